@@ -1,0 +1,61 @@
+"""The `hale` command: a thin shell over the Python API.
+
+Each module of `commands` has a `register(app)`. They import NumPy, pandas and DuckDB only inside the
+command that needs them, so that `hale --help` starts at once.
+"""
+
+import io
+import os
+import pkgutil
+import sys
+import warnings
+from importlib import import_module, metadata
+from typing import Annotated
+
+import typer
+
+from hale_framework.cli import commands
+from hale_framework.cli.output import say
+from hale_framework.errors import HaleError, HaleWarning
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"hale-framework {metadata.version('hale-framework')}")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", help="Print the version.", callback=_print_version, is_eager=True)
+    ] = False,
+) -> None:
+    """Health-adjusted life expectancy (HALE) from mortality and health data. Start with `hale demo`."""
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+    )
+    app.callback()(_options)
+    for module in pkgutil.iter_modules(commands.__path__):
+        import_module(f"{commands.__name__}.{module.name}").register(app)
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run one command. A user's mistake ends in one message and exit status 2."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        with warnings.catch_warnings():
+            # The commands print the notes themselves.
+            warnings.simplefilter("ignore", HaleWarning)
+            build_app()(args=arguments, prog_name="hale")
+    except HaleError as error:
+        say(f"Error: {error}")
+        sys.exit(2)
+    except BrokenPipeError:
+        # The reader, such as `head`, has seen enough. Python would complain again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

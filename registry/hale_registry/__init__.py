@@ -1,0 +1,1 @@
+"""The DuckDB registry of runs, estimates and fitted models."""
