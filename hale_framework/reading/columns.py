@@ -1,0 +1,260 @@
+"""Decides what each column of a table is: a key, a column of values, or something else."""
+
+import re
+from collections import Counter
+from typing import Any
+
+import attrs
+import numpy as np
+import pandas as pd
+
+from hale_datasets.locations import find_location
+from hale_framework.errors import listing
+from hale_framework.reading import words
+from hale_framework.reading.ages import Group, parse_age
+from hale_framework.reading.headings import JOINT, Heading, parse_heading
+from hale_framework.reading.labels import labels, present
+from hale_framework.reading.numbers import is_number, parse_number, split_interval
+from hale_framework.reading.periods import parse_period
+from hale_framework.reading.source import Source
+from hale_framework.reading.words import fold, squash
+from hale_framework.tidy import BY
+
+_RANK = {word: rank for rank, word in enumerate(words.KEYS)}
+
+
+@attrs.frozen(eq=False)
+class Column:
+    at: int
+    heading: Heading
+    cells: "pd.Series[Any]"
+
+    def meaning(self, **changes: Any) -> "Column":
+        return attrs.evolve(self, heading=attrs.evolve(self.heading, **changes))
+
+    def is_typed(self) -> bool:
+        return pd.api.types.is_numeric_dtype(self.cells) and not pd.api.types.is_bool_dtype(self.cells)
+
+    def distinct(self) -> list[str]:
+        return [label for label in present(labels(self.cells)) if label]
+
+
+@attrs.define
+class Roles:
+    #: By the key's name, or `by:NAME`.
+    keys: dict[str, Column] = attrs.field(factory=dict)
+    values: list[Column] = attrs.field(factory=list)
+    #: Columns without a meaning, which are harmless unless they tell rows apart.
+    others: list[Column] = attrs.field(factory=list)
+
+
+def mapped(text: str, source: Source) -> Heading | None:
+    """What the study file makes of a header, of one row of a stacked header, or of a measure's label."""
+    mapping = source.options.columns
+    if not mapping:
+        return None
+
+    def target(header: str) -> str | None:
+        matches = [old for old in mapping if old == header]
+        # `lx` must not catch `Lx`, and `Deaths` must not catch `Deaths %`.
+        matches = matches or [old for old in mapping if _loosely(old) == _loosely(header) != "lx"]
+        source._journal.mapped.update(matches)
+        return mapping[matches[0]] if matches else None
+
+    whole = target(text)
+    parts = [whole] if whole is not None else [target(part) or part for part in text.split(JOINT)]
+    if whole is None and parts == text.split(JOINT):
+        return None
+    if "ignore" in parts:
+        return Heading(text, key="ignore")
+    heading = parse_heading(JOINT.join(parts))
+    if heading.whole and not heading.bound:
+        heading = Heading(text, measure=heading.whole)
+    known = bool(heading.measure)
+    return attrs.evolve(heading, text=text, known=known, unit=heading.unit or parse_heading(text).unit)
+
+
+def _loosely(header: str) -> str:
+    return " ".join(words.plain(header).replace("|", " ").casefold().split())
+
+
+def assign_roles(table: pd.DataFrame, source: Source) -> Roles:
+    roles = Roles()
+    candidates: dict[str, list[Column]] = {}
+    stated = set()
+    for at, header in enumerate(map(str, table.columns)):
+        source._journal.headers.append(header)
+        heading = mapped(header, source)
+        column = Column(at, heading or parse_heading(header), table.iloc[:, at])
+        key = column.heading.key
+        if heading:
+            stated.add(at)
+        if stratum := next(
+            (by for by in source.by if is_named(header, by) and by not in words.KEYS.values()), None
+        ):
+            candidates.setdefault(BY + stratum, []).append(column)
+        elif key == "ignore":
+            continue
+        elif key == "id":
+            roles.others.append(column)
+        elif key:
+            candidates.setdefault(key, []).append(column)
+        elif column.heading.known or not column.heading.measure or _holds_numbers(column, source):
+            roles.values.append(column)
+        else:
+            roles.others.append(column)
+    _adopt_symbols(candidates.pop("derived", []), roles, source)
+    if "cause" in source.by and "cause" in candidates:
+        candidates[f"{BY}cause"] = candidates.pop("cause")
+    if "location" in candidates:
+        roles.others += candidates.get("code", [])
+    for key, columns in candidates.items():
+        if key == "code" and "location" in candidates:
+            continue
+        best, *rest = sorted(columns, key=lambda column: _preference(column, key, stated, len(columns)))
+        roles.keys[key] = best
+        if key == "year" and rest and squash(rest[0].heading.text) == "period":
+            roles.keys["period"] = rest.pop(0)
+        roles.others += rest
+    _find_keys_by_content(roles, source)
+    roles.values = _settle(roles, source)
+    return roles
+
+
+def is_named(header: str, name: str) -> bool:
+    """Whether a header is the column that `--by` names."""
+    return fold(header) in (fold(name), f"{fold(name)} name")
+
+
+def _preference(column: Column, key: str, stated: set[int], rivals: int) -> tuple[bool, int, int]:
+    rank = _RANK.get(squash(column.heading.text), len(_RANK))
+    # Of `country` and `province`, the finer is the place.
+    finest = key == "location" and rivals > 1 and rank > _RANK["locationname"]
+    return column.at not in stated, (-len(column.distinct()) if finest else -(10**9)), rank
+
+
+def _holds_numbers(column: Column, source: Source) -> bool:
+    if column.is_typed():
+        return True
+    distinct = column.distinct()
+    if distinct and not any(map(is_number, distinct[:200])):
+        return False
+    text = [label for label in distinct if parse_number(split_interval(label)[0]) is None]
+    if text and len(text) * 2 <= len(distinct):
+        source.note(
+            f"The column {column.heading.text!r} has text among its numbers: {listing(map(repr, text), 3)}."
+        )
+    return not text
+
+
+def _adopt_symbols(derived: list[Column], roles: Roles, source: Source) -> None:
+    """`Dx`, `Nx`, `Px` and `Ex` are deaths and population, unless they stand in a life table."""
+    measures = {column.heading.measure for column in roles.values}
+    unused = []
+    for column in derived:
+        measure = {
+            "Dx": "deaths",
+            "nDx": "deaths",
+            "Nx": "population",
+            "nNx": "population",
+            "Px": "population",
+        }.get(column.heading.text)
+        if measure and not measures & {measure, "lx", "Lx", "qx"}:
+            roles.values.append(column.meaning(key="", measure=measure, known=True))
+            measures.add(measure)
+            source.note(f"The column {column.heading.text} was read as {measure}.")
+        else:
+            unused.append(column.heading.text)
+    if "deaths" in measures and not measures & {"population", "lx", "Lx", "qx", "mx"}:
+        for at, column in enumerate(roles.values):
+            if column.heading.text == "Ex":
+                roles.values[at] = column.meaning(measure="population")
+                source.note("The column Ex was read as population (exposure).")
+    if unused:
+        source.note(f"Life-table columns that follow from the others were left out: {listing(unused)}.")
+
+
+def _find_keys_by_content(roles: Roles, source: Source) -> None:
+    """A column of sexes, age groups or countries is a key, whatever its header."""
+    tests = {
+        "sex": lambda found: all(squash(x) in words.SEXES for x in found) and max(map(len, found)) > 5,
+        "age": lambda found: all(map(parse_age, found)) and sum(map(_is_range, found)) > 2,
+        "location": lambda found: (
+            sum(len(x) != 2 and bool(find_location(x)) for x in found) > 0.6 * len(found)
+        ),
+    }
+    taken = {*roles.keys, *source.options.constants, *(["location"] if "code" in roles.keys else [])}
+    for column in list(roles.others):
+        found = [] if column.is_typed() or taken >= tests.keys() else column.distinct()[:300]
+        key = next((k for k, test in tests.items() if found and k not in taken and test(found)), None)
+        if key:
+            roles.keys[key] = column
+            roles.others.remove(column)
+            taken.add(key)
+            source.note(f"The column {column.heading.text!r} was read as {key}, going by its cells.")
+
+
+def _is_range(label: str) -> bool:
+    group = parse_age(label)
+    return isinstance(group, Group) and group.end > group.start
+
+
+def _settle(roles: Roles, source: Source) -> list[Column]:
+    """The value columns, with what their headers can mean only beside each other."""
+    headings = [column.heading for column in roles.values]
+    stems = Counter(heading.measure for heading in headings)
+    sexed = any(
+        heading.sex in ("male", "female") for heading in headings if heading.known or not heading.whole
+    )
+    long = "measure" in roles.keys and any(not h.measure and not h.bound for h in headings)
+    if "measure" in roles.keys and not long:
+        roles.others.append(roles.keys.pop("measure"))
+    settled = []
+    for column in roles.values:
+        heading = column.heading
+        clash = (heading.sex and "sex" in roles.keys) or (heading.year and "year" in roles.keys)
+        if heading.whole and not heading.known and (stems[heading.measure] < 2 or clash):
+            column = column.meaning(measure=heading.whole, sex="", year="", age="", bound="")
+        elif heading.sex == "both" and (
+            "sex" in roles.keys or not (sexed or heading.whole or "oth" in heading.text)
+        ):
+            column = column.meaning(sex="")
+        if heading.measure == "rate" and "deaths" in stems:
+            column = column.meaning(measure="mx", known=True)
+        if heading.measure and not heading.known and (long or _counts_rows(column) or _is_blank(column)):
+            roles.others.append(column)
+        else:
+            settled.append(column)
+    return _tell_survivors_from_years_lived(settled, source)
+
+
+def _is_blank(column: Column) -> bool:
+    return bool(column.cells.isna().all()) if column.is_typed() else not column.distinct()
+
+
+def _counts_rows(column: Column) -> bool:
+    """Whether a first column only numbers the rows."""
+    if column.at or len(column.cells) < 5 or parse_period(column.heading.text):
+        return False
+    numbers = pd.to_numeric(column.cells.astype(object), errors="coerce").to_numpy(dtype=float)
+    return bool(numbers[0] in (0, 1) and (np.diff(numbers) == 1).all())
+
+
+def _tell_survivors_from_years_lived(columns: list[Column], source: Source) -> list[Column]:
+    """Where case is no guide, as among `AGE,LX`, survivors are the column that starts at a round radix."""
+    measures = Counter((c.heading.measure, c.heading.sex, c.heading.year, c.heading.bound) for c in columns)
+    result = []
+    for column in columns:
+        heading = column.heading
+        rest = heading.sex, heading.year, heading.bound
+        twice = measures[(heading.measure, *rest)] > 1
+        alone = heading.measure == "Lx" and not measures[("lx", *rest)]
+        if heading.measure in ("lx", "Lx") and (twice or alone or "LX" in heading.text):
+            numbers = [parse_number(re.sub(r"[, ](?=000)", "", label)) for label in column.distinct()]
+            radix = max((n.value for n in numbers if n and n.value > 0), default=0)
+            measure = "lx" if radix in (1, 1e3, 1e4, 1e5, 1e6) else "Lx"
+            if measure != heading.measure:
+                source.note(f"The column {heading.text} was read as {measure}, going by its values.")
+                column = column.meaning(measure=measure)
+        result.append(column)
+    return result

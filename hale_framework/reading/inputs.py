@@ -1,0 +1,160 @@
+"""Reads each input with the first reader that recognises it."""
+
+import os
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+import attrs
+import numpy as np
+import pandas as pd
+
+from hale_framework.errors import HaleError, InputError, PluginError, did_you_mean, listing
+from hale_framework.input_file import InputFile
+from hale_framework.reading import files, limits
+from hale_framework.reading.denominators import add_populations
+from hale_framework.reading.frames import Frame, flatten
+from hale_framework.reading.labels import row_keys, stack
+from hale_framework.reading.options import check_options, check_options_were_used
+from hale_framework.reading.reader import NoTable, NothingToRead, Reader
+from hale_framework.reading.shaping import make_tidy
+from hale_framework.reading.source import Journal, Source
+from hale_framework.tidy import Reading
+
+
+@attrs.frozen
+class _Read:
+    reading: Reading
+    implies_population: bool
+    #: Why it has no rows, if it has none.
+    empty: NothingToRead | None = None
+
+
+def read_all(
+    inputs: Sequence[str | Path | InputFile | pd.DataFrame], readers: Sequence[Reader], by: Sequence[str]
+) -> list[Reading]:
+    ranked = sorted(readers, key=lambda reader: -(reader.priority or 0))
+    results = [_read_input(item, number, ranked, by) for number, item in enumerate(inputs, start=1)]
+    # One part of a download may hold only rows that are left out, such as those of single causes.
+    downloads = {r.reading.format for r in results if r.implies_population and not r.empty}
+    for result in results:
+        if result.empty and (result.reading.format not in downloads or isinstance(result.empty, NoTable)):
+            raise InputError(result.empty.cause, result.empty.cure)
+    return add_populations([r.reading for r in results], [r.implies_population for r in results])
+
+
+def _read_input(item: object, number: int, readers: Sequence[Reader], by: Sequence[str]) -> _Read:
+    journal = Journal()
+    if isinstance(item, pd.DataFrame):
+        frame, options = Frame(item), InputFile(f"DataFrame {number}")
+        source = Source(options.path, None, options, by, frame, journal)
+        return _read_sources([source], options, frame.sha256(), readers, journal)
+    if not isinstance(item, str | os.PathLike | InputFile):
+        raise InputError(f"Input {number} is a {type(item).__name__}.", "Give a file's path or a DataFrame.")
+    options = item if isinstance(item, InputFile) else InputFile(os.fspath(item))
+    check_options(options)
+    try:
+        with tempfile.TemporaryDirectory(prefix="hale-", ignore_cleanup_errors=True) as scratch:
+            path = files.locate(options.path, Path(scratch))
+            with closing(files.sources(path, options, by, journal, Path(scratch))) as sources:
+                return _read_sources(sources, options, files.sha256(path), readers, journal)
+    except OSError as error:
+        raise InputError(
+            f"{options.path} can't be read: {error.strerror or error}.",
+            "Check its path and permissions, and close it in any program that has it open.",
+        ) from None
+
+
+def _read_sources(
+    sources: Iterable[Source], options: InputFile, sha256: str, readers: Sequence[Reader], journal: Journal
+) -> _Read:
+    tables: list[pd.DataFrame] = []
+    used: list[Reader] = []
+    empty: list[tuple[Reader, NothingToRead]] = []
+    for source in sources:
+        reader = _choose(source, readers)
+        try:
+            frames = _call(reader, source)
+        except NothingToRead as error:
+            empty.append((reader, error))
+            continue
+        for frame in frames:
+            try:
+                tables.append(make_tidy(frame, source))
+                used.append(reader)
+            except NothingToRead as error:
+                empty.append((reader, error))
+            limits.check_count(options.path, sum(map(len, tables)), limits.ROWS, "values")
+    if not tables and not empty:
+        raise InputError(f"{options.path} holds no data file.", "Check that it is the right archive.")
+    journal.notes += [f"A part was left out: {error.cause}" for _, error in empty]
+    if not tables:
+        reader, reason = min(empty, key=lambda pair: isinstance(pair[1], NoTable))
+        return _Read(
+            Reading(options.path, reader.name, sha256, pd.DataFrame(), (reason.cause,)), False, reason
+        )
+    check_options_were_used(options, journal)
+    table = _join(tables, journal)
+    formats = "+".join(dict.fromkeys(reader.name for reader in used))
+    reading = Reading(options.path, formats, sha256, table, journal.sentences())
+    return _Read(reading, all(reader.implies_population for reader in used))
+
+
+def _choose(source: Source, readers: Sequence[Reader]) -> Reader:
+    names = [reader.name for reader in readers]
+    if (wanted := source.options.format) is not None:
+        if wanted not in names:
+            raise InputError(
+                f"The format {wanted!r} given for {source.name} is not known.",
+                f"{did_you_mean(wanted, names)}Choose from: {', '.join(names)}.",
+            )
+        return readers[names.index(wanted)]
+    for reader in readers:
+        with _blamed(reader, source):
+            if reader.priority is not None and reader.recognises(source):
+                return reader
+    raise InputError(f"No reader recognises {source.name}.", f"The readers are: {listing(names, 20)}.")
+
+
+def _call(reader: Reader, source: Source) -> list[pd.DataFrame]:
+    with _blamed(reader, source):
+        result: object = reader.read(source)
+        frames = list(result) if isinstance(result, list | tuple | Iterator) else [result]
+    if not frames or not all(isinstance(frame, pd.DataFrame) for frame in frames):
+        raise PluginError(
+            f"The reader {reader.name} returned {type(result).__name__} for {source.name}.",
+            "Its `read` must return a DataFrame, or a list of one or more.",
+        )
+    return [flatten(frame) for frame in frames]
+
+
+@contextmanager
+def _blamed(reader: Reader, source: Source) -> Iterator[None]:
+    try:
+        yield
+    except (HaleError, MemoryError):
+        raise
+    except (Exception, SystemExit) as error:
+        raise PluginError(
+            f"The reader {reader.name} failed on {source.name} ({type(error).__name__}: {error}).",
+            "Tell its author, or name another `format` for this file in a study file.",
+        ) from error
+
+
+def _join(tables: list[pd.DataFrame], journal: Journal) -> pd.DataFrame:
+    """The parts of one input, without the rows that an earlier part has exactly."""
+    table = stack(tables)
+    if len(tables) == 1:
+        return table
+    keys = [table[name] for name in table.columns if name not in ("value", "lower", "upper", "row")]
+    suspects = np.flatnonzero(pd.Series(row_keys(keys, len(table))).duplicated(keep=False))
+    if not len(suspects):
+        return table
+    part = np.repeat(np.arange(len(tables)), [len(table) for table in tables])[suspects]
+    rows = table.iloc[suspects].drop(columns="row")
+    first = pd.Series(part).groupby(row_keys([rows[name] for name in rows], len(rows))).transform("min")
+    repeats = suspects[part > first.to_numpy()]
+    if len(repeats):
+        journal.notes.append(f"{len(repeats):,} values that an earlier part or sheet also has were left out.")
+    return table.drop(index=table.index[repeats])

@@ -1,0 +1,123 @@
+"""Columns of labels. Each distinct label is looked at once, and the rows follow through their codes."""
+
+import datetime
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+Mask = NDArray[np.bool_]
+
+
+def cell_text(cell: Any) -> str:
+    """A typed cell as trimmed text. An empty cell is the empty string."""
+    if isinstance(cell, str):
+        return cell.strip().strip("\ufeff\u200b")
+    if isinstance(cell, float | np.floating):
+        if math.isnan(cell):
+            return ""
+        text = str(int(cell)) if float(cell).is_integer() and abs(cell) < 1e15 else str(cell)
+        # A further zero keeps the number 1.234 from being taken for a thousand and more.
+        return f"{text}0" if text[-4:-3] == "." and "e" not in text else text
+    if cell is None or cell is pd.NaT or cell is pd.NA:
+        return ""
+    return cell.strftime("%Y-%m-%d") if isinstance(cell, datetime.date) else str(cell).strip()
+
+
+def from_codes(codes: Any, names: Sequence[str | None]) -> pd.Categorical:
+    """The label `names[code]` for each code. Names may repeat, and None is null."""
+    merged, distinct = pd.factorize(np.array(names, dtype=object))
+    small = merged.astype(
+        np.int8 if len(distinct) < 127 else np.int16 if len(distinct) < 32_767 else np.int32
+    )
+    return pd.Categorical.from_codes(small[codes], pd.Index(distinct, dtype=object), validate=False)
+
+
+def labels(column: "pd.Series[Any] | pd.Categorical") -> pd.Categorical:
+    """Any column as trimmed text, with the empty string for an empty cell."""
+    values = column.array if isinstance(column, pd.Series) else column
+    if isinstance(values, pd.Categorical):
+        codes, distinct = values.codes, values.categories.tolist()
+    else:
+        try:
+            codes, found = pd.factorize(values)  # type: ignore[call-overload]
+        except TypeError:
+            codes, found = pd.factorize(np.array([cell_text(cell) for cell in values], dtype=object))
+        distinct = list(found)
+    return from_codes(codes, [*map(cell_text, distinct), ""])
+
+
+def present(column: pd.Categorical) -> list[str]:
+    """The labels that occur."""
+    seen = np.zeros(len(column.categories) + 1, dtype=bool)
+    seen[column.codes] = True
+    return column.categories[seen[:-1]].tolist()
+
+
+def relabel(column: pd.Categorical, change: Callable[[str], str | None]) -> pd.Categorical:
+    return from_codes(column.codes, [*map(change, column.categories.tolist()), None])
+
+
+def lookup(column: pd.Categorical, value: Callable[[str], Any], dtype: Any) -> NDArray[Any]:
+    """A number for each row, from its label."""
+    return np.array([value(label) for label in column.categories.tolist()], dtype=dtype)[column.codes]
+
+
+def where(column: pd.Categorical, test: Callable[[str], object]) -> Mask:
+    passed = np.array([*(bool(test(label)) for label in column.categories.tolist()), False])
+    return passed[column.codes] if passed.any() else np.zeros(len(column), dtype=bool)
+
+
+def constant(label: str | None, length: int) -> pd.Categorical:
+    return from_codes(np.zeros(length, dtype=np.int8), [label])
+
+
+def combine(first: pd.Categorical, second: pd.Categorical, join: Callable[[str, str], str]) -> pd.Categorical:
+    """A label for each pair of labels that occurs."""
+    width = len(second.categories)
+    codes, pairs = pd.factorize(first.codes.astype(np.int64) * width + second.codes)
+    left, right = first.categories.tolist(), second.categories.tolist()
+    return from_codes(codes, [join(left[pair // width], right[pair % width]) for pair in pairs.tolist()])
+
+
+def row_keys(columns: Sequence[Any], length: int) -> NDArray[np.int64]:
+    """A number for each row, the same for rows that agree in all the columns."""
+    keys, span = np.zeros(length, dtype=np.int64), 1
+    for column in columns:
+        values = column.array if isinstance(column, pd.Series) else column
+        if isinstance(values, pd.Categorical):
+            codes, width = values.codes, len(values.categories) + 1
+        else:
+            codes, distinct = pd.factorize(np.asarray(values))
+            width = len(distinct) + 1
+        if span * width >= 2**62:
+            keys, distinct = pd.factorize(keys)
+            span = len(distinct)
+        keys *= width
+        keys += codes
+        keys += 1
+        span *= width
+    return keys
+
+
+def stack(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """Tables end to end, with categories kept as categories."""
+    if len(tables) == 1:
+        return tables[0]
+    columns: dict[str, Any] = {}
+    for name in dict.fromkeys(name for table in tables for name in table.columns):
+        parts = [table[name].array if name in table else constant(None, len(table)) for table in tables]
+        if not isinstance(parts[0], pd.Categorical):
+            columns[name] = np.concatenate([np.asarray(part) for part in parts])
+            continue
+        names: list[str | None] = []
+        codes = []
+        for part in parts:
+            assert isinstance(part, pd.Categorical)
+            codes.append(part.codes.astype(np.int32) + (len(names) + 1))
+            names += [None, *part.categories.tolist()]
+        columns[name] = from_codes(np.concatenate(codes), names)
+    return pd.DataFrame(columns, copy=False)

@@ -1,0 +1,92 @@
+"""The rows of a table that are no data: empty ones, repeated headers, footnotes and the headings of blocks."""
+
+import re
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from hale_datasets.locations import find_location
+from hale_framework.errors import listing
+from hale_framework.reading import words
+from hale_framework.reading.ages import Group, parse_age
+from hale_framework.reading.headings import JOINT, parse_heading
+from hale_framework.reading.labels import Mask, cell_text, from_codes, labels, where
+from hale_framework.reading.numbers import is_number
+from hale_framework.reading.periods import parse_period
+from hale_framework.reading.source import Source
+
+_FOOTNOTE = re.compile(
+    r"(?:(?:data )?sources?|notes?|footnotes?|quelle|fuente|(?:资料|数据)?来源|备?注|说明)\s*\d?\s*[:：]|[#*†©] ?\w+ \w",
+    flags=re.IGNORECASE,
+)
+
+
+class Body(NamedTuple):
+    table: pd.DataFrame
+    footnotes: list[str]
+    #: A key → each row's label under the headings of blocks, such as `Males`; empty above the first.
+    blocks: dict[str, pd.Categorical]
+
+
+def find_body(table: pd.DataFrame, source: Source) -> Body:
+    if table.shape[1] < 2:
+        return Body(table[~is_blank(table.iloc[:, 0])], [], {})
+    first, last = table.iloc[:, 0], table.iloc[:, -1]
+    header = set(str(table.columns[-1]).split(JOINT))
+    suspects = is_blank(first) | is_blank(last) | _matches(first, _FOOTNOTE.match)
+    suspects |= _matches(last, lambda label: label in header and not is_number(label))
+    rows = np.flatnonzero(suspects)
+    if not len(rows):
+        return Body(table, [], {})
+    some = table.iloc[rows]
+    columns = [column for _, column in some.items()]
+    filled = sum((~is_blank(column)).astype(np.int16) for column in columns)
+    repeats = np.ones(len(rows), dtype=bool)
+    for name, column in some.items():
+        repeats &= _matches(column, {"", *str(name).split(JOINT)}.__contains__) | is_blank(column)
+    drop = np.zeros(len(table), dtype=bool)
+    drop[rows[repeats]] = True
+    lone = ~repeats & ((filled == 1) | _matches(columns[0], _FOOTNOTE.match))
+    footnotes, starts = {}, {}
+    for at, cells in zip(rows[lone], some[lone].itertuples(index=False, name=None), strict=True):
+        text = " ".join(filter(None, map(cell_text, cells)))
+        if key := _block_key(text):
+            starts.setdefault(key, {})[at] = text
+        elif is_number(text) or isinstance(parse_age(text), Group):
+            continue
+        else:
+            footnotes[table.index[at]] = text
+        drop[at] = True
+    if footnotes:
+        source.note(f"Rows of text were taken for notes and left out: {listing(footnotes)}.")
+    kept = np.flatnonzero(~drop)
+    blocks = {
+        key: from_codes(np.searchsorted(list(found), kept), ["", *found.values()])
+        for key, found in starts.items()
+        if len(kept) and min(found) < kept[-1]
+    }
+    return Body(table[~drop] if drop.any() else table, list(footnotes.values()), blocks)
+
+
+def _block_key(text: str) -> str:
+    if words.squash(text) in words.SEXES:
+        return "sex"
+    if parse_period(text):
+        return "year"
+    if parse_heading(text).known:
+        return "measure"
+    return "location" if len(text) != 2 and find_location(text) else ""
+
+
+def is_blank(column: "pd.Series[Any]") -> Mask:
+    if pd.api.types.is_numeric_dtype(column):
+        return column.isna().to_numpy()
+    return where(labels(column), lambda label: not label)
+
+
+def _matches(column: "pd.Series[Any]", test: Callable[[str], object]) -> Mask:
+    if pd.api.types.is_numeric_dtype(column):
+        return np.zeros(len(column), dtype=bool)
+    return where(labels(column), test)

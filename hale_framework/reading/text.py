@@ -1,0 +1,128 @@
+"""Delimited text."""
+
+import csv
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from itertools import islice
+from pathlib import Path
+from typing import TextIO
+
+import pandas as pd
+
+from hale_framework.errors import InputError
+from hale_framework.input_file import InputFile
+from hale_framework.reading import limits
+from hale_framework.reading.decoding import find_delimiter, find_encoding, not_a_table, undecodable
+from hale_framework.reading.layout import HEAD_ROWS, Layout, find_layout, to_frame
+from hale_framework.reading.source import Journal, Rows
+
+#: From this size on, DuckDB is worth its start.
+BULK_BYTES = 1_000_000
+_HEAD_CHARACTERS = 65_536
+_LINE_CHARACTERS = 1_000_000
+
+
+class Text:
+    laid_out = True
+
+    def __init__(self, name: str, path: Path, options: InputFile, journal: Journal, scratch: Path) -> None:
+        self.name, self.path, self.options, self.journal, self.scratch = name, path, options, journal, scratch
+
+    @cached_property
+    def encoding(self) -> str:
+        encoding, guessed = find_encoding(self.name, self.path, self.options.encoding)
+        if guessed:
+            known = {"cp1252": "Windows-1252"}.get(encoding, encoding.upper())
+            self.journal.notes.append(
+                f"The text is not UTF-8, and was read as {known}. If names look wrong, give the `encoding`."
+            )
+        return encoding
+
+    @cached_property
+    def delimiter(self) -> str:
+        return find_delimiter(self.head())
+
+    @cached_property
+    def layout(self) -> Layout:
+        if re.match(r"\s*(<(!doctype|html|\?xml)|%PDF|[{\[]\s*[{\"])", self.head(), flags=re.IGNORECASE):
+            raise not_a_table(self.name)
+        return find_layout(self.name, list(islice(self._rows(), HEAD_ROWS)))
+
+    def head(self) -> str:
+        return self._read(_HEAD_CHARACTERS)
+
+    def text(self) -> str:
+        return self._read(-1)
+
+    def sheets(self) -> Mapping[str, Rows]:
+        return {}
+
+    def columns(self) -> Sequence[str]:
+        return self.layout.headers
+
+    def table(self, sheet: str | None) -> pd.DataFrame:
+        layout = self.layout
+        if self.path.stat().st_size >= BULK_BYTES and self.delimiter != " ":
+            from hale_framework.reading import bulk
+
+            path = self._as_utf8()
+            lines = bulk.count_lines(path)
+            limits.check_count(self.name, lines - layout.skip, limits.ROWS, "rows")
+            sample = list(islice(self._rows(), layout.skip, layout.skip + 2_000))
+            table = bulk.read_csv(path, layout, self.delimiter, sample, self.options.decimal)
+            # DuckDB skips empty lines, after which the rows' numbers would be wrong.
+            if table is not None and len(table) == lines - layout.skip:
+                return table
+        return to_frame(self.name, layout, islice(self._rows(), layout.skip, None), self.delimiter)
+
+    def _open(self) -> TextIO:
+        return self.path.open(encoding=self.encoding)
+
+    def _read(self, size: int) -> str:
+        try:
+            with self._open() as file:
+                return file.read(size).lstrip("\ufeff")
+        except UnicodeError:
+            raise undecodable(self.name, self.encoding) from None
+
+    def _lines(self) -> Iterator[str]:
+        try:
+            with self._open() as file:
+                while line := file.readline(_LINE_CHARACTERS):
+                    if len(line) == _LINE_CHARACTERS:
+                        raise not_a_table(self.name)
+                    yield line.strip("\ufeff\x1a\0")
+        except UnicodeError:
+            raise undecodable(self.name, self.encoding) from None
+
+    def _rows(self) -> Iterator[list[str]]:
+        lines = self._lines()
+        if self.delimiter == " ":
+            lines = (line.replace("\t", " ").strip() for line in lines)
+        reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True)
+        start = 0
+        try:
+            for row in reader:
+                # A quote that is never closed swallows the rows below it.
+                if reader.line_num - start > 2 and any(_holds_rows(cell, self.delimiter) for cell in row):
+                    raise csv.Error
+                start = reader.line_num
+                yield [] if start == 1 and row and row[0].startswith("sep=") else row
+        except csv.Error:
+            raise InputError(
+                f"Line {start + 1} of {self.name} opens a quote that it does not close.",
+                'Close it, or remove the stray ".',
+            ) from None
+
+    def _as_utf8(self) -> Path:
+        if self.encoding in ("utf-8", "utf-8-sig"):
+            return self.path
+        copy = self.scratch / "decoded.csv"
+        with copy.open("w", encoding="utf-8", newline="") as file:
+            file.writelines(self._lines())
+        return copy
+
+
+def _holds_rows(cell: str, delimiter: str) -> bool:
+    return len(re.findall(rf"{re.escape(delimiter)}[\d.]+\n", cell)) > 1

@@ -1,0 +1,70 @@
+"""Anyone's own table."""
+
+import re
+from typing import TYPE_CHECKING
+
+import attrs
+
+from hale_framework.errors import listing
+from hale_framework.reading import Reader, Source
+from hale_framework.reading.headings import parse_heading, quantities_in, sexes_in
+from hale_framework.reading.periods import IN_TEXT
+from hale_framework.reading.reader import NoTable
+from hale_framework.reading.words import SEXES, squash
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@attrs.frozen
+class Table(Reader):
+    """Any table with headers: CSV, TSV, xlsx, xls, ods, Parquet or a DataFrame, wide or long."""
+
+    name = "table"
+    priority = 0
+
+    def recognises(self, source: Source) -> bool:
+        return True
+
+    def read(self, source: Source) -> "list[pd.DataFrame]":
+        if len(source.sheets) < 2:
+            return [source.table()]
+        tables = {}
+        for sheet in source.sheets:
+            try:
+                table = source.table(sheet)
+            except NoTable:
+                continue
+            if _holds_inputs(table, source):
+                tables[sheet] = table
+        if not tables:
+            return [source.table()]
+        if skipped := [s for s, rows in source.sheets.items() if s not in tables and any(map(any, rows))]:
+            source.note(f"Sheets without a table of inputs were left out: {listing(skipped)}.")
+        if len(tables) > 1:
+            source.note(f"These sheets were read together: {listing(tables)}. To read one, give its `sheet`.")
+            if _are_places(tables, source):
+                source.note("The location was taken from the sheet's name.")
+                return [table.assign(location=sheet) for sheet, table in tables.items()]
+        return list(tables.values())
+
+
+def _holds_inputs(table: "pd.DataFrame", source: Source) -> bool:
+    headings = [parse_heading(source.options.columns.get(name, name)) for name in table.columns]
+    return any(h.known or h.key in ("location", "code", "year", "sex", "age") for h in headings)
+
+
+def _are_places(tables: "dict[str, pd.DataFrame]", source: Source) -> bool:
+    """Whether like tables differ in nothing but their sheets' names, and those say nothing else."""
+    layouts = {tuple(table.columns) for table in tables.values()}
+    keys = {parse_heading(source.options.columns.get(name, name)).key for name in min(layouts)}
+    if len(layouts) > 1 or keys & {"location", "code"} or "location" in source.options.constants:
+        return False
+    return not any(
+        squash(sheet) in SEXES
+        or sexes_in(sheet)
+        or quantities_in(sheet)
+        or IN_TEXT.search(sheet)
+        or re.search(r"(?i)sheet|table|data|part|工作表|\(\d\)$|^\d+$", sheet)
+        for sheet in tables
+    )
