@@ -27,6 +27,8 @@ class Context:
     sheet: str
     #: The key columns that a reader made from a title or a name. A study file's constants go before them.
     implied: tuple[str, ...]
+    #: Whether people lay it out by hand, so that an empty key cell repeats the one above.
+    laid_out: bool
 
     def _texts(self) -> list[tuple[str, str]]:
         stem = PurePath(self.source.name).stem

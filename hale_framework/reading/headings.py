@@ -30,7 +30,8 @@ _FILLER = re.compile(
     r"\b(?:(?:number|no|num|n|count) of|number|num|counts?|all causes?|age specific|(?:in )?years$|yrs|value|val"
     r"|estimates?|estimated|in absolute value|n)\b| [人岁年]$"
 )
-_SYMBOL = re.compile(r"(?:^|\(|\| )(n?[mqalLe]x)(?:\)$|$| - |: )")
+#: A life-table symbol that explains a name or is explained: `Death rate (mx)`, `nqx - ...`, `... q(x,n)`.
+_SYMBOL = re.compile(r"(?:^|\(|\| )(n?[mMqalLedTp]x)(?:\)$|$| - |: )| ([mqalLedTpS]\(x)(?:, ?n)?\)")
 _IDENTIFIER = re.compile(
     r"|(?:.* )?(?:id|code|fips)|unnamed \d+|index|row|row (?:number|no)|no|column ?0|序号|编号"
 )
@@ -83,7 +84,7 @@ def parse_heading(text: str) -> Heading:
     heading = Heading(text, unit=unit, **(inner | facets))  # type: ignore[arg-type]
     if measure is not None:
         return attrs.evolve(heading, measure=measure, known=bool(measure))
-    if squash(stem) in words.DERIVED:
+    if squash(stem) in words.DERIVED or _symbol(name) in words.DERIVED:
         return Heading(text, key="derived")
     if _IDENTIFIER.fullmatch(fold(_split_case(name))):
         return Heading(text, key="id")
@@ -129,11 +130,17 @@ def _key(parts: list[str]) -> str:
     return next((words.KEYS[squash(text)] for text in candidates if squash(text) in words.KEYS), "")
 
 
+def _symbol(name: str) -> str:
+    found = _SYMBOL.search(name)
+    return squash(found[1] or found[2]) if found else ""
+
+
 def _quantity(name: str) -> str | None:
     """The quantity that the whole of a name stands for; empty if it says only `value`; else None."""
-    symbol = _SYMBOL.search(name)
+    if _symbol(name) in words.DERIVED:
+        return None
     folded = fold(_split_case(name))
-    for word in (squash(name), squash(_FILLER.sub(" ", folded)), squash(symbol[1]) if symbol else "?"):
+    for word in (squash(name), squash(_FILLER.sub(" ", folded)), _symbol(name)):
         if word in ("lx", "lxn"):
             return "Lx" if re.search(r"L[_(]?x", name) else "lx"
         if word in words.QUANTITIES:

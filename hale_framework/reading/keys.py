@@ -59,7 +59,7 @@ def read_keys(
     _add_constants(keys, roles, len(index), context)
     table = pd.DataFrame({**keys, "at": np.arange(len(index), dtype=np.int32)}, copy=False).set_axis(index)
     table = _drop_unreadable(table, roles, context)
-    if source._content.laid_out:
+    if context.laid_out:
         table = _fill_down(table, context)
     elif "location" in table and len(places := present(labels(table["location"]))) > 1 and "" in places:
         source.note(

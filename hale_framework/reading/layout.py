@@ -53,7 +53,7 @@ def find_layout(name: str, rows: Rows) -> Layout:
     used = [any(cells) for cells in zip_longest(*head[first : first + 5], fillvalue="")]
     left = used.index(True)
     while top and bottom - top + 1 < _HEADER_ROWS and any(head[top - 1][left + 1 :]):
-        if _is_complete(_join(head[top : bottom + 1]), used):
+        if _is_complete(_join(head[top : bottom + 1]), used) and not _qualifies(head[top - 1], left):
             break
         top -= 1
     titles = [" ".join(filter(None, row)) for row in head[:top] if any(row)]
@@ -65,7 +65,7 @@ def _first_data_row(head: list[list[str]], filled: list[int]) -> int | None:
         count for row, count in zip(head, filled, strict=True) if count > 1 and any(map(is_number, row))
     ]
     usual = max(Counter(numeric).items(), key=lambda pair: pair[::-1])[0] if numeric else 0
-    below_header = False
+    below_header, opening = False, 0
     for at, row in enumerate(head):
         cells = [cell for cell in row if cell]
         if len(cells) < 2:
@@ -95,6 +95,12 @@ def _is_complete(headers: list[str], used: list[bool]) -> bool:
     headings = [parse_heading(name or "") for name in names]
     long = any(heading.key == "measure" for heading in headings)
     return long or not any(not h.key and not h.measure and not h.bound for h in headings)
+
+
+def _qualifies(row: list[str], left: int) -> bool:
+    """Whether a row gives only years or sexes for the columns below it."""
+    headings = [parse_heading(cell) for cell in row[left + 1 :] if cell]
+    return not row[left] and all((h.year or h.sex) and not h.measure for h in headings)
 
 
 def _join(rows: list[list[str]]) -> list[str]:

@@ -45,7 +45,8 @@ def make_tidy(frame: pd.DataFrame, source: Source) -> pd.DataFrame:
         raise NothingToRead(f"{name} has no rows of data.", "Check that it was saved or downloaded whole.")
     table, footnotes, blocks = find_body(frame, source)
     titles, implied = tuple(extras.get("titles", ())), tuple(extras.get("implied", ()))
-    context = Context(source, name, titles, tuple(footnotes), extras.get("sheet", ""), implied)
+    laid_out = extras.get("laid_out", source._content.laid_out)
+    context = Context(source, name, titles, tuple(footnotes), extras.get("sheet", ""), implied, laid_out)
     roles = assign_roles(table, source)
     if not roles.values:
         raise NoTable(

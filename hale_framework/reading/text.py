@@ -99,7 +99,7 @@ class Text:
     def _rows(self) -> Iterator[list[str]]:
         lines = self._lines()
         if self.delimiter == " ":
-            lines = (line.replace("\t", " ").strip() for line in lines)
+            lines = map(_spaced, lines)
         reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True)
         start = 0
         try:
@@ -122,6 +122,12 @@ class Text:
         with copy.open("w", encoding="utf-8", newline="") as file:
             file.writelines(self._lines())
         return copy
+
+
+def _spaced(line: str) -> str:
+    """Where spaces part the cells, a line of prose is one cell."""
+    line = line.replace("\t", " ").strip()
+    return f'"{line}"' if re.search(r"[,:] |^#", line) and '"' not in line else line
 
 
 def _holds_rows(cell: str, delimiter: str) -> bool:

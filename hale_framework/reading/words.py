@@ -130,12 +130,42 @@ SEXES = _index(
 ALL_CAUSES = frozenset(
     map(
         squash,
-        ["all causes", "all cause", "all", "total", "all causes of death", "all deaths", "全因", "全死因", "所有原因", "全部原因", "全原因", "所有病因", "全部死因", "合计", "总计"],
+        [
+            "all causes",
+            "all cause",
+            "all",
+            "total",
+            "all causes of death",
+            "all deaths",
+            "全因",
+            "全死因",
+            "所有原因",
+            "全部原因",
+            "全原因",
+            "所有病因",
+            "全部死因",
+            "合计",
+            "总计",
+        ],
     )
 )
 UNKNOWN = frozenset(
     map(
         squash,
-        ["unknown", "unk", "not stated", "ns", "not known", "unspecified", "not specified", "age unknown", "unknown age", "age not stated", "不详", "年龄不详", "未知"],
+        [
+            "unknown",
+            "unk",
+            "not stated",
+            "ns",
+            "not known",
+            "unspecified",
+            "not specified",
+            "age unknown",
+            "unknown age",
+            "age not stated",
+            "不详",
+            "年龄不详",
+            "未知",
+        ],
     )
 )

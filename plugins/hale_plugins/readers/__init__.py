@@ -2,10 +2,18 @@
 
 from hale_framework.hookspecs import hookimpl
 from hale_framework.reading import Reader
+from hale_plugins.readers.cdc_wonder import CdcWonder
+from hale_plugins.readers.china_yearbook import ChinaYearbook
+from hale_plugins.readers.estimates import Estimates
+from hale_plugins.readers.eurostat import Eurostat
 from hale_plugins.readers.gbd import Gbd
+from hale_plugins.readers.hmd import Hmd
+from hale_plugins.readers.ons import Ons
 from hale_plugins.readers.table import Table
+from hale_plugins.readers.who import Who
+from hale_plugins.readers.wpp import Wpp
 
 
 @hookimpl
 def hale_readers() -> list[type[Reader]]:
-    return [Gbd, Table]
+    return [Gbd, Hmd, Wpp, Who, Eurostat, Ons, CdcWonder, ChinaYearbook, Estimates, Table]

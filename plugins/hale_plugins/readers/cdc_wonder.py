@@ -1,0 +1,127 @@
+"""Exports from CDC WONDER's mortality databases."""
+
+import re
+from typing import TYPE_CHECKING
+
+import attrs
+
+from hale_framework.errors import InputError, listing
+from hale_framework.reading import Reader, Source
+from hale_framework.reading.reader import NothingToRead
+from hale_framework.reading.words import fold
+from hale_plugins.readers.common import by_columns, find_column, header_words, with_keys
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+#: What splits the deaths and not the population.
+_OF_DEATHS = re.compile(
+    r"icd|cause|injury|drug|alcohol|place of death|autopsy|weekday|education|^month|^[um]cd\b",
+    flags=re.IGNORECASE,
+)
+_OF_PEOPLE = re.compile(r"race|hispanic|urbanization", flags=re.IGNORECASE)
+_PLACES = ("county", "counties", "state", "states", "census division", "census region", "hhs region")
+_REQUERY = "Run the query again with all causes, grouped by age."
+
+
+@attrs.frozen
+class CdcWonder(Reader):
+    """CDC WONDER: deaths and population by age, with the query's notes."""
+
+    name = "cdc-wonder"
+    priority = 50
+    citation = (
+        "Centers for Disease Control and Prevention, National Center for Health Statistics. CDC WONDER."
+    )
+
+    def recognises(self, source: Source) -> bool:
+        words = header_words(source)
+        coded = any(f"{word}code" in words for word in words if word)
+        return coded and "deaths" in words and bool(words & {"notes", "cruderate"})
+
+    def read(self, source: Source) -> "pd.DataFrame":
+        from hale_framework.reading.labels import labels, where
+        from hale_framework.reading.rows import is_blank
+
+        table = source.table()
+        groups = [header for header in table.columns if find_column(table, f"{header} code") and header]
+        counts = [header for name in ("deaths", "population") if (header := find_column(table, name))]
+        is_note = is_blank(table[counts[0]])
+        query = _query(list(labels(table.iloc[:, 0][is_note])))
+        table = table[~is_note]
+        if limited := [
+            f"{k}: {v}" for k, v in query.items() if _OF_DEATHS.search(k) and not v.startswith("All")
+        ]:
+            raise NothingToRead(
+                f"{source.name} has only some causes or deaths ({limited[0][:120]}).", _REQUERY
+            )
+        for header in [header for header in groups if _OF_DEATHS.search(header)]:
+            parts = where(labels(table[header]), bool)
+            table = source.leave_out(table, parts, "single causes, where the total over all causes is used")
+            groups.remove(header)
+        for header in groups:
+            table = source.leave_out(
+                table, is_blank(table[header]), "totals over ages, sexes, years or places"
+            )
+        if table.empty:
+            raise NothingToRead(
+                f"{source.name} has only some causes, and no totals by age. WONDER hides suppressed cells, so "
+                "the causes can't be added up.",
+                _REQUERY,
+            )
+        age = next((header for header in groups if re.search(r"\bages?\b", fold(header))), None)
+        if age is None:
+            raise InputError(f"{source.name} is not grouped by age.", _REQUERY)
+        place = next(
+            (h for kind in _PLACES for h in groups if fold(h).removeprefix("residence ") == kind), None
+        )
+        names = {age: "age"} | ({place: "location"} if place else {})
+        kept = [h for h in groups if h == place or fold(h) not in _PLACES or h in by_columns(table, source)]
+        _say_what_is_missing(query, source)
+        has = {fold(header) for header in groups}
+        sexes = query.get("Gender") or query.get("Sex") or "both"
+        return with_keys(
+            table[[*kept, *counts]].rename(columns=names),
+            location=None if place else _place(query),
+            year=None if "year" in has else _period(query, source),
+            sex=None if has & {"gender", "sex"} or not query else "both" if ";" in sexes else sexes,
+        )
+
+
+def _query(lines: list[str]) -> dict[str, str]:
+    """The query's parameters. A long one runs over several lines."""
+    query: dict[str, str] = {}
+    key = ""
+    for line in lines[: next((at for at, line in enumerate(lines) if line.startswith("Help:")), len(lines))]:
+        if found := re.fullmatch(r"([\w /'()-]+):(?: (.*))?", line):
+            key = found[1]
+            query[key] = found[2] or ""
+        elif key and line.strip("-"):
+            query[key] += f" {line}"
+    return query
+
+
+def _place(query: dict[str, str]) -> str:
+    chosen = next(
+        (v for k, v in query.items() if fold(k).removeprefix("residence ").rstrip("s") in _PLACES), ""
+    )
+    return re.sub(r" \([\w-]+\)", "", chosen) or "United States of America"
+
+
+def _period(query: dict[str, str], source: Source) -> str | None:
+    chosen = query.get("Year/Month") or query.get("Year")
+    if chosen and re.search(r"[A-Z][a-z]{2}\.?,? \d{4}", chosen):
+        source.note(f"The query covers single months ({chosen[:60]}). Rates need whole years of deaths.")
+    years = sorted(re.findall(r"\b\d{4}\b", chosen or query.get("Dataset", "")))
+    return f"{years[0]}-{years[-1]}" if years else None
+
+
+def _say_what_is_missing(query: dict[str, str], source: Source) -> None:
+    if not query:
+        source.note(
+            "The query's notes are missing, so it was taken to cover all causes in the whole country."
+        )
+    if people := [f"{key}: {value}" for key, value in query.items() if _OF_PEOPLE.search(key)]:
+        source.note(f"The query covers part of the population ({listing(people)}).")
+    if query.get("Show Suppressed") == "False":
+        source.note("The query hides suppressed rows, so an age group with under 10 deaths would be missing.")

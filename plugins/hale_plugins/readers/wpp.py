@@ -1,0 +1,149 @@
+"""The UN's World Population Prospects."""
+
+import re
+from pathlib import PurePath
+from typing import TYPE_CHECKING
+
+import attrs
+
+from hale_framework.errors import InputError, listing
+from hale_framework.reading import Reader, Source
+from hale_framework.reading.headings import JOINT, quantities_in, sexes_in
+from hale_framework.reading.periods import parse_period
+from hale_framework.reading.reader import NoTable, NothingToRead
+from hale_framework.reading.words import squash
+from hale_plugins.readers.common import by_columns, find_column, header_words, with_keys
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_FILE = re.compile(r"(?<![a-z])(mx|e0|pop)_?([FMB])(?![a-z])", flags=re.IGNORECASE)
+_OF_FILE = {"mx": "mx", "e0": "ex", "pop": "population (thousands)"}
+_SEXES = {"f": "female", "m": "male", "b": "both"}
+_PLACE = "regionsubregioncountryorarea"
+_SYMBOL = re.compile(r"(?:^| )([mqalLe])(?:x|\(x(?:, ?n)?\))$")
+_COLUMNS = {
+    **{f"pop{sex}": f"population {sex} (thousands)" for sex in ("male", "female", "total")},
+    **{f"death{sex}": f"deaths {sex} (thousands)" for sex in ("male", "female", "total")},
+    **{f"lex{sex}": f"ex at birth {sex or 'total'}" for sex in ("male", "female", "")},
+}
+
+
+@attrs.frozen
+class Wpp(Reader):
+    """UN World Population Prospects: the CSV files, the workbooks and the text files of its R packages."""
+
+    name = "wpp"
+    priority = 50
+    citation = "United Nations, Population Division. World Population Prospects."
+
+    def recognises(self, source: Source) -> bool:
+        words = header_words(source)
+        return _PLACE in words or {"locid", "location", "time"} <= words or _is_from_package(source)
+
+    def read(self, source: Source) -> "list[pd.DataFrame]":
+        if _is_from_package(source):
+            return [_from_package(source)]
+        tables = []
+        for sheet in source.sheets or [None]:  # type: ignore[list-item]
+            try:
+                table = source.table(sheet)
+            except NoTable:
+                continue
+            if find_column(table, _PLACE, "location") and len(table := _main_variant(table, source)):
+                tables.append(_from_download(table, source))
+        if not tables:
+            raise NothingToRead(
+                f"{source.name} has no table of WPP's.", "Give the file as it was downloaded."
+            )
+        return tables
+
+
+def _is_from_package(source: Source) -> bool:
+    words = header_words(source)
+    wide = sum(bool(parse_period(header)) for header in source.columns)
+    named = _FILE.search(PurePath(source.name).stem)
+    numbered = "countrycode" in words and bool(words & {"country", "name"}) and wide > 0
+    # The World Bank's tables have the same columns, and an indicator's name besides.
+    return (
+        numbered
+        and len(words - {"age", "lastobserved", ""}) == wide + 2
+        and bool(named or "lastobserved" in words or "country_code" in source.columns)
+    )
+
+
+def _from_package(source: Source) -> "pd.DataFrame":
+    """These files say what they hold only in their names: mxF is women's death rates."""
+    table = source.table()
+    named = _FILE.search(PurePath(source.name).stem)
+    if not named and not {"measure", "sex"} <= source.options.constants.keys():
+        raise InputError(
+            f"{source.name} is laid out as WPP's files are, which give their quantity and sex only in their names.",
+            "Put WPP's name back in its own (mxF, mxM, e0F, popM), or give "
+            '`constants = { measure = "mx", sex = "female" }` in a study file.',
+        )
+    place, code = find_column(table, "country", "name"), find_column(table, "country_code")
+    table = table.drop(columns=[header for header in table.columns if squash(header) == "lastobserved"])
+    table = table.rename(columns={place: "location", code: "location_id"})
+    if not named:
+        return table
+    measure, sex = _OF_FILE[named[1].lower()], _SEXES[named[2].lower()]
+    source.note(
+        f"The numbers were read as {measure} of the sex {sex}, going by {named[0]} in the file's name."
+    )
+    age = "0" if measure == "ex" and not find_column(table, "age") else None
+    return with_keys(table, measure=measure, sex=sex, age=age)
+
+
+def _main_variant(table: "pd.DataFrame", source: Source) -> "pd.DataFrame":
+    from hale_framework.reading.labels import labels, where
+
+    if kind := find_column(table, "type"):
+        table = table[~where(labels(table[kind]), lambda label: label.startswith("Label"))]
+    variant = find_column(table, "variant")
+    if not variant or variant in by_columns(table, source):
+        return table
+    other = where(labels(table[variant]), lambda label: not squash(label).startswith(("medium", "estimates")))
+    if other.all() and len(source.sheets) < 3:
+        return table
+    return source.leave_out(table, other, "projections other than the medium variant")
+
+
+def _from_download(table: "pd.DataFrame", source: Source) -> "pd.DataFrame":
+    keys = {
+        "location": find_column(table, _PLACE, "location"),
+        "location_id": find_column(table, "locid", "location code"),
+        "year": find_column(table, "time", "year", "period", "reference date as of 1 july"),
+        "sex": find_column(table, "sex"),
+        "age": find_column(table, "agegrp", "age x", "agegrpstart"),
+    }
+    names = {header: key for key, header in keys.items() if header}
+    values = {}
+    for header in table.columns:
+        last = header.rpartition(JOINT)[2]
+        if symbol := _SYMBOL.search(last):
+            values[header] = f"{symbol[1]}x"
+        elif squash(last) in _COLUMNS:
+            values[header] = _COLUMNS[squash(last)]
+        elif re.fullmatch(r"\d+(-\d+|\+)?", last):
+            values[header] = last
+    if not values:
+        raise NothingToRead(
+            f"{source.name} is from WPP, and has no life table, deaths or population: {listing(table.columns, 8)}.",
+            "Download a life table, or deaths and population exposure by age.",
+        )
+    captions = {header.rpartition(JOINT)[0] for header in values} - {""}
+    titles = " ; ".join(
+        captions or [line for line in table.attrs.get("titles", ()) if line.startswith("File")]
+    )
+    result = table[[*names, *values, *by_columns(table, source)]].rename(columns=names | values)
+    sexes = sexes_in(titles) if not keys["sex"] else set()
+    measure = None
+    if next(iter(values.values()))[0].isdecimal():
+        found = quantities_in(titles)
+        if len(found) != 1 or "percent" in titles.lower():
+            raise NothingToRead(
+                f"{source.name} holds {titles!r}, which is no input.", "Download a life table."
+            )
+        measure = f"{found.pop()}{' (thousands)' if 'thousands' in titles else ''}"
+    return with_keys(result, sex=sexes.pop() if len(sexes) == 1 else None, measure=measure)
