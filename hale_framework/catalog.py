@@ -129,10 +129,7 @@ def load_catalog(plugin_files: Iterable[str | Path] = ()) -> Catalog:
 @cache
 def _installed() -> Catalog:
     catalog = Catalog()
-    points = [
-        (point.dist.name if point.dist else point.name, point)
-        for point in metadata.entry_points(group="hale")
-    ]
+    points = [(point.dist.name if point.dist else point.name, point) for point in metadata.entry_points(group="hale")]
     # Ours go first, so that no other package can take over a built-in's name.
     for name, point in sorted(points, key=lambda pair: (pair[0] != DISTRIBUTION, pair[0], pair[1].name)):
         try:
@@ -151,9 +148,7 @@ def _add_file(catalog: Catalog, file: Path) -> None:
     try:
         source = file.read_bytes()
     except OSError as error:
-        raise InputError(
-            f"The plugin file {file} can't be read: {error.strerror}.", "Check its path."
-        ) from None
+        raise InputError(f"The plugin file {file} can't be read: {error.strerror}.", "Check its path.") from None
     digest = hashlib.sha256(source).hexdigest()
     module = ModuleType(f"hale_plugin_{digest[:16]}")
     module.__file__ = str(file.resolve())
@@ -188,9 +183,7 @@ def _fault(kind: str, method: Any) -> str | None:
         return f"{HOOKS[kind]} must return subclasses of {base.__name__}, not {method!r}"
     name = getattr(method, "name", None)
     if not isinstance(name, str) or not _NAME.fullmatch(name) or name == "none":
-        return (
-            f"{method.__name__} needs a `name` of lower-case letters, digits and hyphens, with no annotation"
-        )
+        return f"{method.__name__} needs a `name` of lower-case letters, digits and hyphens, with no annotation"
     for field in ("needs", "uses"):
         if not isinstance(getattr(method, field), tuple | list):
             return f'the `{field}` of {name} must be a tuple of input names, such as ("u5mr",)'

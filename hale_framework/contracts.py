@@ -22,6 +22,16 @@ class Limit(NamedTuple):
     unit: str
 
 
+def _met(need: str, data: Data) -> bool:
+    return any(all(data.complete(name) for name in choice.split("+")) for choice in need.split("|"))
+
+
+def input_names(method: "Method") -> list[str]:
+    """Every input that a method may read."""
+    names = [name for need in method.inputs() for name in need.replace("|", "+").split("+")]
+    return list(dict.fromkeys([*names, *method.uses]))
+
+
 @attrs.frozen
 class Method:
     """What every method declares. The first line of its docstring is its summary in `hale methods`."""
@@ -39,6 +49,11 @@ class Method:
     def inputs(self) -> tuple[str, ...]:
         """`needs`. Override this where the needs depend on the parameters."""
         return self.needs
+
+    def lacks(self, data: Data) -> str | None:
+        """What keeps it from running on this batch, to follow "it lacks"; None if nothing does."""
+        unmet = [need for need in self.inputs() if not _met(need, data)]
+        return "; ".join(need.replace("+", " and ").replace("|", ", or ") for need in unmet) or None
 
     def limits(self) -> Mapping[str, Limit]:
         """Indicators' plausible values. A given value outside them stops the run as a wrong unit."""

@@ -38,6 +38,12 @@ class Series:
     def take(self, rows: Index | Mask | slice) -> "Series":
         return self.map(lambda values: values[rows])
 
+    def times(self, factor: Array) -> "Series":
+        return self.map(lambda values: values * factor)
+
+    def replaced(self, where: Mask, value: float) -> "Series":
+        return self.map(lambda values: np.where(where, value, values))
+
     @property
     def grid(self) -> AgeGrid:
         if self.ages is None:
@@ -117,11 +123,11 @@ class Data:
         """Whether the input is there with no blank, for every population."""
         return name in self and not np.isnan(self._get(name).value).any()
 
-    def note(self, message: str, where: Mask | bool = True) -> None:
+    def note(self, message: str, where: Mask | np.bool_ | bool = True) -> None:
         """Tell the user of something repaired, filled or capped. `where` is by population, or by age too."""
         self._remark(message, where, skip=False)
 
-    def skip(self, message: str, where: Mask | bool = True) -> None:
+    def skip(self, message: str, where: Mask | np.bool_ | bool = True) -> None:
         """Leave populations out of this method's results, giving cause and cure.
 
         Still return an array with a row for each; those rows are ignored and may hold anything.
@@ -139,9 +145,7 @@ class Data:
         return attrs.evolve(self, series={**self._series, name: Series(ages, values)}, redraw=redraw)
 
     def _take(self, rows: Index | slice) -> "Data":
-        populations = (
-            self.populations[rows] if isinstance(rows, slice) else [self.populations[i] for i in rows]
-        )
+        populations = self.populations[rows] if isinstance(rows, slice) else [self.populations[i] for i in rows]
         series = {name: series.take(rows) for name, series in self._series.items()}
         return Data(self.sex, tuple(populations), series)
 
@@ -153,7 +157,7 @@ class Data:
             raise KeyError(f"the input {name} is not at hand; name it in the method's `needs` or `uses`")
         return self._series[name]
 
-    def _remark(self, message: str, where: Mask | bool, skip: bool) -> None:
+    def _remark(self, message: str, where: Mask | np.bool_ | bool, skip: bool) -> None:
         if self._remarks is None:
             return
         mask = np.asarray(where, dtype=bool)

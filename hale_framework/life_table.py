@@ -1,6 +1,7 @@
 """The life table: exact identities only. Rules of thumb for ax belong to the life-table methods."""
 
 from functools import cached_property
+from itertools import pairwise
 
 import attrs
 import numpy as np
@@ -88,7 +89,7 @@ class LifeTable:
         edges = self.ages.positions(onto.starts)
         shape = (*self.ex.shape[:-1], len(onto))
         qx, ax = by_age_in_memory(shape), by_age_in_memory(shape)
-        for group, (start, stop) in enumerate(zip(edges, edges[1:], strict=False)):
+        for group, (start, stop) in enumerate(pairwise(edges)):
             inside = slice(start, stop)
             if stop - start == 1:
                 qx[..., group], ax[..., group] = self.qx[..., start], self.ax[..., start]
@@ -119,9 +120,7 @@ class LifeTable:
                 continue
             # The floor keeps the mean defined where the table has nobody left.
             years = [np.maximum(self.years_between(low, high), 1e-300) for _, low, high in parts]
-            weighted = sum(
-                rates.values[..., part[0]] * lived for part, lived in zip(parts, years, strict=True)
-            )
+            weighted = sum(rates.values[..., part[0]] * lived for part, lived in zip(parts, years, strict=True))
             columns.append(np.asarray(weighted / sum(years)))
         shape = np.broadcast_shapes(*(column.shape for column in columns))
         averaged = by_age_in_memory((*shape, len(onto)))

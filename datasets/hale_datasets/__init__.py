@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 FOLDER = Path(__file__).parent
+DEMO_STUDY = FOLDER / "demo.toml"
 
 
 class Dataset(NamedTuple):

@@ -5,7 +5,6 @@ import io
 import json
 import math
 import re
-import shutil
 import sys
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
@@ -101,9 +100,7 @@ def _print_table(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
         return "  ".join(padded).rstrip()
 
     print(line(header))
-    print(
-        line(["-" * width for width in widths])[: max(shutil.get_terminal_size().columns, len(line(header)))]
-    )
+    print(line(["-" * width for width in widths]))
     for texts in cells:
         print(line(texts))
     for row in remaining:

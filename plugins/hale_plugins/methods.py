@@ -1,1 +1,37 @@
-"""The built-in methods."""
+"""The hooks through which the built-in methods reach the core."""
+
+from hale_framework import Calculator, InequalityMetric, LifeTableMethod, Sampler, YldEstimator, hookimpl
+from hale_plugins import calculators, metrics
+from hale_plugins.estimators.china import China3p, China4p
+from hale_plugins.estimators.from_reference import Reference, WhoIndirect
+from hale_plugins.estimators.observed import Observed
+from hale_plugins.life_tables.from_published import ExOnly, Published, QxEx
+from hale_plugins.life_tables.from_rates import AndreevKingkade, Chiang, CoaleDemeny
+from hale_plugins.samplers.analytic import Analytic
+from hale_plugins.samplers.monte_carlo import MonteCarlo
+from hale_plugins.samplers.truncated_normal import TruncatedNormal
+
+
+@hookimpl
+def hale_life_tables() -> list[type[LifeTableMethod]]:
+    return [AndreevKingkade, CoaleDemeny, Chiang, QxEx, ExOnly, Published]
+
+
+@hookimpl
+def hale_yld_estimators() -> list[type[YldEstimator]]:
+    return [Observed, China3p, China4p, WhoIndirect, Reference]
+
+
+@hookimpl
+def hale_calculators() -> list[type[Calculator]]:
+    return [calculators.Sullivan, calculators.PublishedHale]
+
+
+@hookimpl
+def hale_samplers() -> list[type[Sampler]]:
+    return [MonteCarlo, Analytic, TruncatedNormal]
+
+
+@hookimpl
+def hale_inequality_metrics() -> list[type[InequalityMetric]]:
+    return [metrics.StandardDeviation, metrics.CoefficientOfVariation, metrics.Gini, metrics.AbsoluteGini]

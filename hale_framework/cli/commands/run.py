@@ -1,0 +1,91 @@
+"""`hale run`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from hale_framework.cli import options as flag
+from hale_framework.cli.output import Format, printable
+from hale_framework.cli.results import print_notes, print_result, progress_bar, say_stored
+from hale_framework.errors import InputError
+
+if TYPE_CHECKING:
+    from hale_framework.result import Result
+
+Repeat = Annotated[
+    str | None, typer.Option("--repeat", metavar="RUN", help="Recompute a stored run, and compare the numbers.")
+]
+
+
+def register(app: typer.Typer) -> None:
+    app.command("run")(run)
+
+
+def run(
+    inputs: flag.Inputs = None,
+    life_table: flag.LifeTable = None,
+    yld: flag.Yld = None,
+    calculator: flag.Calculator = None,
+    sampler: flag.Sampler = None,
+    metric: flag.Metric = None,
+    reference: flag.Reference = None,
+    reference_location: flag.ReferenceLocation = None,
+    plugin: flag.Plugin = None,
+    where: flag.Where = None,
+    by: flag.By = None,
+    fill: flag.Fill = None,
+    ages: flag.Ages = None,
+    draws: flag.Draws = None,
+    level: flag.Level = None,
+    seed: flag.Seed = None,
+    workers: flag.Workers = None,
+    scheduler: flag.Scheduler = None,
+    name: flag.Name = None,
+    strict: flag.Strict = False,
+    repeat: Repeat = None,
+    db: flag.Db = flag.DEFAULT_DB,
+    format: flag.FormatOption = Format.TABLE,
+) -> None:
+    """Compute life expectancy and HALE from data files, and store the results."""
+    given = locals() | {"strict": strict or None, "repeat": None, "db": None, "format": None}
+    options = {key: value for key, value in given.items() if value not in (None, [])}
+    if repeat is None:
+        run_and_store(db, format, **{"inputs": ()} | options)
+    elif others := [key for key in options if key not in ("plugin", "workers", "scheduler")]:
+        raise InputError(f"--repeat takes everything from the stored run, but got {others[0]} too.", "Leave that out.")
+    else:
+        _repeat(repeat, db, **options)
+
+
+def run_and_store(db: Path, format: Format, **options: Any) -> "Result":
+    from hale_framework.running import run
+    from hale_framework.storage import check_database
+
+    check_database(db)
+    with progress_bar() as progress:
+        result = run(**options, db=db, progress=progress)
+    result.save(db)
+    print_result(result, format)
+    print_notes(result)
+    say_stored(result, db)
+    return result
+
+
+def _repeat(run: str, db: Path, **options: Any) -> None:
+    from hale_framework.repeating import repeat
+
+    with progress_bar() as progress:
+        found = repeat(run, db, progress=progress, **options)
+    if found.same:
+        how = "exactly" if found.largest_difference == 0 else f"to rounding (within {found.largest_difference:.1g})"
+        print(f"The numbers are the same: all {found.compared:,} estimates agree {how}.")
+    else:
+        print(
+            f"The numbers differ: {found.different:,} of {found.compared:,} estimates have changed or are in one "
+            f"run only. The largest difference is {found.largest_difference:.3g}."
+        )
+    for name, (then, now) in found.versions.items():
+        print(printable(f"{name} was {then or 'not used'}, and is now {now or 'not used'}."))
+    if not found.same:
+        raise typer.Exit(1)

@@ -1,0 +1,1 @@
+"""Runs every combination of the chosen methods over batches of populations."""

@@ -1,0 +1,131 @@
+"""Which combinations of methods run on a batch, and why the others can't."""
+
+from collections.abc import Sequence
+from itertools import product
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import attrs
+
+from hale_framework.contracts import Calculator, LifeTableMethod, Method, Sampler, YldEstimator, input_names
+from hale_framework.engine.checks import blamed_on
+from hale_framework.engine.methods import NO_SAMPLER, Choice, Methods
+from hale_framework.notes import Kind, Note
+
+if TYPE_CHECKING:
+    from hale_framework.populations import Batch
+
+
+M = TypeVar("M", bound=Method)
+COLUMNS = ("life_table", "yld", "calculator", "sampler")
+
+
+@attrs.frozen
+class Combination:
+    """One path through the pipeline. A stage that did not run is None."""
+
+    life_table: Choice[LifeTableMethod] | None
+    yld: Choice[YldEstimator] | None
+    calculator: Choice[Calculator] | None
+    sampler: Choice[Sampler]
+
+    @property
+    def choices(self) -> dict[str, Choice[Any] | None]:
+        return {column: getattr(self, column) for column in COLUMNS}
+
+    @property
+    def labels(self) -> tuple[str | None, ...]:
+        return tuple(choice.label if choice else None for choice in self.choices.values())
+
+
+def obstacle(choice: Choice[Method], batch: "Batch", has_table: bool) -> str | None:
+    """Why a method can't run on a batch, with the cure; None if it can."""
+    with blamed_on(choice.method):
+        lacking = choice.method.lacks(batch.data)
+    if not has_table and getattr(choice.method, "needs_life_table", False):
+        lacking = f"{lacking}; a life table" if lacking else "a life table"
+    if lacking is None:
+        return None
+    needed = [name for name in input_names(choice.method) if name not in choice.method.uses]
+    hints = [batch.hints[name] for name in needed if name in batch.hints and not batch.data.complete(name)]
+    cure = hints[0] if hints else "Add that to the inputs."
+    if not hints and "reference_" in lacking:
+        cure = "Name a reference area's file that has it, with --reference."
+    return f"{choice.label} can't run: it lacks {lacking}. {cure}"
+
+
+def combinations_for(batch: "Batch", methods: Methods, has_mortality: bool) -> tuple[list[Combination], list[Note]]:
+    notes: list[Note] = []
+
+    def note(kind: Kind, message: str) -> None:
+        notes.append(Note(kind, message, batch.ids))
+
+    def usable(kind: str, choices: Sequence[Choice[M]], has_table: bool) -> list[Choice[M]]:
+        obstacles = {choice: obstacle(choice, batch, has_table) for choice in choices}
+        able = [choice for choice in choices if obstacles[choice] is None]
+        if kind in methods.automatic:
+            return able[:1]
+        for reason in filter(None, obstacles.values()):
+            note("skip", reason)
+        return able
+
+    tables = usable("life_table", methods.life_table, True)
+    if not tables and (has_mortality or "life_table" not in methods.automatic):
+        if "life_table" in methods.automatic:
+            note("skip", _no_table(batch, methods))
+        return [], notes
+    has_table = bool(tables)
+    wants_rates = "calculator" in methods.automatic or any(c.method.needs_rates for c in methods.calculator)
+    estimators = usable("yld", methods.yld, has_table) if wants_rates or "yld" not in methods.automatic else []
+    if wants_rates and not estimators and "yld" in methods.automatic:
+        for reason in _near_misses(methods.yld, batch, has_table)[:1]:
+            note("skip", reason)
+    candidates: Sequence[Choice[Calculator]] = methods.calculator
+    if "calculator" in methods.automatic:
+        # An estimator that was asked for and can't run is not replaced by a published HALE.
+        asked = "yld" not in methods.automatic
+        candidates = [c for c in candidates if (bool(estimators) if c.method.needs_rates else not asked)]
+    calculators = usable("calculator", candidates, has_table)
+
+    paths: list[tuple[Choice[YldEstimator] | None, Choice[Calculator] | None]] = []
+    for calculator in calculators:
+        if calculator.method.needs_rates and not estimators and "yld" in methods.automatic:
+            note(
+                "skip",
+                f"{calculator.label} can't run: it lacks YLD rates. Add health data, or name an estimator with --yld.",
+            )
+        paths += product(estimators, [calculator]) if calculator.method.needs_rates else [(None, calculator)]
+    if not any(estimator for estimator, _ in paths) and (not paths or "yld" not in methods.automatic):
+        paths += [(estimator, None) for estimator in estimators]
+    if not paths and has_table:
+        paths = [(None, None)]
+    samplers = usable("sampler", methods.sampler, has_table) or [NO_SAMPLER]
+    first_stage: Sequence[Choice[LifeTableMethod] | None] = tables or [None]
+    return [Combination(table, *path, sampler) for sampler, table, path in product(samplers, first_stage, paths)], notes
+
+
+def _near_misses(choices: Sequence[Choice[Method]], batch: "Batch", has_table: bool) -> list[str]:
+    """The obstacles of those default methods that the user seems to have meant."""
+    reasons = []
+    for choice in choices:
+        needed = [name for name in input_names(choice.method) if name not in choice.method.uses]
+        if any(name in batch.hints or name in batch.data for name in needed):
+            reasons.append(obstacle(choice, batch, has_table))
+    return [reason for reason in reasons if reason]
+
+
+def _no_table(batch: "Batch", methods: Methods) -> str:
+    needed = [name for choice in methods.life_table for name in input_names(choice.method)]
+    blanks_last = sorted((name for name in needed if name in batch.hints), key=lambda name: name in ("qx", "ax", "ex"))
+    if blanks_last:
+        return f"No life table can be made. {batch.hints[blanks_last[0]]}"
+    given = [name for name in dict.fromkeys(needed) if name in batch.data]
+    wanted = dict.fromkeys(
+        choice.replace("+", " and ")
+        for table in methods.life_table
+        for need in ["+".join(table.method.inputs())]
+        for choice in need.split("|")
+    )
+    missing = {"deaths": "population", "population": "deaths", "lx": "Lx", "Lx": "lx"}
+    cure = next((f"The column {missing[name]} is missing: add it." for name in given if name in missing), "")
+    cure = cure or f"Give one of: {'; '.join(wanted)}."
+    return f"No life table can be made from {' and '.join(given) or 'these inputs'}. {cure}"

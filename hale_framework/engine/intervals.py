@@ -1,0 +1,107 @@
+"""Draws in blocks of bounded size, and the percentiles of what they give."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+from hale_framework.ages import Array, ByAge
+from hale_framework.contracts import InequalityMetric, Sampler
+from hale_framework.data import Remark
+from hale_framework.engine import checks
+from hale_framework.engine.combinations import Combination
+from hale_framework.engine.measures import at_ages, measures_of
+from hale_framework.engine.pipeline import Pipeline, Stages
+from hale_framework.engine.point import Part, notes_from
+from hale_framework.streams import Streams
+
+#: Values in one array of draws. A block this small stays in the processor's cache. It has at least one population.
+BLOCK_VALUES = 250_000
+
+
+@attrs.frozen
+class Settings:
+    metrics: tuple[InequalityMetric, ...] = ()
+    ages: tuple[int, ...] | None = None
+    draws: int = 1000
+    level: float = 0.95
+    seed: int = 0
+
+
+def makes_draws(sampler: Sampler) -> bool:
+    return type(sampler).draw is not Sampler.draw
+
+
+def drawn_measures(part: Part, settings: Settings) -> Iterator[tuple[slice, dict[Combination, dict[str, ByAge]]]]:
+    """For each block of the part's populations, the measures of each combination that vary by draw.
+
+    What samplers remark on the way is added to the part's notes.
+    """
+    drawing = {c: point for c, point in part.points.items() if makes_draws(c.sampler.method)}
+    if not drawing:
+        return
+    widest = max(
+        len(stage.ages) for point in drawing.values() for stage in (point.table, point.rates, point.hale) if stage
+    )
+    size = max(1, BLOCK_VALUES // (settings.draws * widest))
+    for start in range(0, len(part.ids), size):
+        rows = slice(start, start + size)
+        remarks: list[Remark] = []
+        data = part.data._take(rows)._collecting(remarks)
+        streams = Streams(settings.seed, data.populations, settings.draws)
+        shared: dict[Any, Any] = {}
+        measures = {}
+        for combination, point in drawing.items():
+            sampler = combination.sampler.method
+            pipeline = Pipeline(data, point._take(rows), settings.ages, combination, settings.draws, shared)
+            with checks.blamed_on(sampler):
+                stages = sampler.draw(pipeline, streams)
+                if not isinstance(stages, Stages | None):
+                    raise checks.fault(sampler, f"returned {type(stages).__name__}, not Stages")
+                found = measures_of(stages, settings.metrics, settings.ages) if stages else {}
+            for name, values in found.items():
+                checks.shaped(sampler, name, values.values, data, len(values.ages), settings.draws)
+            measures[combination] = {name: values for name, values in found.items() if values.values.ndim == 3}
+        part.notes.extend(notes_from(remarks, part.ids[rows]))
+        yield rows, measures
+
+
+def closed_form(part: Part, combination: Combination, settings: Settings) -> Mapping[str, tuple[ByAge, ByAge]]:
+    remarks: list[Remark] = []
+    sampler = combination.sampler.method
+    data = part.data._collecting(remarks)
+    found = {}
+    with checks.blamed_on(sampler):
+        pipeline = Pipeline(data, part.points[combination], settings.ages, combination, 1)
+        for name, (lower, upper) in sampler.bounds(pipeline, settings.level).items():
+            low, high = (
+                at_ages(checks.by_age(sampler, f"bounds of {name}", bound, None, data, None), settings.ages)
+                for bound in (lower, upper)
+            )
+            if low and high:
+                if (low.values > high.values).any():
+                    raise checks.fault(sampler, f"gave a lower bound of {name} above the upper")
+                found[name] = low, high
+    part.notes.extend(notes_from(remarks, part.ids))
+    return found
+
+
+def percentiles(draws: Array, level: float) -> tuple[Array, Array]:
+    """The central interval over the first axis, as `numpy.quantile` gives it. NaN where a draw is not finite.
+
+    Two partial sorts take half the time of one full sort, and a fifth of `numpy.quantile`'s.
+    """
+    values = np.array(draws.T, order="C")
+    count = values.shape[-1]
+    position = (count - 1) * (1 - level) / 2
+    rank, weight = math.floor(position), position % 1
+    finite = np.isfinite(values).all(axis=-1)
+    values.partition(rank + 1)
+    lower = values[..., : rank + 1].max(axis=-1) * (1 - weight) + values[..., rank + 1] * weight
+    rest = values[..., rank + 1 :] if 2 * rank + 3 <= count else values
+    inner = rest.shape[-1] - rank - 2
+    rest.partition(inner)
+    upper = rest[..., inner + 1 :].min(axis=-1) * (1 - weight) + rest[..., inner] * weight
+    return np.where(finite, lower, np.nan).T, np.where(finite, upper, np.nan).T

@@ -1,0 +1,79 @@
+"""The reported measures, from the stages of a point estimate or of draws."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from hale_framework.ages import AgeGrid, ByAge, by_age_in_memory
+from hale_framework.contracts import InequalityMetric, Lifespans
+from hale_framework.engine import checks
+from hale_framework.engine.pipeline import Stages
+from hale_framework.life_table import LifeTable, survivors
+
+Ages = tuple[int, ...] | None
+
+
+def measure_names(metric: str) -> tuple[str, str, str]:
+    """The measures of a metric: of lifespans, of healthy lifespans, and the ratio of the second to the first."""
+    name = metric.replace("-", "_")
+    return f"li_{name}", f"hli_{name}", f"hli_li_{name}"
+
+
+def measures_of(stages: Stages, metrics: Sequence[InequalityMetric], ages: Ages) -> dict[str, ByAge]:
+    found = {"le": at_ages(stages.le, ages), "hale": at_ages(stages.hale, ages)}
+    found["gap"] = combine(np.subtract, found["le"], found["hale"])
+    found["yld_rate"] = at_ages(stages.rates, ages)
+    if metrics:
+        lifespan = _inequality(stages.table, found["le"], metrics)
+        healthy = _inequality(stages.curve, found["hale"], metrics)
+        for metric in metrics:
+            li, hli = lifespan.get(metric.name), healthy.get(metric.name)
+            # In the open group everybody's age at the event is the same, so there is nothing to divide.
+            closed = at_ages(hli, stages.curve.ages.starts[:-1]) if stages.curve else None
+            found |= zip(measure_names(metric.name), (li, hli, combine(np.divide, closed, li)), strict=True)
+    return {name: values for name, values in found.items() if values is not None}
+
+
+def at_ages(values: ByAge | None, ages: Ages) -> ByAge | None:
+    """The values at those of the ages that they have."""
+    if values is None or ages is None:
+        return values
+    starts = tuple(age for age in values.ages.starts if age in ages)
+    if starts == values.ages.starts:
+        return values
+    return ByAge(AgeGrid(starts), values.at(starts)) if starts else None
+
+
+def combine(operation: np.ufunc, first: ByAge | None, second: ByAge | None) -> ByAge | None:
+    """The operation at the ages that both have."""
+    first = at_ages(first, second.ages.starts) if second else None
+    second = at_ages(second, first.ages.starts) if first else None
+    if first is None or second is None:
+        return None
+    with np.errstate(all="ignore"):
+        return ByAge(first.ages, operation(first.values, second.values))
+
+
+def _inequality(
+    table: LifeTable | None, expectancy: ByAge | None, metrics: Sequence[InequalityMetric]
+) -> dict[str, ByAge]:
+    if table is None or len(table.ages) == 1 or (expectancy := at_ages(expectancy, table.ages.starts)) is None:
+        return {}
+    t = (table.ages.x + table.ax).astype(table.qx.dtype, copy=False)
+    leading = np.broadcast_shapes(table.qx.shape[:-1], t.shape[:-1], expectancy.values.shape[:-1])
+    found = {metric.name: by_age_in_memory((*leading, len(expectancy.ages)), t.dtype) for metric in metrics}
+    for column, start in enumerate(table.ages.positions(expectancy.ages.starts)):
+        age = table.ages.starts[start]
+        w = survivors(table.qx[..., start:])
+        w *= table.qx[..., start:]
+        lifespans = Lifespans(age, t[..., start:], w, age + expectancy.values[..., column : column + 1])
+        w.flags.writeable = t.flags.writeable = lifespans.mean.flags.writeable = False
+        for metric in metrics:
+            with checks.blamed_on(metric):
+                value = np.asarray(metric.measure(lifespans), dtype=t.dtype)
+            if value.shape not in (leading, w.shape[:-1]):
+                raise checks.fault(
+                    metric, f"returned the shape {value.shape}, not {leading}: sum over the last axis, age"
+                )
+            found[metric.name][..., column] = value
+    return {name: ByAge(expectancy.ages, values) for name, values in found.items()}

@@ -1,0 +1,124 @@
+"""Runs tasks here, on this machine's other cores, or on a Dask cluster. The results are the same."""
+
+import os
+import pickle
+import signal
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import cloudpickle
+
+from hale_framework.engine.task import Output, Task, perform
+from hale_framework.errors import HaleError, InputError
+
+CONNECT_SECONDS = 10
+#: Our arrays are too small for BLAS threads, which would only spin beside the other workers.
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+def core_count() -> int:
+    from loky import cpu_count
+
+    return int(cpu_count())
+
+
+def run_tasks(tasks: Iterable[Task], workers: int, scheduler: str | None) -> Iterator[tuple[Task, Output]]:
+    """Each task with its output, in order. Only a few tasks are under way at a time, which bounds memory."""
+    if scheduler is None and workers == 1:
+        _keep_freed_memory()
+        yield from ((task, perform(task)) for task in tasks)
+        return
+    with _cluster(scheduler) if scheduler else _processes(workers) as (submit, slots):
+        waiting: deque[tuple[Task, Any]] = deque()
+        for task in tasks:
+            waiting.append((task, submit(_perform_pickled, cloudpickle.dumps(task))))
+            if len(waiting) > 4 * slots:
+                yield _finished(*waiting.popleft())
+        while waiting:
+            yield _finished(*waiting.popleft())
+
+
+def _keep_freed_memory() -> None:
+    """glibc returns freed blocks to the system, to be faulted in again, unless it has seen a larger one go."""
+    bytes(16 * 2**20)
+
+
+def _perform_pickled(task: bytes) -> Output:
+    _keep_freed_memory()
+    return perform(pickle.loads(task))
+
+
+def _finished(task: Task, future: Any) -> tuple[Task, Output]:
+    try:
+        return task, future.result()
+    except HaleError:
+        raise
+    except Exception as error:
+        reason = str(error).strip().partition("\n")[0]
+        raise HaleError(
+            f"A worker failed ({type(error).__name__}: {reason}).",
+            "Every worker needs the same packages and enough memory. --workers 1 runs without them.",
+        ) from error
+
+
+@contextmanager
+def _processes(workers: int) -> Iterator[tuple[Callable[..., Any], int]]:
+    # Unlike the standard pool, loky's does not run the user's script again in each worker.
+    from loky import ProcessPoolExecutor
+
+    pool = ProcessPoolExecutor(workers, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD)
+    try:
+        yield pool.submit, workers
+    except BaseException:
+        pool.shutdown(kill_workers=True)
+        raise
+    pool.shutdown()
+
+
+def _start_worker(parent: int) -> None:
+    """Ctrl-C is the parent's to deal with, and a worker does not outlive a parent that is killed."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch() -> None:
+        import psutil
+
+        while psutil.pid_exists(parent) and psutil.Process(parent).status() != psutil.STATUS_ZOMBIE:
+            time.sleep(1)
+
+    def watch_and_exit() -> None:
+        try:
+            watch()
+        finally:
+            os._exit(1)
+
+    threading.Thread(target=watch_and_exit, daemon=True).start()
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[tuple[Callable[..., Any], int]]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            "--scheduler needs Dask, which is not installed.", "Install it with `pip install distributed`."
+        ) from None
+    try:
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at {address} ({error}).",
+            "Give the address that `dask scheduler` prints, such as tcp://127.0.0.1:8786.",
+        ) from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=6 * CONNECT_SECONDS)
+        except TimeoutError:
+            raise InputError(
+                f"The Dask cluster at {address} has no workers.", "Start some with `dask worker`."
+            ) from None
+        threads = sum(client.nthreads().values())
+        yield lambda function, task: client.submit(function, task, pure=False), max(threads, 1)

@@ -1,0 +1,68 @@
+"""A study made ready to compute: its methods found, and its inputs read and joined."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, cast
+
+import attrs
+
+from hale_framework.catalog import Catalog, load_catalog
+from hale_framework.choices import choose_methods
+from hale_framework.contracts import Limit, YldEstimator, input_names
+from hale_framework.engine.checks import blamed_on
+from hale_framework.engine.methods import Methods
+from hale_framework.models import estimator_from, find_model
+from hale_framework.populations import Assembly, assemble
+from hale_framework.reading import Reader, read_inputs
+from hale_framework.study import Input, Study
+from hale_framework.tidy import Reading
+
+
+@attrs.frozen(eq=False)
+class Job:
+    study: Study
+    catalog: Catalog
+    methods: Methods
+    assembly: Assembly
+    #: The documents of the fitted models among the methods, by label.
+    models: Mapping[str, Mapping[str, Any]]
+
+
+def read(inputs: Sequence[Input], catalog: Catalog, by: Sequence[str] = ()) -> list[Reading]:
+    """The inputs as tidy tables, through the catalog's readers."""
+    readers = [cast(Reader, entry.method()) for entry in catalog.of_kind("reader")]
+    return read_inputs(inputs, readers, by) if inputs else []
+
+
+def prepare(
+    study: Study,
+    db: str | Path | None = None,
+    readings: tuple[Sequence[Reading], Sequence[Reading]] | None = None,
+    models: Mapping[str, dict[str, Any]] | None = None,
+) -> Job:
+    """`db` is where named models are looked for. `readings` (inputs, reference) and `models` replace files."""
+    catalog = load_catalog(study.plugin)
+    documents = dict(models or {})
+
+    def fitted(text: str) -> YldEstimator | None:
+        if text not in documents and (document := find_model(text, db)) is not None:
+            documents[text] = document
+        return estimator_from(documents[text], catalog) if text in documents else None
+
+    # Methods come first: a mistyped name should not cost the wait for a large file.
+    methods = choose_methods(study, catalog, fitted)
+    inputs, reference = readings or (read(study.inputs, catalog, study.by), read(study.reference, catalog, study.by))
+    assembly = assemble(study, inputs, reference, methods.input_names(), _limits(methods, inputs))
+    return Job(study, catalog, methods, assembly, documents)
+
+
+def _limits(methods: Methods, readings: Sequence[Reading]) -> dict[str, list[Limit]]:
+    """The limits of the methods that were asked for, and of those defaults whose inputs are all there."""
+    measures = {measure for reading in readings for measure in reading.table["measure"].cat.categories}
+    limits: dict[str, list[Limit]] = {}
+    for kind, choice in methods.all():
+        if kind not in methods.automatic or measures >= set(input_names(choice.method)) - set(choice.method.uses):
+            with blamed_on(choice.method):
+                for name, limit in choice.method.limits().items():
+                    limits.setdefault(name, []).append(Limit(*limit))
+    return limits

@@ -1,0 +1,118 @@
+"""Decides which populations there are, and gives each the series that apply to it."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+
+from hale_framework.errors import InputError, listing
+from hale_framework.notes import Note
+from hale_framework.populations.alignment import align
+from hale_framework.populations.both_sexes import add_both_sexes
+from hale_framework.populations.closing import close_tables
+from hale_framework.populations.keys import LOCATION, SEX, YEAR, Key, expand, match, replace, sort_key
+from hale_framework.populations.panel import Panel
+from hale_framework.populations.rows import Inputs
+from hale_framework.populations.series import Block, split
+from hale_framework.tidy import QUANTITIES
+
+#: Any of these makes a population one whose mortality is to be worked out.
+DEATH_MEASURES = ("deaths", "mx", "qx", "lx", "Lx", "ex")
+HEALTH_MEASURES = ("yld", "yld_rate", "prevalence", "hale")
+Blocks = Mapping[str, Sequence[Block]]
+
+
+def is_indicator(measure: str, blocks: Sequence[Block]) -> bool:
+    return measure not in QUANTITIES and all(block.series.ages is None for block in blocks)
+
+
+def join(inputs: Inputs, blocks: Blocks, defining: Sequence[str]) -> tuple[Panel, list[int]]:
+    """The panel of everything by age, and the positions of the populations that it is for.
+
+    There is a population for each key of the `defining` measures, and for both sexes where counts allow.
+    """
+
+    def keys_of(measures: Iterable[str]) -> set[Key]:
+        return {key for measure in measures for block in blocks.get(measure, ()) for key in block.keys}
+
+    by_age = [measure for measure in blocks if not is_indicator(measure, blocks[measure])]
+    own = keys_of(defining)
+    keys = own
+    if any(None in key for key in own):
+        for others in (own, keys_of(by_age), keys_of(set(blocks) - set(by_age))):
+            keys = expand(keys, others)
+    given = {replace(key, SEX, key[SEX] or "both") for key in keys}
+    both = {replace(key, SEX, "both") for key in given if key[SEX] == "male" and replace(key, SEX, "female") in given}
+    panel = Panel(sorted(given | both, key=sort_key))
+    sources = {measure: _attach(panel, measure, blocks[measure]) for measure in by_age}
+    _check_denominators(inputs, panel, sources)
+    _note_open_keys(panel, sources, defining)
+    align(panel)
+    add_both_sexes(panel)
+    counted = panel.has(*defining)
+    close_tables(panel)
+    picked = [i for i, key in enumerate(panel.keys) if (key in given or counted[i]) and inputs.selection.picks(key)]
+    _note_leftovers(inputs, panel, blocks, sources, defining)
+    return panel, picked
+
+
+def _attach(panel: Panel, measure: str, blocks: Sequence[Block]) -> list[Key | None]:
+    home = {key: (number, row) for number, block in enumerate(blocks) for row, key in enumerate(block.keys)}
+    sources = match(panel.keys, home)
+    who = np.array([i for i, key in enumerate(sources) if key is not None], dtype=np.intp)
+    numbers, rows = np.array([home[key] for key in sources if key is not None], dtype=np.intp).reshape(-1, 2).T
+    for members in split(numbers):
+        block = blocks[numbers[members[0]]]
+        panel.assign(measure, who[members], block.series.take(rows[members]))
+        for message, concerned in block.notes:
+            panel.note(message, who[members][np.isin(rows[members], concerned)], measure)
+    return sources
+
+
+def _check_denominators(inputs: Inputs, panel: Panel, sources: Mapping[str, list[Key | None]]) -> None:
+    """Deaths of men over the population of everybody would give a plausible, wrong table."""
+    for count in ("deaths", "yld", "yll"):
+        for counted, people in zip(sources.get(count, ()), sources.get("population", ()), strict=False):
+            if counted is None or people is None or counted == people:
+                continue
+            for position, name in enumerate(["sex", *inputs.by], start=SEX):
+                parts = {counted[position], people[position]}
+                if None in parts and parts - {None, "both"}:
+                    has, lacks = (count, "population") if people[position] is None else ("population", count)
+                    raise InputError(f"{has} is given by {name}, but {lacks} is not.", f"Give {lacks} by {name} too.")
+
+
+def _note_open_keys(panel: Panel, sources: Mapping[str, list[Key | None]], defining: Sequence[str]) -> None:
+    for measure in defining:
+        found = [(i, key) for i, key in enumerate(sources.get(measure, ())) if key is not None and None in key]
+        for position, name in enumerate(("location", "year", "sex")):
+            who = [i for i, key in found if key[position] is None]
+            values = {panel.keys[i][position] for i in who}
+            if len(values) > 1:
+                panel.note(f"{measure} has no {name}, so the same values serve for every {name}.", who, measure)
+            elif values == {"both"}:
+                panel.note("No sex is given, so the figures were taken to be for both sexes.", who, measure)
+
+
+def _note_leftovers(
+    inputs: Inputs, panel: Panel, blocks: Blocks, sources: Mapping[str, list[Key | None]], defining: Sequence[str]
+) -> None:
+    """Name what was read and joined no population."""
+    places = {key[LOCATION] for key in panel.keys} | {None}
+    strangers: set[str] = set()
+    others: set[str] = set()
+    for measure in blocks.keys() - set(defining):
+        used = set(sources.get(measure, ()))
+        for key in (key for block in blocks[measure] for key in block.keys):
+            if key in used or not inputs.selection.may_concern(key):
+                continue
+            if key[LOCATION] not in places:
+                strangers.add(key[LOCATION])
+            elif measure in HEALTH_MEASURES:
+                others.add(" ".join(str(part) for part in key[YEAR:] if part is not None))
+    what = "mortality data" if "deaths" in defining else "health data"
+    if strangers:
+        message = f"These places did not join, as they have no {what}: {listing(sorted(strangers), 20)}."
+        panel.notes.append(Note("note", message))
+    if others:
+        message = f"Some health data did not join, as there is no {what} for: {listing(sorted(others))}."
+        panel.notes.append(Note("note", message))

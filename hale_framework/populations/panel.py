@@ -1,0 +1,90 @@
+"""The populations of a run with their inputs, while those are being joined and completed."""
+
+from collections.abc import Iterator, Sequence
+
+import attrs
+import numpy as np
+
+from hale_framework.ages import AgeGrid, ByAge, Index, Mask
+from hale_framework.data import Series
+from hale_framework.notes import Note
+from hale_framework.populations.keys import Key
+from hale_framework.populations.series import split
+
+
+@attrs.define
+class _Column:
+    """One measure: for each population a block and a row in it, or block -1 for none."""
+
+    block: Index
+    row: Index
+    blocks: list[Series] = attrs.field(factory=list)
+
+
+class Panel:
+    def __init__(self, keys: Sequence[Key]) -> None:
+        self.keys = list(keys)
+        self.notes: list[Note] = []
+        #: Why a population lacks an input, by input and position: cause and cure.
+        self.hints: dict[str, dict[int, str]] = {}
+        self._columns: dict[str, _Column] = {}
+
+    @property
+    def measures(self) -> list[str]:
+        return list(self._columns)
+
+    def has(self, *measures: str) -> Mask:
+        """Which populations have any of the measures."""
+        found = np.zeros(len(self.keys), bool)
+        for measure in measures:
+            found |= self.blocks(measure) >= 0
+        return found
+
+    def blocks(self, measure: str) -> Index:
+        column = self._columns.get(measure)
+        return np.full(len(self.keys), -1) if column is None else column.block
+
+    def assign(self, measure: str, who: Index, series: Series) -> None:
+        if measure not in self._columns:
+            self._columns[measure] = _Column(self.blocks(measure), np.zeros(len(self.keys), np.intp))
+        column = self._columns[measure]
+        column.block[who], column.row[who] = len(column.blocks), np.arange(len(who))
+        column.blocks.append(series)
+
+    def remove(self, measure: str, who: Index, why: str = "") -> None:
+        if measure in self._columns:
+            self._columns[measure].block[who] = -1
+        if why:
+            self.explain(measure, who, why)
+
+    def explain(self, measure: str, who: Index | Sequence[int], why: str) -> None:
+        self.hints.setdefault(measure, {}).update(dict.fromkeys(np.asarray(who).tolist(), why))
+
+    def note(self, message: str, who: Index | Sequence[int], about: str | None = None) -> None:
+        if len(who):
+            self.notes.append(Note("note", message, np.asarray(who), about))
+
+    def get(self, who: Index, measures: Sequence[str]) -> dict[str, Series]:
+        """Those of the measures that the populations have. They must share their blocks."""
+        found = {}
+        for measure in measures:
+            if (block := self.blocks(measure)[who[0]]) >= 0:
+                column = self._columns[measure]
+                found[measure] = column.blocks[block].take(column.row[who])
+        return found
+
+    def groups(
+        self, required: Sequence[str], optional: Sequence[str] = (), among: Mask | None = None
+    ) -> Iterator[tuple[Index, dict[str, Series]]]:
+        """The populations that have the required measures, in groups whose series stack into arrays."""
+        chosen = np.ones(len(self.keys), bool) if among is None else among.copy()
+        for measure in required:
+            chosen &= self.has(measure)
+        positions, measures = np.flatnonzero(chosen), [*required, *optional]
+        for members in split(positions * 0, *(self.blocks(measure)[positions] for measure in measures)):
+            yield positions[members], self.get(positions[members], measures)
+
+
+def summed(series: Series, onto: AgeGrid) -> Series:
+    """Counts on a coarser grid. Bounds add up too, as for errors that move together."""
+    return series.map(lambda values: ByAge(series.grid, values).summed(onto), onto)

@@ -1,0 +1,78 @@
+"""Gives each population the inputs of the reference area, under names such as `reference_yld_rate`."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from hale_framework.errors import InputError, listing
+from hale_framework.notes import Note
+from hale_framework.populations.joining import join
+from hale_framework.populations.keys import LOCATION, SEX, YEAR, Key, match, replace
+from hale_framework.populations.panel import Panel
+from hale_framework.populations.rows import Inputs
+from hale_framework.populations.series import blocks_of, split
+from hale_framework.tidy import QUANTITIES, Reading
+
+PREFIX = "reference_"
+
+
+def attach_reference(
+    panel: Panel, readings: Sequence[Reading], location: str | None, by: Sequence[str]
+) -> list[Reading]:
+    """Returns the readings, cut down to the reference area."""
+    try:
+        inputs = Inputs(readings, by, {"location": [location]} if location else {})
+    except InputError as error:
+        raise InputError(f"--reference-location {location} is not in the reference.", error.cure) from None
+    blocks = {measure: blocks_of(inputs, measure) for measure in inputs.measures() if measure in QUANTITIES}
+    area, picked = join(inputs, blocks, list(blocks))
+    places = sorted({area.keys[i][LOCATION] for i in picked} - {None})
+    if len(places) > 1:
+        raise InputError(
+            f"The reference holds {len(places)} places: {listing(places)}.", "Choose one with --reference-location."
+        )
+    sexless = all(key[SEX] is None for key in inputs.keys)
+    with_rates = area.has("yld_rate", "prevalence")
+    years: dict[Key, dict[int | None, int]] = {}
+    for position in (i for i in picked if with_rates[i] or not with_rates.any()):
+        key = area.keys[position]
+        years.setdefault((None, None, None if sexless else key[SEX], *key[3:]), {})[key[YEAR]] = position
+    source = _sources(panel, years)
+    who = np.flatnonzero(source >= 0)
+    for measure in area.measures:
+        for members in split(area.blocks(measure)[source[who]]):
+            for series in area.get(source[who[members]], [measure]).values():
+                panel.assign(PREFIX + measure, who[members], series)
+    for note in area.notes:
+        concerned = who if note.populations is None else np.flatnonzero(np.isin(source, note.populations))
+        about = PREFIX + (note.about or "yld_rate")
+        panel.notes.append(Note("note", f"In the reference: {note.message}", concerned, about))
+    return inputs.readings
+
+
+def _sources(panel: Panel, years: dict[Key, dict[int | None, int]]) -> np.ndarray:
+    """For each population, the reference's: in the same year, or else in the latest earlier one."""
+    source = np.full(len(panel.keys), -1)
+    borrowed: dict[int, list[int]] = {}
+    found = match([replace(replace(key, LOCATION, None), YEAR, None) for key in panel.keys], years)
+    for position, (key, theirs) in enumerate(zip(panel.keys, found, strict=True)):
+        if theirs is None:
+            why = (
+                "The reference has nothing for this sex or stratum. For both sexes it needs counts, or rows of its own."
+            )
+            panel.explain(PREFIX + "yld_rate", [position], why)
+            continue
+        known = years[theirs]
+        if key[YEAR] in known or None in known:
+            source[position] = known[key[YEAR] if key[YEAR] in known else None]
+        elif earlier := [year for year in known if year is not None and (key[YEAR] is None or year < key[YEAR])]:
+            source[position] = known[max(earlier)]
+            borrowed.setdefault(max(earlier), []).append(position)
+        else:
+            why = "The reference has only later years. Give it this year or an earlier one."
+            panel.explain(PREFIX + "yld_rate", [position], why)
+    for year, who in sorted(borrowed.items()):
+        panel.note(
+            f"The reference lacks this year, so its latest earlier year, {year}, was used.", who, PREFIX + "yld_rate"
+        )
+    return source

@@ -1,0 +1,110 @@
+"""The tidy rows of all the inputs, under common keys, one measure at a time."""
+
+from collections.abc import Mapping, Sequence
+
+import attrs
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from hale_framework.ages import Array, Index, Mask, age_label
+from hale_framework.errors import listing
+from hale_framework.populations.keys import YEAR, Key, Selection, one_spelling
+from hale_framework.tidy import BY, QUANTITIES, Reading
+
+
+@attrs.frozen(eq=False)
+class Rows:
+    """The values of one measure. `key` indexes `Inputs.keys`, and `file` indexes `Inputs.readings`."""
+
+    measure: str
+    key: NDArray[np.int32]
+    age: Array
+    age_end: Array
+    value: Array
+    lower: Array
+    upper: Array
+    file: NDArray[np.int32]
+    row: NDArray[np.int32]
+
+    def take(self, rows: Index | Mask) -> "Rows":
+        return Rows(self.measure, *(column[rows] for column in attrs.astuple(self, recurse=False)[1:]))
+
+
+class Inputs:
+    """The readings of a run, cut down to the rows that can concern the populations that `--where` picks."""
+
+    def __init__(self, readings: Sequence[Reading], by: Sequence[str], where: Mapping[str, Sequence[str]]) -> None:
+        self.by = tuple(by)
+        self.notes: list[str] = []
+        self.keys: list[Key] = []
+        #: The period texts met for each key; None is a plain year.
+        self.periods: dict[Key, set[str | None]] = {}
+        self._number: dict[Key, int] = {}
+        spelling, joined = one_spelling(reading.table["location"].cat.categories for reading in readings)
+        if joined:
+            self.notes.append(f"These names were taken for one place: {listing(joined)}.")
+        self._codes = [self._key_codes(reading.table, spelling) for reading in readings]
+        years = {text.casefold(): key[YEAR] for key, texts in self.periods.items() for text in texts if text}
+        self.selection = Selection.parse(where, by, self.keys, years)
+        self.readings = list(readings)
+        if where:
+            self._thin()
+
+    def measures(self) -> list[str]:
+        """The measures that have a value."""
+        found: dict[str, None] = {}
+        for table in (reading.table for reading in self.readings):
+            measure = table["measure"].cat
+            counts = np.bincount(measure.codes.to_numpy()[table["value"].notna().to_numpy()])
+            found |= dict.fromkeys(measure.categories[np.flatnonzero(counts)])
+        return list(found)
+
+    def rows(self, measure: str) -> Rows:
+        parts = []
+        for file, (reading, codes) in enumerate(zip(self.readings, self._codes, strict=True)):
+            table = reading.table
+            chosen = np.flatnonzero((table["measure"] == measure).to_numpy())
+            numbers = [table[name].to_numpy()[chosen] for name in ("age", "age_end", "value", "lower", "upper")]
+            files = np.full(len(chosen), file, np.int32)
+            parts.append([codes[chosen], *numbers, files, table["row"].to_numpy()[chosen]])
+        return Rows(measure, *(np.concatenate(column) for column in zip(*parts, strict=True)))
+
+    def locate(self, rows: Rows, position: int, age: bool = True) -> str:
+        """`deaths.csv, row 7 (China 2020 male, age 5-9)`."""
+        who = [" ".join(str(part) for part in self.keys[rows.key[position]] if part is not None)]
+        if age and not np.isnan(rows.age[position]):
+            who.append(f"age {age_label(float(rows.age[position]), float(rows.age_end[position]))}")
+        place = self.readings[rows.file[position]].name
+        if rows.row[position]:
+            place += f", row {rows.row[position]}"
+        return f"{place} ({', '.join(filter(None, who))})" if any(who) else place
+
+    def _key_codes(self, table: pd.DataFrame, spelling: Mapping[str, str]) -> NDArray[np.int32]:
+        names = ["location", "year", "sex", *(BY + name for name in self.by), "period"]
+        combined = np.zeros(len(table), np.int64)
+        for name in names:
+            if name in table:
+                column = table[name].astype("category").cat
+                if len(column.categories):
+                    combined = pd.factorize(combined * (len(column.categories) + 1) + column.codes.to_numpy() + 1)[0]
+        first = np.zeros(combined.max(initial=-1) + 1, np.intp)
+        first[combined] = np.arange(len(table))
+        distinct = table.iloc[first].reindex(columns=names).astype(object)
+        numbers = []
+        for location, year, *rest, period in distinct.where(distinct.notna(), None).to_numpy().tolist():
+            key = (spelling.get(location), None if year is None else int(year), *(part and str(part) for part in rest))
+            if key not in self._number:
+                self._number[key] = len(self.keys)
+                self.keys.append(key)
+            self.periods.setdefault(key, set()).add(period)
+            numbers.append(self._number[key])
+        return np.array(numbers, np.int32)[combined]
+
+    def _thin(self) -> None:
+        """Indicators stay whole: their other years are needed for filling."""
+        concerned = np.array([self.selection.may_concern(key) for key in self.keys], dtype=bool)
+        for i, reading in enumerate(self.readings):
+            keep = concerned[self._codes[i]] | ~reading.table["measure"].isin(QUANTITIES).to_numpy()
+            self.readings[i] = attrs.evolve(reading, table=reading.table[keep])
+            self._codes[i] = self._codes[i][keep]

@@ -1,0 +1,94 @@
+"""The few figures that a run prints: life expectancy, HALE and the gap at birth and at 65."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from hale_framework.engine.combinations import COLUMNS as METHOD_COLUMNS
+from hale_framework.engine.measures import measure_names
+from hale_framework.notes import KEYS, population_names
+
+if TYPE_CHECKING:
+    from hale_framework.result import Result
+
+_NAMES = {"le": "life expectancy", "hale": "HALE", "gap": "gap", "yld_rate": "YLD rate"}
+_MOST_POPULATIONS = {"one method": 15, "several": 6}
+_MOST_SIDE_BY_SIDE = 4
+
+
+def headline(result: "Result") -> list[tuple[str, pd.DataFrame]]:
+    """Short tables of text, each with its title."""
+    stored = result._table("estimates")
+    if stored.empty:
+        return []
+    several = stored.groupby("population_id")["combination_id"].nunique().max() > 1
+    everyone = stored["population_id"].unique()
+    shown = everyone[: _MOST_POPULATIONS["several" if several else "one method"]]
+    stored = stored[stored["population_id"].isin(shown)]
+    rows = result._joined("estimates", list(METHOD_COLUMNS), stored)
+    rows["population"] = stored["population_id"].to_numpy()
+    rows["method"] = _method_names(rows) if several else ""
+    metrics = result._table("methods").query("kind == 'metric'")
+    tables = []
+    for title, measures, decimals in _sections(rows, metrics):
+        part = _headline_ages(
+            rows[rows["measure"].isin(measures)], first_only=several and measures[0].startswith("li_")
+        )
+        if part.empty:
+            continue
+        if part["lower"].notna().any():
+            title += f", with {result._record['level'] * 100:g}% intervals"
+        if len(everyone) > len(shown):
+            title += f" (the first {len(shown)} of {len(everyone):,} populations)"
+        tables.append(_laid_out(title, part, measures, decimals))
+    return tables
+
+
+def _sections(rows: pd.DataFrame, metrics: pd.DataFrame) -> Iterator[tuple[str, list[str], int]]:
+    present = set(rows["measure"])
+    if expectancies := [name for name in ("le", "hale", "gap") if name in present]:
+        yield "Years still to be lived", expectancies, 2
+    else:
+        yield "Years lived with disability, per person", ["yld_rate"], 4
+    for name, unit in zip(metrics["name"], metrics["unit"].fillna(""), strict=True):
+        if measures := [measure for measure in measure_names(name) if measure in present]:
+            what = "lifespans (li), of healthy lifespans (hli) and their ratio" if len(measures) > 1 else "lifespans"
+            yield f"Inequality of {what}: {name}{f' in {unit}' if unit else ''}", measures, 2 if unit else 3
+
+
+def _headline_ages(rows: pd.DataFrame, first_only: bool) -> pd.DataFrame:
+    """The first age of each measure, and 65; or 60 where there is no 65."""
+    first = rows.groupby(["population", "measure"])["age"].transform("min")
+    older = 65 if (rows["age"] == 65).any() else 60
+    return rows[rows["age"].isin(set(first) | (set() if first_only else {older}))]
+
+
+def _method_names(rows: pd.DataFrame) -> list[str]:
+    """The methods that differ between combinations."""
+    varying = [column for column in METHOD_COLUMNS if rows[column].nunique() > 1] or ["yld"]
+    return [" + ".join(filter(None, labels)) or "mortality only" for labels in rows[varying].to_numpy().tolist()]
+
+
+def _laid_out(title: str, rows: pd.DataFrame, measures: list[str], decimals: int) -> tuple[str, pd.DataFrame]:
+    def text(value: float, lower: float, upper: float) -> str:
+        return f"{value:.{decimals}f}" + ("" if pd.isna(lower) else f" ({lower:.{decimals}f} to {upper:.{decimals}f})")
+
+    methods = list(dict.fromkeys(rows["method"]))
+    side_by_side = 1 < len(methods) <= _MOST_SIDE_BY_SIDE
+    rows = rows.assign(
+        text=[text(*numbers) for numbers in rows[["value", "lower", "upper"]].to_numpy(dtype=float)],
+        order=rows["measure"].map(measures.index),
+        measure=rows["measure"].map(lambda name: _NAMES.get(name, name)),
+        year=rows["period"].where(rows["period"].notna(), rows["year"].astype(object)),
+        period=None,
+    ).sort_values(["population", "age", "order"], kind="stable")
+    varying = [key for key in KEYS if rows[key].nunique(dropna=False) > 1]
+    who = population_names(rows.head(1).assign(**dict.fromkeys(varying)))[0]
+    down = ["measure"] if side_by_side else ["method"] if len(methods) > 1 else []
+    across = "method" if side_by_side else "measure"
+    table: dict[tuple[object, ...], dict[str, object]] = {}
+    for row in rows.astype(object).where(rows.notna(), "").to_dict("records"):
+        labels = {name: row[name] for name in (*varying, "age", *down)}
+        table.setdefault(tuple(labels.values()), labels)[row[across]] = row["text"]
+    return f"{who}: {title}" if who else title, pd.DataFrame(list(table.values()), dtype=object).fillna("")

@@ -1,0 +1,155 @@
+"""Life tables from deaths and population, from mx, or from qx. The three differ in their rule for ax."""
+
+from typing import Literal
+
+import attrs
+import numpy as np
+
+from hale_framework import AgeGrid, Array, Data, LifeTable, LifeTableMethod
+from hale_framework.ages import with_last
+from hale_plugins.life_tables import ax_rules, kannisto
+
+#: A fixed count, so that a population's table never depends on the others in its batch.
+ROUNDS = 8
+
+
+@attrs.frozen
+class FromRates(LifeTableMethod):
+    """q = n·m / (1 + (n − a)·m). A qx or ax that is given for a row wins over the rule."""
+
+    needs = ("deaths+population|mx|qx",)
+    uses = ("completeness", "ax")
+
+    #: How the open group ends: at its own rate, e = 1/m, or by Kannisto's law fitted to the ages before it.
+    closure: Literal["1/m", "kannisto"] = attrs.field(
+        default="1/m", validator=attrs.validators.in_(("1/m", "kannisto"))
+    )
+
+    def rule(self, mx: Array, ages: AgeGrid, sex: str) -> Array:
+        """ax of the closed groups."""
+        raise NotImplementedError
+
+    def build(self, data: Data) -> LifeTable:
+        return self._table(data, None)
+
+    def rebuild(self, data: Data, point: LifeTable) -> LifeTable:
+        return self._table(data, point.ax[..., :-1])
+
+    def _table(self, data: Data, held_ax: Array | None) -> LifeTable:
+        ages, mx, exposure = self._rates(data)
+        given_qx, given_ax = data.on("qx", ages)[..., :-1], data.on("ax", ages)
+        last_ax, given_ax = given_ax[..., -1:], given_ax[..., :-1]
+        has_end = data.complete("mx") or exposure is not None
+        if self.closure == "kannisto" or not (has_end or np.isfinite(last_ax).all()):
+            if self.closure != "kannisto":
+                data.note("qx says nothing of the open age group, so the table was closed by Kannisto's law.")
+            ages, mx = _extended(data, ages, mx, exposure)
+            added = np.full((len(data), len(ages) - 1 - given_ax.shape[-1]), np.nan)
+            given_qx, given_ax = _joined(given_qx, added), _joined(given_ax, added)
+            open_ex = 1 / mx[..., -1:]
+        else:
+            open_ex = np.where(last_ax > 0, last_ax, 1 / mx[..., -1:])
+            differs = has_end and np.abs(open_ex * mx[..., -1:] - 1) > 0.01
+            data.note("The open group was closed with its given ax, which is not 1/mx.", differs)
+        ax = np.where(np.isnan(given_ax), self.rule(mx, ages, data.sex), given_ax) if held_ax is None else held_ax
+        n, m = ages.n[:-1], mx[..., :-1]
+        qx: Array = np.where(np.isnan(given_qx), n * m / (1 + (n - ax) * m), given_qx)
+        if (certain := np.isnan(given_qx) & (qx >= 1)).any():
+            data.note(
+                "A death rate is so high that qx would reach 1, so a constant hazard was used in its group.", certain
+            )
+            qx, ax = (np.where(certain, -np.expm1(-n * m), qx), np.where(certain, ax_rules.constant_hazard(m, n), ax))
+        return LifeTable(ages, with_last(qx, 1.0), with_last(ax, open_ex))
+
+    def _rates(self, data: Data) -> tuple[AgeGrid, Array, Array | None]:
+        """The grid, the death rates and, if there are counts, the exposures."""
+        exposure = None
+        if data.complete("deaths") and data.complete("population"):
+            ages, exposure = data.ages("deaths"), data["population"]
+            mx = data["deaths"] / exposure
+        elif data.complete("mx"):
+            ages, mx = data.ages("mx"), data["mx"]
+        else:
+            data.note("completeness corrects deaths and mx. It was not applied to qx.", "completeness" in data)
+            return data.ages("qx"), self._rates_from_probabilities(data), None
+        if "completeness" in data:
+            completeness = np.nan_to_num(data.on("completeness", ages), nan=1)
+            data.note("Deaths were divided by their completeness, the share that is registered.", completeness != 1)
+            mx = mx / completeness
+        return ages, mx, exposure
+
+    def _rates_from_probabilities(self, data: Data) -> Array:
+        ages = data.ages("qx")
+        n, qx, given = ages.n[:-1], data["qx"][..., :-1], data.on("ax", ages)[..., :-1]
+        if len(ages) == 1:
+            return data["qx"] * np.nan
+        ax = np.broadcast_to(n / 2, qx.shape)
+        for _ in range(ROUNDS):
+            closed = qx / (n - (n - ax) * qx)
+            # Greville's slope in the last closed group needs a rate beyond it.
+            mx = with_last(closed, closed[..., -1:] * np.exp(0.095 * n[-1]))
+            ax = np.where(np.isnan(given), self.rule(mx, ages, data.sex), given)
+        return mx
+
+
+def _joined(first: Array, second: Array) -> Array:
+    leading = np.broadcast_shapes(first.shape[:-1], second.shape[:-1])
+    return np.concatenate([np.broadcast_to(part, (*leading, part.shape[-1])) for part in (first, second)], axis=-1)
+
+
+def _extended(data: Data, ages: AgeGrid, mx: Array, exposure: Array | None) -> tuple[AgeGrid, Array]:
+    if len(ages) < 3 or ages.starts[-1] < 65:
+        data.skip(
+            "Kannisto's law needs a few age groups, open from 65 or later. Give older ages, or the open group's mx."
+        )
+        return ages, mx
+    longer, added, slope = kannisto.extend(ages, mx, exposure)
+    data.skip(
+        "Kannisto's law does not fit, as mortality does not rise at the oldest ages. Use the default closure, with "
+        "deaths or mx for the open group.",
+        ~(slope > 0),
+    )
+    return longer, _joined(mx[..., :-1], added)
+
+
+@attrs.frozen
+class AndreevKingkade(FromRates):
+    """Andreev and Kingkade's a0, Coale and Demeny's at 1-4, and Greville's ax from age 15."""
+
+    name = "andreev-kingkade"
+    citation = "Andreev EM, Kingkade WW (2015). Demographic Research 33:363-390."
+    priority = 20
+
+    def rule(self, mx: Array, ages: AgeGrid, sex: str) -> Array:
+        return ax_rules.by_age(mx, ages, sex, ax_rules.andreev_kingkade_a0)
+
+
+@attrs.frozen
+class CoaleDemeny(FromRates):
+    """Coale and Demeny's ax under age 5, and Greville's from age 15, as in the UN's life tables."""
+
+    name = "coale-demeny"
+    citation = "Preston SH, Heuveline P, Guillot M (2001). Demography: Measuring and Modeling Population Processes."
+
+    def rule(self, mx: Array, ages: AgeGrid, sex: str) -> Array:
+        return ax_rules.by_age(mx, ages, sex, ax_rules.coale_demeny_a0)
+
+
+@attrs.frozen
+class Chiang(FromRates):
+    """Deaths in the middle of each age group, and infants' at a0, as in small-area statistics."""
+
+    name = "chiang"
+    citation = "Chiang CL (1984). The Life Table and Its Applications."
+
+    a0: float = attrs.field(default=0.1, validator=[attrs.validators.gt(0), attrs.validators.lt(1)])
+
+    def rule(self, mx: Array, ages: AgeGrid, sex: str) -> Array:
+        n = ages.n[:-1]
+        ax = np.broadcast_to(n / 2, mx[..., :-1].shape).copy()
+        if ages.starts[0] == 0 and len(n):
+            ax[..., 0] = self.a0 if n[0] == 1 else ax_rules.under_five(mx[..., 0], n[0], sex, self._a0)
+        return ax
+
+    def _a0(self, m0: Array, sex: str) -> Array:
+        return np.full_like(m0, self.a0)

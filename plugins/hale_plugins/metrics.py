@@ -1,0 +1,74 @@
+"""Measures of lifespan inequality (Permanyer et al. 2023, appendix 3)."""
+
+import attrs
+import numpy as np
+
+from hale_framework import Array, InequalityMetric, Lifespans
+
+_CITATION = "Permanyer I, Villavicencio F, Trias-Llimós S (2023). Eur J Epidemiol 38:511-521."
+
+
+def _standard_deviation(lifespans: Lifespans) -> Array:
+    squares = np.subtract(lifespans.t, lifespans.mean, order="F" if lifespans.mean.ndim > 2 else "C")
+    squares *= squares
+    return np.sqrt(np.maximum((lifespans.w * squares).sum(axis=-1), 0))
+
+
+def _half_mean_difference(lifespans: Lifespans) -> Array:
+    """½ ΣΣ w·w′·|t − t′| in one pass: each step between neighbouring ages parts the share F from 1 − F."""
+    total = below = np.zeros((), lifespans.w.dtype)
+    for i in range(lifespans.w.shape[-1] - 1):
+        below = below + lifespans.w[..., i]
+        total = total + below * (1 - below) * (lifespans.t[..., i + 1] - lifespans.t[..., i])
+    return total + np.zeros(lifespans.w.shape[:-1], lifespans.w.dtype)
+
+
+def _per_mean(spread: Array, lifespans: Lifespans) -> Array:
+    mean = lifespans.mean[..., 0]
+    return spread / np.where(mean > 0, mean, np.inf)
+
+
+@attrs.frozen
+class StandardDeviation(InequalityMetric):
+    """The standard deviation of lifespans, √ Σ w·(t − μ)²."""
+
+    name = "sd"
+    unit = "years"
+    citation = _CITATION
+
+    def measure(self, lifespans: Lifespans) -> Array:
+        return _standard_deviation(lifespans)
+
+
+@attrs.frozen
+class CoefficientOfVariation(InequalityMetric):
+    """The standard deviation of lifespans over their mean."""
+
+    name = "cov"
+    citation = _CITATION
+
+    def measure(self, lifespans: Lifespans) -> Array:
+        return _per_mean(_standard_deviation(lifespans), lifespans)
+
+
+@attrs.frozen
+class AbsoluteGini(InequalityMetric):
+    """Half the mean difference between two people's lifespans. Permanyer et al. print this as Gini."""
+
+    name = "gini-absolute"
+    unit = "years"
+    citation = _CITATION
+
+    def measure(self, lifespans: Lifespans) -> Array:
+        return _half_mean_difference(lifespans)
+
+
+@attrs.frozen
+class Gini(InequalityMetric):
+    """The Gini coefficient of lifespans, from 0 to 1."""
+
+    name = "gini"
+    citation = _CITATION
+
+    def measure(self, lifespans: Lifespans) -> Array:
+        return _per_mean(_half_mean_difference(lifespans), lifespans)

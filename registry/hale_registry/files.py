@@ -1,0 +1,156 @@
+"""Opens a registry file without ever harming it, or a file that is not one."""
+
+import os
+import random
+import shutil
+import time
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import duckdb
+
+from hale_registry import schema
+from hale_registry.errors import BusyError, RegistryError
+
+#: The on-disk format of DuckDB 1.0, so that older clients, such as R's, can read what we write.
+STORAGE_VERSION = "v1.0.0"
+WAIT_SECONDS = 30.0
+_LOCKED = ("could not set lock", "conflicting lock", "used by another process", "file is already open")
+_OPEN_HERE = ("file handle conflict", "already attached", "different configuration")
+
+
+def wait_seconds() -> float:
+    """How long to wait for a file that another program holds. HALE_WAIT sets it."""
+    text = os.environ.get("HALE_WAIT", "")
+    try:
+        return min(max(float(text), 0), 86_400) if text else WAIT_SECONDS
+    except ValueError:
+        raise RegistryError(f"HALE_WAIT is {text!r}.", "Set it to a number of seconds.") from None
+
+
+@contextmanager
+def transaction(connection: duckdb.DuckDBPyConnection) -> Iterator[None]:
+    connection.begin()
+    try:
+        yield
+    except BaseException:
+        with suppress(duckdb.Error):
+            connection.rollback()
+        raise
+    connection.commit()
+
+
+def connect(path: Path, write: bool, wait: bool) -> duckdb.DuckDBPyConnection:
+    """A connection to a registry of the current version. For writing, one is made if there is none."""
+    if not path.exists():
+        if not write:
+            raise RegistryError(
+                f"There is no database {path}.", "Run `hale demo` or `hale run` first, or name one with --db."
+            )
+        _create(path)
+    # Looking first, read-only, keeps even a checkpoint away from a file that is not ours.
+    connection = _attach(path, write=False, wait=wait)
+    try:
+        version = _checked_version(path, connection)
+    except BaseException:
+        connection.close()
+        raise
+    if version == schema.current_version() and not write:
+        return connection
+    connection.close()
+    if version < schema.current_version():
+        _upgrade(path, version)
+    return _attach(path, write)
+
+
+def _checked_version(path: Path, connection: duckdb.DuckDBPyConnection) -> int:
+    version = schema.stored_version(connection)
+    if version is None:
+        raise _not_ours(path)
+    if version > schema.current_version():
+        raise RegistryError(
+            f"{path} was written by a newer hale-framework (schema {version}; this one knows up to "
+            f"{schema.current_version()}), and was left untouched.",
+            "Upgrade hale-framework, or name another file with --db.",
+        )
+    return version
+
+
+def _not_ours(path: Path) -> RegistryError:
+    return RegistryError(
+        f"{path} is not a hale-framework database, and was left untouched.", "Name another file with --db."
+    )
+
+
+def _upgrade(path: Path, version: int) -> None:
+    """Migrate in one transaction. A copy of the file as it was stays beside it."""
+    backup = path.with_name(f"{path.stem}.schema-{version}{path.suffix}")
+    with _attach(path, write=True) as connection:
+        connection.execute("CHECKPOINT")
+    if not backup.exists():
+        shutil.copyfile(path, backup)
+    with _attach(path, write=True) as connection, transaction(connection):
+        schema.migrate(connection, _checked_version(path, connection))
+
+
+def _create(path: Path) -> None:
+    """The file appears whole or not at all, and of two programs that make it at once, one wins."""
+    if not path.parent.is_dir():
+        raise RegistryError(f"The folder {path.parent} does not exist.", "Make it, or name another file with --db.")
+    if Path(f"{path}.wal").exists() and not path.exists():
+        raise RegistryError(
+            f"{path}.wal is left from a database that is no longer here.",
+            "Put that database back, or delete the .wal file.",
+        )
+    draft = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.new")
+    try:
+        with _attach(draft, write=True) as connection:
+            with transaction(connection):
+                schema.migrate(connection, 0)
+            connection.execute("CHECKPOINT")
+        try:
+            os.link(draft, path)
+        except OSError:
+            # Either the other program won, or this file system has no links.
+            if not path.exists():
+                with suppress(FileExistsError):
+                    draft.rename(path)
+    finally:
+        for leftover in (draft, Path(f"{draft}.wal")):
+            leftover.unlink(missing_ok=True)
+
+
+def _attach(path: Path, write: bool, wait: bool = True) -> duckdb.DuckDBPyConnection:
+    if path.is_dir():
+        raise _not_ours(path)
+    literal = str(path.resolve()).replace("'", "''")
+    options = "READ_ONLY" if not write else "READ_WRITE" if path.exists() else f"STORAGE_VERSION '{STORAGE_VERSION}'"
+    patience = wait_seconds() if wait else 0
+    deadline = time.monotonic() + patience
+    while True:
+        connection = duckdb.connect(config={"autoinstall_known_extensions": False, "autoload_known_extensions": False})
+        try:
+            connection.execute(
+                f"SET enable_progress_bar = false; ATTACH '{literal}' AS hale (TYPE duckdb, {options}); USE hale"
+            )
+        except duckdb.Error as error:
+            connection.close()
+            reason = str(error).lower()
+            if "not a valid duckdb" in reason:
+                raise _not_ours(path) from None
+            if not any(sign in reason for sign in (*_LOCKED, *_OPEN_HERE)):
+                raise
+            if time.monotonic() >= deadline:
+                holder = (
+                    "a connection in this program" if any(sign in reason for sign in _OPEN_HERE) else "another program"
+                )
+                raise BusyError(
+                    f"{path} is held by {holder}, and was not free within {patience:g} seconds.",
+                    "Close it there (DuckDB, R, a notebook or a database viewer). HALE_WAIT sets the seconds to wait.",
+                ) from None
+            # Uneven pauses keep two waiting programs from colliding again and again.
+            time.sleep(random.SystemRandom().uniform(0.05, 0.25))
+        else:
+            return connection
