@@ -1,0 +1,91 @@
+"""`hale sql`."""
+
+import codecs
+import locale
+import math
+import sys
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from hale_framework.cli import options as flag
+from hale_framework.cli.output import Format, print_rows, printable
+from hale_framework.errors import InputError
+
+Query = Annotated[
+    str | None,
+    typer.Argument(metavar="[QUERY]", help="A SELECT, or a file ending in .sql. Default, or -: standard input."),
+]
+File = Annotated[Path | None, typer.Option("--file", metavar="FILE", help="Read the query from this file.")]
+_ROWS_AT_ONCE = 2_048
+
+
+def register(app: typer.Typer) -> None:
+    app.command("sql")(sql)
+
+
+def sql(
+    query: Query = None, file: File = None, db: flag.Db = flag.DEFAULT_DB, format: flag.FormatOption = Format.TABLE
+) -> None:
+    """Ask the database a question in SQL. It only reads. `hale sql "show tables"` lists the views."""
+    from hale_framework.querying import query_text, reading
+
+    if query is not None and file is not None:
+        raise InputError("There is both a query and --file.", "Give one of the two.")
+    source = file or query
+    text = _standard_input(asked=source == "-") if source is None or source == "-" else query_text(source)
+    with reading(text, db, several=format is Format.TABLE) as (connection, statements):
+        for number, statement in enumerate(statements):
+            answer = connection.execute(statement)
+            columns = [column[0] for column in answer.description or ()]
+            if number:
+                print()
+            if columns == ["explain_key", "explain_value"] and format is Format.TABLE:
+                print(printable("\n".join(plan for _, plan in answer.fetchall())))
+            else:
+                print_rows(_distinct(columns), _rows(answer, format), format)
+
+
+def _standard_input(asked: bool) -> str:
+    if sys.stdin is None or (sys.stdin.isatty() and not asked):
+        raise InputError("There is no query.", 'Give one, as in: hale sql "select * from runs"')
+    raw = sys.stdin.buffer.read()
+    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return raw.decode("utf-16", "replace")
+    try:
+        return raw.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return raw.decode(locale.getencoding(), "surrogateescape")
+
+
+def _distinct(columns: Sequence[str]) -> list[str]:
+    """`value, value_1`: in JSON, a second column of one name would replace the first."""
+    names: list[str] = []
+    for column in columns:
+        name, count = column, 0
+        while name in names or (count and name in columns):
+            count += 1
+            name = f"{column}_{count}"
+        names.append(name)
+    return names
+
+
+def _rows(answer: Any, format: Format) -> Iterator[Sequence[Any]]:
+    """Rows as they are computed. An infinite number is spelled out, since a blank would mean null."""
+    types = [str(column[1]) for column in answer.description]
+    numbers = [i for i, name in enumerate(types) if name.startswith(("DOUBLE", "FLOAT", "DECIMAL"))]
+
+    def spelled(value: Any) -> bool:
+        if isinstance(value, Decimal):
+            return format is not Format.TABLE and Decimal(repr(float(value))) != value
+        return value is not None and not math.isfinite(value)
+
+    rows = answer.fetchmany(_ROWS_AT_ONCE)
+    while rows:
+        for row in rows:
+            odd = [i for i in numbers if spelled(row[i])]
+            yield [str(value) if i in odd else value for i, value in enumerate(row)] if odd else row
+        rows = answer.fetchmany(_ROWS_AT_ONCE)
