@@ -8,7 +8,7 @@ from typing import Any
 
 import attrs
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[np.floating[Any]]
 Mask = NDArray[np.bool_]
@@ -31,9 +31,11 @@ def _whole_years(starts: Iterable[float]) -> tuple[int, ...]:
     return tuple(int(age) for age in ages)
 
 
-def _frozen(values: Array) -> Array:
-    values.flags.writeable = False
-    return values
+def read_only(values: ArrayLike) -> Array:
+    """A view that can't be written to. Stages are shared, so no method may change one in place."""
+    view = np.asarray(values).view()
+    view.flags.writeable = False
+    return view
 
 
 @attrs.frozen(slots=False)
@@ -53,12 +55,12 @@ class AgeGrid:
     @cached_property
     def x(self) -> Array:
         """The first age of each group."""
-        return _frozen(np.array(self.starts, dtype=float))
+        return read_only(np.array(self.starts, dtype=float))
 
     @cached_property
     def n(self) -> Array:
         """The width of each group; infinite for an open one."""
-        return _frozen(np.diff(self.x, append=self.end))
+        return read_only(np.diff(self.x, append=self.end))
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -84,7 +86,7 @@ class ByAge:
     """Values with the grid of their last axis."""
 
     ages: AgeGrid
-    values: Array = attrs.field(converter=np.asarray)
+    values: Array = attrs.field(converter=read_only)
 
     def at(self, ages: Iterable[int]) -> Array:
         """The values of the groups that start at these ages."""

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 import attrs
 
-from hale_framework.ages import Array, ByAge
+from hale_framework.ages import Array, ByAge, read_only
 from hale_framework.data import Data
 from hale_framework.life_table import LifeTable
 
@@ -111,11 +111,11 @@ class Lifespans:
     #: The age that all of them have reached.
     age: int
     #: The age at the event in each later group, y + a(y), rising along the last axis.
-    t: Array
+    t: Array = attrs.field(converter=read_only)
     #: The share of them in each of those groups. They sum to 1.
-    w: Array
+    w: Array = attrs.field(converter=read_only)
     #: Their mean age at the event, x + e(x). Its last axis has length 1.
-    mean: Array
+    mean: Array = attrs.field(converter=read_only)
 
 
 @attrs.frozen

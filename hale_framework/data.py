@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import attrs
 import numpy as np
 
-from hale_framework.ages import AgeGrid, Array, ByAge, Index, Mask
+from hale_framework.ages import AgeGrid, Array, ByAge, Index, Mask, read_only
 
 Sex = Literal["male", "female", "both"]
 
@@ -87,9 +87,7 @@ class Data:
     def __getitem__(self, name: str) -> Array:
         given = self._get(name).value
         drawn = self._redraw(name) if self._redraw else None
-        values = (given if drawn is None else drawn).view()
-        values.flags.writeable = False
-        return values
+        return read_only(given if drawn is None else drawn)
 
     def ages(self, name: str) -> AgeGrid:
         """The grid of an input. Inputs need not share one."""
@@ -117,7 +115,7 @@ class Data:
         series = self._series.get(name)
         if series is None or series.lower is None or series.upper is None:
             return None
-        return series.lower, series.upper
+        return read_only(series.lower), read_only(series.upper)
 
     def complete(self, name: str) -> bool:
         """Whether the input is there with no blank, for every population."""

@@ -6,7 +6,7 @@ from itertools import pairwise
 import attrs
 import numpy as np
 
-from hale_framework.ages import AgeGrid, Array, ByAge, by_age_in_memory, with_last
+from hale_framework.ages import AgeGrid, Array, ByAge, by_age_in_memory, read_only, with_last
 
 RADIX = 100_000.0
 
@@ -33,8 +33,8 @@ class LifeTable:
     """
 
     ages: AgeGrid
-    qx: Array = attrs.field(converter=np.asarray)
-    ax: Array = attrs.field(converter=np.asarray)
+    qx: Array = attrs.field(converter=read_only)
+    ax: Array = attrs.field(converter=read_only)
 
     @classmethod
     def from_ex(cls, ages: AgeGrid, ex: Array, ax: Array) -> "LifeTable":
@@ -46,27 +46,27 @@ class LifeTable:
     @cached_property
     def lx(self) -> Array:
         """Survivors to each age, of 100,000 at the first."""
-        return RADIX * survivors(self.qx)
+        return read_only(RADIX * survivors(self.qx))
 
     @cached_property
     def dx(self) -> Array:
         """Deaths in each group."""
-        return self.lx * self.qx
+        return read_only(self.lx * self.qx)
 
     @cached_property
     def Lx(self) -> Array:
         """Person-years lived in each group."""
-        return self.lx * self._years_per_entrant
+        return read_only(self.lx * self._years_per_entrant)
 
     @cached_property
     def mx(self) -> Array:
         """Deaths per person-year, d/L."""
-        return self.qx / self._years_per_entrant
+        return read_only(self.qx / self._years_per_entrant)
 
     @cached_property
     def ex(self) -> Array:
         """Life expectancy at the start of each group."""
-        return self.expectancy(1.0)
+        return read_only(self.expectancy(1.0))
 
     def expectancy(self, share: Array | float) -> Array:
         """Σ L·share / l from each age on: the years still to be lived, each counted by its group's share.

@@ -67,7 +67,6 @@ def _inequality(
         w = survivors(table.qx[..., start:])
         w *= table.qx[..., start:]
         lifespans = Lifespans(age, t[..., start:], w, age + expectancy.values[..., column : column + 1])
-        w.flags.writeable = t.flags.writeable = lifespans.mean.flags.writeable = False
         for metric in metrics:
             with checks.blamed_on(metric):
                 value = np.asarray(metric.measure(lifespans), dtype=t.dtype)

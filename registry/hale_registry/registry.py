@@ -41,7 +41,8 @@ class Registry:
         """The tables that hold parts of runs."""
         rows = self.connection.execute(
             "SELECT table_name FROM duckdb_columns() WHERE database_name = current_database() "
-            "AND schema_name = 'hale_store' AND column_name = 'run_id' ORDER BY table_oid"
+            "AND schema_name = 'hale_store' AND column_name = 'run_id' "
+            "AND table_oid IN (SELECT table_oid FROM duckdb_tables()) ORDER BY table_oid"
         ).fetchall()
         return [name for (name,) in rows]
 

@@ -105,7 +105,9 @@ def _rate_errors(pipeline: Pipeline) -> tuple[Array, Array]:
     if "prevalence" in read and "sample_size" in data and not data.bounds("prevalence"):
         size = data.on("sample_size", point.rates.ages)
         data.note(NO_SAMPLE_SIZE, ~(size >= 1))
-        sampling = rates * (1 - rates) / np.where(size >= 1, size, np.inf)
+        # Jagger et al. take the combined prevalence here, and no sampling error for those in institutions.
+        surveyed = 1 - np.nan_to_num(data.on("institutionalised", point.rates.ages))
+        sampling = surveyed**2 * rates * (1 - rates) / np.where(size >= 1, size, np.inf)
     for name in (name for name in read if data.bounds(name)):
         up, down = (_rates_with(pipeline, name, z) for z in (1, -1))
         modelled.append((up - down) / 2)
