@@ -1,6 +1,5 @@
 """Chen et al.'s models of China's YLD rates, with their published coefficients."""
 
-from collections.abc import Mapping
 from functools import cache
 from typing import ClassVar
 
@@ -8,7 +7,9 @@ import attrs
 import numpy as np
 
 import hale_datasets
-from hale_framework import AgeGrid, Array, ByAge, Data, LifeTable, Limit, YldEstimator
+from hale_framework import AgeGrid, Limit
+from hale_framework.fitting.model import Model, SexModel
+from hale_plugins.regression.estimator import LinearModel
 
 AGES = AgeGrid([0, 1, *range(5, 100, 5)])
 #: The range of each indicator in the years of the fit, 1990-2019 (Chen et al. 2024, Table 1 and appendix).
@@ -26,37 +27,27 @@ GAMMA_SD = 0.083
 
 
 @cache
-def _coefficients(dataset: str, sex: str) -> dict[str, Array]:
-    table = {
-        (row["term"], int(row["age"])): float(row["value"]) for row in hale_datasets.rows(dataset) if row["sex"] == sex
-    }
-    return {term: np.array([table[term, age] for age in AGES.starts]) for term, _ in table}
+def _published(name: str, dataset: str, covariates: tuple[str, ...]) -> Model:
+    """The paper gives no held-out error, and its in-sample error is tiny beside what the model inherits."""
+    values = {(row["sex"], row["term"], int(row["age"])): float(row["value"]) for row in hale_datasets.rows(dataset)}
+    terms, sexes = ["intercept", *covariates], {}
+    for sex, pcdpf in FITTED_PCDPF.items():
+        coefficients = np.array([[values[sex, term, age] for age in AGES.starts] for term in terms])
+        ranges = {covariate: FITTED.get(covariate, pcdpf) for covariate in covariates}
+        state = {"terms": terms, "coefficients": coefficients}
+        sexes[sex] = SexModel(AGES, state, ranges, np.full(len(AGES), 2 * GAMMA_SD), np.zeros(len(AGES)))
+    limits = {covariate: LIMITS[covariate] for covariate in covariates}
+    return Model(name, covariates, sexes, limits, {key: (low, high) for key, (low, high, _) in limits.items()})
 
 
 @attrs.frozen
-class _China(YldEstimator):
-    citation = "Chen SQ, Cao Y, Ma JJ, Zhang XC, Hu SB (2024). BMC Public Health, doi:10.1186/s12889-024-19112-6."
-    needs_life_table = False
+class _China(LinearModel):
     error_source = "gbd-china"
     dataset: ClassVar[str]
 
-    def limits(self) -> Mapping[str, Limit]:
-        return {name: LIMITS[name] for name in self.needs}
-
-    def estimate(self, data: Data, table: LifeTable | None) -> ByAge:
-        coefficients = _coefficients(self.dataset, data.sex)
-        gamma = coefficients["intercept"]
-        for name in self.needs:
-            gamma = gamma + coefficients[name] * data[name]
-            low, high = FITTED.get(name, FITTED_PCDPF[data.sex])
-            outside = (data[name] < low) | (data[name] > high)
-            data.note(
-                f"{self.name} is extrapolating: {name} is outside {low:g} to {high:g}, where it was fitted.", outside
-            )
-        return ByAge(AGES, 1 / (1 + np.exp(2 * gamma)))
-
-    def error_sd(self, data: Data, rates: ByAge) -> float:
-        return 2 * GAMMA_SD
+    @property
+    def _model(self) -> Model:
+        return _published(self.name, self.dataset, self.needs)
 
 
 @attrs.frozen

@@ -1,0 +1,136 @@
+"""`hale fit`."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Option
+from typer.core import TyperCommand
+
+from hale_framework.cli import options as flag
+from hale_framework.cli.output import Format, print_frame, say
+from hale_framework.errors import InputError, StorageError
+
+if TYPE_CHECKING:
+    from hale_framework.fitting.fitted import Fit
+
+_PREFIX = {"choice": "", "caveat": "Caveat: ", "note": "Note: ", "skip": "Skipped: "}
+_LISTS = ("--covariate", "--candidate")
+
+
+class Table(StrEnum):
+    COEFFICIENTS = "coefficients"
+    ERRORS = "errors"
+    SCREENING = "screening"
+    CORRELATIONS = "correlations"
+    INFLATION = "inflation"
+
+
+class _WithLists(TyperCommand):
+    """Reads `--covariate a b` as `--covariate a --covariate b`. A file, or any other flag, ends the list."""
+
+    def parse_args(self, ctx: typer.Context, args: list[str]) -> list[str]:  # type: ignore[override]
+        spelled: list[str] = []
+        listing = None
+        for word in args:
+            if word.startswith("-"):
+                listing = name if (name := word.partition("=")[0]) in _LISTS else None
+            elif listing and spelled[-1] != listing:
+                listing = None if _is_file(word) else listing
+                spelled += [listing] if listing else []
+            spelled.append(word)
+        return super().parse_args(ctx, spelled)
+
+
+def _is_file(word: str) -> bool:
+    """Even one that is not there, so that the error is about a file."""
+    from os.path import isfile
+
+    return Path(word).suffix[1:].isalpha() or isfile(word)  # noqa: PTH113 (it never raises, as Path.is_file can)
+
+
+def register(app: typer.Typer) -> None:
+    app.command("fit", cls=_WithLists)(fit)
+
+
+def fit(
+    inputs: flag.Inputs = None,
+    covariate: Annotated[flag.Texts, Option(metavar="C...", help="Indicators that are always in the model.")] = None,
+    candidate: Annotated[flag.Texts, Option(metavar="C...", help="Indicators that are in it if they help.")] = None,
+    name: Annotated[str | None, Option("--name", metavar="NAME", help="The model's name, for --yld NAME.")] = None,
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="MODEL.json", help="Write the model to this file too.")
+    ] = None,
+    yld: Annotated[
+        str | None, Option("--yld", metavar="M", help="The estimator to fit, as NAME or NAME:KEY=VALUE.")
+    ] = None,
+    sampler: Annotated[
+        str | None, Option("--sampler", metavar="M", help="For the coefficients' intervals (none for no intervals).")
+    ] = None,
+    life_table: Annotated[
+        str | None, Option("--life-table", metavar="M", help="Life-table method, for the errors of HALE.")
+    ] = None,
+    plugin: flag.Plugin = None,
+    where: flag.Where = None,
+    by: flag.By = None,
+    fill: Annotated[
+        str | None, Option(metavar="HOW", help="Fill indicators' missing years: spline (default), linear or nearest.")
+    ] = None,
+    draws: flag.Draws = None,
+    level: flag.Level = None,
+    seed: flag.Seed = None,
+    table: Annotated[
+        Table | None, Option(help="Print only this, in full. With --format csv or json the default is coefficients.")
+    ] = None,
+    db: flag.Db = flag.DEFAULT_DB,
+    format: flag.FormatOption = Format.TABLE,
+) -> None:
+    """Fit a model of YLD rates on indicators, test it on held-out data, and store it for --yld."""
+    options = {key: value for key, value in locals().items() if key not in ("name", "output", "table", "db", "format")}
+    from hale_framework.fitting import procedure
+    from hale_framework.fitting.fitted import check_model_path
+    from hale_framework.fitting.summary import titled_tables
+    from hale_framework.storage import check_database
+
+    if name is None and output is None:
+        raise InputError("The model has no name.", "Give it one with --name, to run it later with --yld NAME.")
+    if output and check_model_path(output).resolve() in {Path(file).resolve() for file in (db, *(inputs or ()))}:
+        raise InputError(f"-o {output} would overwrite an input or the database.", "Name another file.")
+    check_database(db)
+    model = procedure.fit(**options, name=output.stem if name is None and output else str(name))
+    # Before printing, which a closed pipe may cut short.
+    kept, failures = _keep(model, output, db)
+    if table is None and format is Format.TABLE:
+        for title, frame in titled_tables(model):
+            print_frame(frame, title=title)
+            print()
+    else:
+        print_frame(getattr(model, table or ("errors" if model.coefficients.empty else "coefficients")), format)
+    for kind, message in model.notes.itertuples(index=False, name=None):
+        say(_PREFIX[kind] + message)
+    for line in kept:
+        say(line)
+    if failures:
+        raise StorageError(" ".join(map(str, failures)))
+
+
+def _keep(model: "Fit", output: Path | None, db: Path) -> tuple[list[str], list[StorageError]]:
+    """Each of the file and the database is tried, whatever becomes of the other."""
+    kept, failures = [], []
+    if output:
+        try:
+            model.write(output)
+            kept.append(f"Wrote {output}.")
+        except StorageError as error:
+            failures.append(error)
+    try:
+        if model._store(db, None if failures else output):
+            kept.append(f"This fit takes over the name {model.name}. The earlier one is still in the view models.")
+    except StorageError as error:
+        failures.append(error)
+    else:
+        name = model.name if model.name.replace("-", "_").isidentifier() else f'"{model.name}"'
+        elsewhere = "" if db == flag.DEFAULT_DB else f' --db "{db}"'
+        kept.append(f"Stored as the model {model.name} in {db}. To run it: hale run INPUT... --yld {name}{elsewhere}")
+    return kept, failures
