@@ -1,0 +1,69 @@
+"""`hale compare`."""
+
+from typing import Annotated
+
+import typer
+
+from hale_framework.cli import options as flag
+from hale_framework.cli.output import Format, print_frame, printable, say
+from hale_framework.cli.results import progress_bar
+
+Against = Annotated[
+    flag.Texts,
+    typer.Option("--against", metavar="FILE", help="Published HALE, life expectancy or YLD rates. Repeat for more."),
+]
+Baseline = Annotated[
+    str | None, typer.Option("--baseline", metavar="M", help="One of the run's methods, to subtract from the others.")
+]
+
+
+def register(app: typer.Typer) -> None:
+    app.command("compare")(compare)
+
+
+def compare(
+    run: flag.Run = None,
+    against: Against = None,
+    baseline: Baseline = None,
+    plugin: flag.Plugin = None,
+    workers: flag.Workers = None,
+    scheduler: flag.Scheduler = None,
+    db: flag.Db = flag.DEFAULT_DB,
+    format: flag.FormatOption = Format.TABLE,
+) -> None:
+    """Set a run's methods side by side, subtract a baseline, or rank them against published values."""
+    from hale_framework.comparison import compare, display
+
+    with progress_bar() as progress:
+        found = compare(
+            run,
+            db,
+            against=against,
+            baseline=baseline,
+            plugin=plugin,
+            workers=workers,
+            scheduler=scheduler,
+            keep=False,
+            progress=progress,
+        )
+    main = {"against": "errors", "baseline": "differences"}.get(found.kind, "side_by_side")
+    try:
+        found._keep()
+    finally:
+        # The answer is printed even if the database can't be written.
+        if format is Format.TABLE:
+            print(printable(found.answer), end="\n\n")
+            for title, table in display.tables(found):
+                print_frame(table, title=title)
+                print()
+        else:
+            print_frame(getattr(found, main), format)
+        for note in found.notes:
+            say(f"Note: {note}")
+    run_id, elsewhere = found.result.run_id, "" if db == flag.DEFAULT_DB else f' --db "{db}"'
+    if found.comparison_id is None:
+        query = f"select * from method_differences where run_id = {run_id}"
+        say(f'This is run {run_id}. For every age and measure: hale sql "{query}"{elsewhere}')
+    else:
+        query = f"select * from comparison_{main} where run_id = {run_id} and comparison_id = {found.comparison_id}"
+        say(f'Stored with run {run_id} in {db}. To see all of it: hale sql "{query}"{elsewhere}')
