@@ -46,7 +46,7 @@ def on_shared_groups(rows: pd.DataFrame, weights: Weights, notes: list[str]) -> 
 
 def _code(population: "pd.Series[int]", age: "pd.Series[int]") -> Array:
     """One number that sorts by population, and then by age."""
-    return population.to_numpy(dtype=float) * 2 * _OPEN + age.to_numpy(dtype=float)
+    return np.asarray(population * 2.0 * _OPEN + age, dtype=float)
 
 
 def _placed(rows: pd.DataFrame, sides: "pd.Series[int]") -> pd.DataFrame:

@@ -59,8 +59,8 @@ def read_benchmark(readings: Sequence[Reading], by: Sequence[str]) -> Benchmark:
         sexless = all(key[SEX] is None for key in inputs.keys)
         for who, series in panel.groups(["yld_rate"], ["population"]):
             keys = [replace(panel.keys[i], SEX, None) if sexless else panel.keys[i] for i in who]
-            for measure, values in series.items():
-                add(measure, keys, values)
+            for measure, each in series.items():
+                add(measure, keys, each)
         notes += [note.message for note in panel.notes if note.about in (*_RATE_INPUTS, "population")]
     if not found:
         raise InputError(

@@ -88,11 +88,11 @@ class Comparison:
         if self.kind != kind:
             raise InputError(f"This comparison has no {name}.", f"Call compare with {kind}=.")
         rows = self._tables[name].drop(columns="comparison_id", errors="ignore").reset_index(drop=True)
-        rows.insert(0, "comparison_id", pd.array([self.comparison_id], dtype="Int64").repeat(len(rows)))
+        rows.insert(0, "comparison_id", pd.Series(self.comparison_id, rows.index, dtype="Int64"))
         if "population_id" in rows:
             rows = self.result._joined(TABLES[name], [], rows)
         else:
-            rows.insert(0, "run_id", pd.array([self.result.run_id], dtype="Int64").repeat(len(rows)))
+            rows.insert(0, "run_id", pd.Series(self.result.run_id, rows.index, dtype="Int64"))
         for column in rows.columns.intersection(["sex", *METHODS]):
             rows[column] = rows[column].astype(object).where(rows[column].notna(), None)
         return rows

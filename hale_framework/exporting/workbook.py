@@ -1,0 +1,131 @@
+"""A run as an Excel workbook: a summary, its tables, its notes, and how it was made."""
+
+import json
+import math
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import xlsxwriter
+from rich.cells import cell_len
+from xlsxwriter.exceptions import FileCreateError
+
+from hale_framework.analyses.results import KINDS
+from hale_framework.comparison import comparisons_of, display
+from hale_framework.exporting.sheets import Sheets
+from hale_framework.exporting.views import View
+from hale_framework.result import Result
+from hale_framework.running import note_lines
+from hale_framework.summary import headline
+
+_PREFIX = {"choice": "", "caveat": "Caveat: ", "note": "Note: ", "skip": "Skipped: "}
+_LEAST_WIDTH = 100
+Block = tuple[str, pd.DataFrame | str]
+
+
+def write_workbook(result: Result, views: Sequence[View], path: Path, scratch: str, summary: list[Block]) -> list[str]:
+    """Returns notes on what did not fit."""
+    workbook = xlsxwriter.Workbook(str(path), {"constant_memory": True, "tmpdir": scratch, "use_zip64": True})
+    sheets = Sheets(workbook)
+    front = workbook.add_worksheet("Summary")
+    try:
+        for view in views:
+            names = [column.name for column in view.columns]
+            years = [c.name for c in view.columns if c.type == "DOUBLE" and view.name == "by_population"]
+            sheets.table(view.name, names, view.rows(), two_decimals=years)
+        sheets.table("run", ["item", "value"], _provenance(result))
+        meanings = ((view.name, column.name, column.comment) for view in views for column in view.columns)
+        sheets.table("columns", ["sheet", "column", "meaning"], meanings)
+        contents = [(view.name, view.comment) for view in views]
+        contents += [("run", "The run's options and versions"), ("columns", "What each column means")]
+        cut = [("", f"Note: {note}") for note in dict.fromkeys(sheets.notes)]
+        _write_summary(sheets, front, _title(result), [*summary, *cut], contents)
+        workbook.close()
+    except FileCreateError as error:
+        raise error.args[0] from None
+    finally:
+        # Windows can't delete the scratch files while they are open.
+        for sheet in workbook.worksheets():
+            sheet.row_data_fh.close()
+    return list(dict.fromkeys(sheets.notes))
+
+
+def summary_of(result: Result) -> list[Block]:
+    """What the terminal shows, as (title, table) and (title, paragraph)."""
+    notes = note_lines(result)
+    blocks: list[Block] = [("", _PREFIX[kind] + line) for kind, line in notes if kind == "caveat"]
+    if kind := KINDS.get(result._record["kind"]):
+        analysis = kind(result._tables, result.run_id, result._db)
+        analysis._partial = result._partial
+        blocks += [("", analysis.answer), *analysis._headline()]
+    else:
+        blocks += headline(result)
+    for comparison in comparisons_of(result):
+        word = "against" if comparison.kind == "against" else "with"
+        blocks += [(f"Compared {word} {comparison.name}", comparison.answer), next(display.tables(comparison))]
+        blocks += [("", f"Note: {note}") for note in comparison.notes]
+    lines = [_PREFIX[kind] + line for kind, line in notes if kind != "caveat"]
+    return [*blocks, *(("" if number else "Notes on the run", line) for number, line in enumerate(lines))]
+
+
+def _title(result: Result) -> str:
+    record = result._record
+    which = "Unsaved run" if result.run_id is None else f"Run {result.run_id}"
+    return f"{record['name'] or which}: hale {record['kind']}, {record['created']:%Y-%m-%d}"
+
+
+def _provenance(result: Result) -> Iterator[tuple[str, Any]]:
+    record = result._record
+    yield from (("run_id", result.run_id), ("name", record["name"]), ("kind", record["kind"]))
+    yield "created (UTC)", record["created"]
+    for name, value in record["study"].items():
+        if value not in (None, [], {}):
+            yield name, json.dumps(value, ensure_ascii=False) if isinstance(value, dict | list) else value
+    yield from ((f"version of {name}", version) for name, version in record["versions"].items())
+
+
+def _write_summary(
+    sheets: Sheets, sheet: Any, title: str, blocks: Sequence[Block], contents: Sequence[tuple[str, str]]
+) -> None:
+    add_format = sheets.workbook.add_format
+    bold, wrapped = add_format({"bold": True}), add_format({"text_wrap": True, "valign": "top"})
+    left = add_format({"align": "left", "quote_prefix": True})
+    tables = {i: _cells(content) for i, (_, content) in enumerate(blocks) if isinstance(content, pd.DataFrame)}
+    widths = [max(cell_len(name) for name, _ in contents) + 2]
+    for row in (row for table in tables.values() for row in table):
+        widths += [0] * (len(row) - len(widths))
+        for position, cell in enumerate(row):
+            widths[position] = max(widths[position], min(cell_len(str(cell)) + 2, 45))
+    widths.append(max(_LEAST_WIDTH - sum(widths), 2))
+    for position, width in enumerate(widths):
+        sheet.set_column(position, position, width)
+    sheet.hide_gridlines(2)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+    # Figures with their intervals are text here, and Excel would flag those without one.
+    sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
+    sheets.text(sheet, 0, 0, title, add_format({"bold": True, "font_size": 14}))
+    number = 1
+    for i, (heading, content) in enumerate(blocks):
+        if heading:
+            sheets.text(sheet, number + 1, 0, heading, bold)
+            number += 2
+        if isinstance(content, str):
+            # Excel does not fit the height of merged cells to their text.
+            lines = sum(math.ceil(cell_len(line) / sum(widths)) for line in content.splitlines())
+            sheet.set_row(number, min(15 * max(lines, 1) + 3, 409))
+            sheet.merge_range(number, 0, number, len(widths) - 1, "", wrapped)
+            sheets.text(sheet, number, 0, content, wrapped)
+            number += 1
+        for position, row in enumerate(tables.get(i, ())):
+            sheets.row(sheet, number, row, left if position else sheets.header)
+            number += 1
+    sheets.text(sheet, number + 1, 0, "Sheets", bold)
+    for row_number, (name, meaning) in enumerate(contents, start=number + 2):
+        sheet.write_url(row_number, 0, f"internal:'{name}'!A1", string=name)
+        sheets.text(sheet, row_number, 1, meaning)
+
+
+def _cells(table: pd.DataFrame) -> list[list[Any]]:
+    return [[str(name) for name in table.columns], *table.astype(object).where(table.notna(), "").to_numpy().tolist()]
