@@ -21,9 +21,7 @@ __all__ = ["Reader", "Source", "read_inputs"]
 
 
 def read_inputs(
-    inputs: "Sequence[str | Path | InputFile | pd.DataFrame]",
-    readers: Sequence[Reader],
-    by: Sequence[str] = (),
+    inputs: "Sequence[str | Path | InputFile | pd.DataFrame]", readers: Sequence[Reader], by: Sequence[str] = ()
 ) -> "list[Reading]":
     """One reading for each input, in order. `by` names the columns that are keys beside the usual four."""
     # Listing the methods imports this package, and must not have to wait for pandas.

@@ -115,9 +115,7 @@ def _in_years(text: str) -> Group | None:
     if found := re.fullmatch(rf"\[?(\d+) ?{_TO} ?(\d+)\]?", text):
         start, last = float(found[1]), float(found[2])
         return Group(start, math.inf) if last >= 120 and last - start > 5 else Group(start, last + 1, "range")
-    if found := re.fullmatch(
-        r"(?:<|under|below|less than|unter|moins d[e']|不满|不足|小于|u) ?(\d+|one|five)", text
-    ):
+    if found := re.fullmatch(r"(?:<|under|below|less than|unter|moins d[e']|不满|不足|小于|u) ?(\d+|one|five)", text):
         return Group(0, float({"one": 1, "five": 5}.get(found[1], found[1])))
     if found := re.fullmatch(r"(\d+) ?以下", text):
         return Group(0, float(found[1]))
@@ -159,6 +157,8 @@ def _from_date(text: str) -> Group | None:
     if -1 in numbers or len(numbers) not in (2, 3):
         return None
     if len(numbers) == 2 and all(word.isdecimal() for word in words) and "月" not in text:
+        return None
+    if len(numbers) == 3 and len(words[0]) < 2 and len(words[2]) < 2:
         return None
     if len(numbers) == 2:
         pairs = [sorted(number % 100 for number in numbers)]

@@ -1,7 +1,7 @@
 """Large CSV files and Parquet, through DuckDB. Text arrives as categories, never as a string for each cell."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -12,10 +12,10 @@ import pandas as pd
 
 from hale_framework.errors import InputError
 from hale_framework.reading import limits
-from hale_framework.reading.labels import from_codes
+from hale_framework.reading.labels import cell_text, from_codes
 from hale_framework.reading.layout import Layout, framed
 from hale_framework.reading.numbers import parse_number
-from hale_framework.reading.source import Rows
+from hale_framework.reading.source import Content, Rows
 
 _PLAIN = re.compile(r"|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?")
 _FRACTIONAL = ("DOUBLE", "FLOAT", "DECIMAL")
@@ -31,9 +31,7 @@ def count_lines(path: Path) -> int:
     return count + 1 - last[len(last.rstrip(b"\r\n")) :].count(b"\n")
 
 
-def read_csv(
-    path: Path, layout: Layout, delimiter: str, sample: Rows, decimal: str | None
-) -> pd.DataFrame | None:
+def read_csv(path: Path, layout: Layout, delimiter: str, sample: Rows, decimal: str | None) -> pd.DataFrame | None:
     """The body of a UTF-8 file. None if it is too irregular for DuckDB."""
     width = len(layout.headers)
     if any(len(row) != width for row in sample):
@@ -65,21 +63,9 @@ def read_csv(
     return None
 
 
-class Parquet:
-    delimiter = ""
-    laid_out = False
-
+class Parquet(Content):
     def __init__(self, name: str, path: Path) -> None:
         self.name, self.path = name, path
-
-    def head(self) -> str:
-        return ""
-
-    def text(self) -> str:
-        return ""
-
-    def sheets(self) -> Mapping[str, Rows]:
-        return {}
 
     def columns(self) -> Sequence[str]:
         return self._names
@@ -149,5 +135,5 @@ def _fetch(connection: duckdb.DuckDBPyConnection, types: Sequence[str]) -> list[
         connection.execute(f"create type t{at} as enum (select distinct {text} from cells order by 1)")
         names = connection.execute(f"select unnest(enum_range(null::t{at}))").fetchall()
         codes = connection.execute(f"select enum_code({text}::t{at}) as c from cells").fetchnumpy()["c"]
-        columns.append(from_codes(codes, [name.strip() for (name,) in names]))
+        columns.append(from_codes(codes, [cell_text(name) for (name,) in names]))
     return columns

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Callable
 from typing import Any
 
 import attrs
@@ -9,16 +10,16 @@ import numpy as np
 import pandas as pd
 
 from hale_datasets.locations import find_location
-from hale_framework.errors import listing
+from hale_framework.errors import InputError, listing
 from hale_framework.reading import words
 from hale_framework.reading.ages import Group, parse_age
 from hale_framework.reading.headings import JOINT, Heading, parse_heading
-from hale_framework.reading.labels import labels, present
+from hale_framework.reading.labels import first_row, labels, present, texts
 from hale_framework.reading.numbers import is_number, parse_number, split_interval
 from hale_framework.reading.periods import parse_period
 from hale_framework.reading.source import Source
 from hale_framework.reading.words import fold, squash
-from hale_framework.tidy import BY
+from hale_framework.tidy import BY, QUANTITIES
 
 _RANK = {word: rank for rank, word in enumerate(words.KEYS)}
 
@@ -50,19 +51,8 @@ class Roles:
 
 def mapped(text: str, source: Source) -> Heading | None:
     """What the study file makes of a header, of one row of a stacked header, or of a measure's label."""
-    mapping = source.options.columns
-    if not mapping:
-        return None
-
-    def target(header: str) -> str | None:
-        matches = [old for old in mapping if old == header]
-        # `lx` must not catch `Lx`, and `Deaths` must not catch `Deaths %`.
-        matches = matches or [old for old in mapping if _loosely(old) == _loosely(header) != "lx"]
-        source._journal.mapped.update(matches)
-        return mapping[matches[0]] if matches else None
-
-    whole = target(text)
-    parts = [whole] if whole is not None else [target(part) or part for part in text.split(JOINT)]
+    whole = source._target(text)
+    parts = [whole] if whole is not None else [source._target(part) or part for part in text.split(JOINT)]
     if whole is None and parts == text.split(JOINT):
         return None
     if "ignore" in parts:
@@ -74,10 +64,6 @@ def mapped(text: str, source: Source) -> Heading | None:
     return attrs.evolve(heading, text=text, known=known, unit=heading.unit or parse_heading(text).unit)
 
 
-def _loosely(header: str) -> str:
-    return " ".join(words.plain(header).replace("|", " ").casefold().split())
-
-
 def assign_roles(table: pd.DataFrame, source: Source) -> Roles:
     roles = Roles()
     candidates: dict[str, list[Column]] = {}
@@ -86,12 +72,12 @@ def assign_roles(table: pd.DataFrame, source: Source) -> Roles:
         source._journal.headers.append(header)
         heading = mapped(header, source)
         column = Column(at, heading or parse_heading(header), table.iloc[:, at])
+        if header == "x" and not heading and not _is_life_table(table):
+            column = column.meaning(key="", measure="x")
         key = column.heading.key
         if heading:
             stated.add(at)
-        if stratum := next(
-            (by for by in source.by if is_named(header, by) and by not in words.KEYS.values()), None
-        ):
+        if stratum := next((by for by in source.by if is_named(header, by) and by not in words.KEYS.values()), None):
             candidates.setdefault(BY + stratum, []).append(column)
         elif key == "ignore":
             continue
@@ -115,10 +101,19 @@ def assign_roles(table: pd.DataFrame, source: Source) -> Roles:
         roles.keys[key] = best
         if key == "year" and rest and squash(rest[0].heading.text) == "period":
             roles.keys["period"] = rest.pop(0)
-        roles.others += rest
+        _check_twins(best, rest, source)
+        roles.others += [column for column in rest if not _is_twin(best, column)]
     _find_keys_by_content(roles, source)
     roles.values = _settle(roles, source)
     return roles
+
+
+def _is_life_table(table: pd.DataFrame) -> bool:
+    """Whether a column `x` is the age: there are quantities by age, and no other column of ages."""
+    headings = [parse_heading(header) for header in table.columns if header != "x"]
+    by_age = {heading.measure for heading in headings} & (set(QUANTITIES) - {"ex", "hale"})
+    only_ex = [heading.text for heading in headings if heading.measure] == ["ex"]
+    return bool(by_age or only_ex) and not any(heading.key == "age" for heading in headings)
 
 
 def is_named(header: str, name: str) -> bool:
@@ -126,11 +121,29 @@ def is_named(header: str, name: str) -> bool:
     return fold(header) in (fold(name), f"{fold(name)} name")
 
 
+def _is_twin(first: Column, second: Column) -> bool:
+    return len({squash(column.heading.text.rpartition(JOINT)[2]) for column in (first, second)}) == 1
+
+
+def _check_twins(best: Column, rest: list[Column], source: Source) -> None:
+    """Tables side by side, each with its own age column, can be read as one only if their rows agree."""
+    for twin in (column for column in rest if _is_twin(best, column)):
+        differs = texts(best.cells) != texts(twin.cells)
+        if differs.any():
+            raise InputError(
+                f"{source.name} has two columns named {twin.heading.text!r}, which differ in row "
+                f"{first_row(best.cells, differs)}.",
+                "Put tables that stand side by side on sheets of their own.",
+            )
+
+
 def _preference(column: Column, key: str, stated: set[int], rivals: int) -> tuple[bool, int, int]:
     rank = _RANK.get(squash(column.heading.text), len(_RANK))
     # Of `country` and `province`, the finer is the place.
     finest = key == "location" and rivals > 1 and rank > _RANK["locationname"]
-    return column.at not in stated, (-len(column.distinct()) if finest else -(10**9)), rank
+    if not finest:
+        return column.at not in stated, -(10**9), rank
+    return column.at not in stated, -sum(not is_number(label) for label in column.distinct()), rank
 
 
 def _holds_numbers(column: Column, source: Source) -> bool:
@@ -141,9 +154,7 @@ def _holds_numbers(column: Column, source: Source) -> bool:
         return False
     text = [label for label in distinct if parse_number(split_interval(label)[0]) is None]
     if text and len(text) * 2 <= len(distinct):
-        source.note(
-            f"The column {column.heading.text!r} has text among its numbers: {listing(map(repr, text), 3)}."
-        )
+        source.note(f"The column {column.heading.text!r} has text among its numbers: {listing(map(repr, text), 3)}.")
     return not text
 
 
@@ -152,13 +163,9 @@ def _adopt_symbols(derived: list[Column], roles: Roles, source: Source) -> None:
     measures = {column.heading.measure for column in roles.values}
     unused = []
     for column in derived:
-        measure = {
-            "Dx": "deaths",
-            "nDx": "deaths",
-            "Nx": "population",
-            "nNx": "population",
-            "Px": "population",
-        }.get(column.heading.text)
+        measure = {"Dx": "deaths", "nDx": "deaths", "Nx": "population", "nNx": "population", "Px": "population"}.get(
+            column.heading.text
+        )
         if measure and not measures & {measure, "lx", "Lx", "qx"}:
             roles.values.append(column.meaning(key="", measure=measure, known=True))
             measures.add(measure)
@@ -176,14 +183,21 @@ def _adopt_symbols(derived: list[Column], roles: Roles, source: Source) -> None:
 
 def _find_keys_by_content(roles: Roles, source: Source) -> None:
     """A column of sexes, age groups or countries is a key, whatever its header."""
-    tests = {
+    tests: dict[str, Callable[[list[str]], bool]] = {
+        "measure": _are_quantities,
         "sex": lambda found: all(squash(x) in words.SEXES for x in found) and max(map(len, found)) > 5,
         "age": lambda found: all(map(parse_age, found)) and sum(map(_is_range, found)) > 2,
-        "location": lambda found: (
-            sum(len(x) != 2 and bool(find_location(x)) for x in found) > 0.6 * len(found)
-        ),
+        "location": lambda found: sum(len(x) != 2 and bool(find_location(x)) for x in found) > 0.6 * len(found),
     }
+    for side in roles.keys.keys() & {"age", "year"}:
+        # In a table on its side, `Age` heads the row of ages, and the quantities stand below it.
+        if any(getattr(column.heading, side) for column in roles.values) and not roles.keys[side].is_typed():
+            found = roles.keys[side].distinct()
+            if _are_quantities(found) or all(squash(label) in words.SEXES for label in found):
+                roles.others.append(roles.keys.pop(side))
     taken = {*roles.keys, *source.options.constants, *(["location"] if "code" in roles.keys else [])}
+    if all(column.heading.measure for column in roles.values):
+        taken.add("measure")
     for column in list(roles.others):
         found = [] if column.is_typed() or taken >= tests.keys() else column.distinct()[:300]
         key = next((k for k, test in tests.items() if found and k not in taken and test(found)), None)
@@ -192,6 +206,10 @@ def _find_keys_by_content(roles: Roles, source: Source) -> None:
             roles.others.remove(column)
             taken.add(key)
             source.note(f"The column {column.heading.text!r} was read as {key}, going by its cells.")
+
+
+def _are_quantities(found: list[str]) -> bool:
+    return sum(parse_heading(label).known for label in found) * 2 > len(found)
 
 
 def _is_range(label: str) -> bool:
@@ -203,9 +221,8 @@ def _settle(roles: Roles, source: Source) -> list[Column]:
     """The value columns, with what their headers can mean only beside each other."""
     headings = [column.heading for column in roles.values]
     stems = Counter(heading.measure for heading in headings)
-    sexed = any(
-        heading.sex in ("male", "female") for heading in headings if heading.known or not heading.whole
-    )
+    plain = {heading.measure for heading in headings if not heading.bound}
+    sexed = any(heading.sex in ("male", "female") for heading in headings if heading.known or not heading.whole)
     long = "measure" in roles.keys and any(not h.measure and not h.bound for h in headings)
     if "measure" in roles.keys and not long:
         roles.others.append(roles.keys.pop("measure"))
@@ -213,11 +230,13 @@ def _settle(roles: Roles, source: Source) -> list[Column]:
     for column in roles.values:
         heading = column.heading
         clash = (heading.sex and "sex" in roles.keys) or (heading.year and "year" in roles.keys)
+        # `income_low` is a bound of `income`, and `low_income` is an indicator.
+        clash = clash or (
+            heading.bound and not (heading.measure in plain and heading.whole.startswith(heading.measure))
+        )
         if heading.whole and not heading.known and (stems[heading.measure] < 2 or clash):
             column = column.meaning(measure=heading.whole, sex="", year="", age="", bound="")
-        elif heading.sex == "both" and (
-            "sex" in roles.keys or not (sexed or heading.whole or "oth" in heading.text)
-        ):
+        elif heading.sex == "both" and ("sex" in roles.keys or not (sexed or heading.whole or "oth" in heading.text)):
             column = column.meaning(sex="")
         if heading.measure == "rate" and "deaths" in stems:
             column = column.meaning(measure="mx", known=True)

@@ -40,9 +40,7 @@ class Context:
             stated = re.fullmatch(r"#? ?([^:：]+)[:：] ?(.+)|(\w+) (\d{4})", title)
             if stated and parse_heading(stated[1] or stated[3]).key == key:
                 label = stated[2] or stated[4]
-                if key == "location" or (
-                    parse_period(label) if key == "year" else words.squash(label) in words.SEXES
-                ):
+                if key == "location" or (parse_period(label) if key == "year" else words.squash(label) in words.SEXES):
                     return self._taken(key, label, "title")
         if key == "year" and (found := IN_TEXT.search(self.sheet)):
             return self._taken(key, found[0], "sheet's name")
@@ -87,9 +85,7 @@ class Context:
             raise self._unclear(measure)
         return found.pop() if found else None
 
-    def _applies(
-        self, unit: Unit, rest: str, measure: str, measures: set[str], alone: bool, foot: bool
-    ) -> bool:
+    def _applies(self, unit: Unit, rest: str, measure: str, measures: set[str], alone: bool, foot: bool) -> bool:
         named = quantities_in(rest)
         # `Figures in thousands` states a unit, and `About 5 thousand records were lost` does not.
         terse = len(rest.split()) <= 4 and not re.search(r"\d", rest)

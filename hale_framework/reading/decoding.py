@@ -9,6 +9,8 @@ from itertools import islice
 from pathlib import Path
 
 from hale_framework.errors import InputError
+from hale_framework.reading.periods import parse_period
+from hale_framework.reading.words import KEYS, QUANTITIES, squash
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -55,6 +57,10 @@ def find_encoding(name: str, path: Path, stated: str | None) -> tuple[str, bool]
 def _legacy_encoding(name: str, chunk: bytes) -> str:
     """GB18030 and Windows-1252 are tried first: on a few names among digits, statistics do worse."""
     sample = b"\n".join(islice((line for line in chunk.splitlines() if not line.isascii()), 2_000))
+    lenient = sample.decode("utf-8", "replace")
+    if sum(not character.isascii() for character in lenient) >= 3 * lenient.count("\ufffd") + 1:
+        line = next((line for line in lenient.splitlines() if "\ufffd" in line), "")
+        raise InputError(f"{name} is UTF-8 with a stray byte, in the line {line[:80]!r}.", "Type that cell again.")
     chinese = _decoded(sample, "gb18030")
     if chinese:
         # An accented letter and the plain one after it can also pass for a character, but for a rare one.
@@ -96,16 +102,25 @@ def find_delimiter(head: str) -> str:
     """The character that splits most lines evenly. A space stands for any run of spaces."""
     if stated := re.match(r'"?sep=(.)"?[\r\n]', head):
         return stated[1]
-    scores = {}
+    scores, headed = {}, set()
     for delimiter in "\t;|,":
         try:
             rows = list(islice(csv.reader(io.StringIO(head, newline=""), delimiter=delimiter), 400))
         except csv.Error:
             rows = []
-        scores[delimiter] = max(Counter(len(row) for row in rows if len(row) > 1).values(), default=0)
+        widths = Counter(len(row) for row in rows if len(row) > 1)
+        scores[delimiter] = max(widths.values(), default=0)
+        if any(map(_is_header, (cell for row in rows[:30] if len(row) > 1 for cell in row[:50]))):
+            headed.add(delimiter)
     best = max(scores.values())
     spaced = Counter(len(line.split()) for line in head.splitlines()[:400] if len(line.split()) > 1)
-    if max(spaced.values(), default=0) > max(2 * best, 1):
+    if max(spaced.values(), default=0) > (2 * best if best > 1 else 1):
         return " "
     # Commas come last, since they also stand inside the cells of files with another delimiter.
-    return next((mark for mark, score in scores.items() if score and score >= 0.8 * best), ",")
+    even = [mark for mark, score in scores.items() if score and score >= 0.8 * best]
+    return next((mark for mark in even if mark in headed), even[0] if even else ",")
+
+
+def _is_header(cell: str) -> bool:
+    word = squash(cell[:60])
+    return word in KEYS or word in QUANTITIES or bool(parse_period(cell[:60]))

@@ -44,10 +44,7 @@ def add_populations(readings: list[Reading], implied: Sequence[bool]) -> list[Re
         if len(own):
             added = readings[at].table.iloc[own - start]
             added = added.assign(
-                measure=constant("population", len(own)),
-                value=population[cells[own]],
-                lower=np.nan,
-                upper=np.nan,
+                measure=constant("population", len(own)), value=population[cells[own]], lower=np.nan, upper=np.nan
             )
             notes = (*readings[at].notes, "Populations were worked out as number / rate.")
             result[at] = attrs.evolve(readings[at], table=stack([readings[at].table, added]), notes=notes)

@@ -100,13 +100,9 @@ def _content(name: str, path: Path, options: InputFile, journal: Journal, scratc
 
         return Workbook(name, path, options, journal)
     if kind in ("zip", "gzip"):
-        raise InputError(
-            f"{name} is an archive inside an archive.", "Unpack the outer one, and give its files."
-        )
+        raise InputError(f"{name} is an archive inside an archive.", "Unpack the outer one, and give its files.")
     if options.sheet is not None and name == options.path:
-        raise InputError(
-            f"{name} is not a workbook, so it has no sheet {options.sheet!r}.", "Remove `sheet`."
-        )
+        raise InputError(f"{name} is not a workbook, so it has no sheet {options.sheet!r}.", "Remove `sheet`.")
     if kind == "parquet":
         from hale_framework.reading.bulk import Parquet
 

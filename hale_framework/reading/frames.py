@@ -1,13 +1,13 @@
 """DataFrames, from the user or from a reader."""
 
 import hashlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import pandas as pd
 
 from hale_framework.reading.headings import JOINT
 from hale_framework.reading.labels import cell_text, labels
-from hale_framework.reading.source import Rows
+from hale_framework.reading.source import Content
 
 
 def flatten(frame: pd.DataFrame) -> pd.DataFrame:
@@ -29,21 +29,9 @@ def _header(name: object) -> str:
     return JOINT.join(part for part in parts if part and not part.startswith("Unnamed: "))
 
 
-class Frame:
-    delimiter = ""
-    laid_out = False
-
+class Frame(Content):
     def __init__(self, frame: pd.DataFrame) -> None:
         self.frame = flatten(frame)
-
-    def head(self) -> str:
-        return ""
-
-    def text(self) -> str:
-        return ""
-
-    def sheets(self) -> Mapping[str, Rows]:
-        return {}
 
     def columns(self) -> Sequence[str]:
         return list(self.frame.columns)

@@ -23,18 +23,14 @@ _OF_BOUND = re.compile(r"\b(?:bound|limit|ci|ui|cl|confidence|uncertainty|interv
 _SEX = re.compile(
     r"\b(?:both sexes|both|total|all persons|persons|(?:fe)?males?|(?:wo)?men)\b|\b[mft]$|^[mf]\b|合计|总计|[男女]性?"
 )
-_AT_AGE = re.compile(
-    r"\bat (?:age )?(birth|\d+)\b|^(?:e|le|hale|hle) ?(\d{1,2})$|^(出生)时?|^(\d+)岁(?=.*寿命)"
-)
+_AT_AGE = re.compile(r"\bat (?:age )?(birth|\d+)\b|^(?:e|le|hale|hle) ?(\d{1,2})$|^(出生)时?|^(\d+)岁(?=.*寿命)")
 _FILLER = re.compile(
     r"\b(?:(?:number|no|num|n|count) of|number|num|counts?|all causes?|age specific|(?:in )?years$|yrs|value|val"
     r"|estimates?|estimated|in absolute value|n)\b| [人岁年]$"
 )
 #: A life-table symbol that explains a name or is explained: `Death rate (mx)`, `nqx - ...`, `... q(x,n)`.
 _SYMBOL = re.compile(r"(?:^|\(|\| )(n?[mMqalLedTp]x)(?:\)$|$| - |: )| ([mqalLedTpS]\(x)(?:, ?n)?\)")
-_IDENTIFIER = re.compile(
-    r"|(?:.* )?(?:id|code|fips)|unnamed \d+|index|row|row (?:number|no)|no|column ?0|序号|编号"
-)
+_IDENTIFIER = re.compile(r"|(?:.* )?(?:id|code|fips)|unnamed \d+|index|row|row (?:number|no)|no|column ?0|序号|编号")
 
 
 @attrs.frozen
@@ -60,6 +56,8 @@ class Heading:
 def parse_heading(text: str) -> Heading:
     """The meaning of a header, or of a label in a `measure` column."""
     parts = [part for part in text.split(JOINT) if part]
+    if len(parts) > 1 and squash(parts[-1]) in ("years", "yrs", "persons", "people") and _has_unit_row(parts):
+        parts.pop()
     if key := _key(parts):
         return Heading(text, key=key)
     facets: dict[str, str] = {}
@@ -76,7 +74,8 @@ def parse_heading(text: str) -> Heading:
         elif part and not (len(parts) > 1 and squash(part) in words.KEYS):
             rest.append(part)
     name = JOINT.join(rest)
-    measure, inner = _quantity(name), {}
+    measure = _quantity(name)
+    inner: dict[str, str] = {}
     stem = name
     if measure is None:
         stem, inner = _take_facets(name)
@@ -116,14 +115,18 @@ def sexes_in(text: str) -> set[str]:
     return {words.SEXES[squash(word)] for word in found}
 
 
+def _has_unit_row(parts: list[str]) -> bool:
+    """`Persons` under a quantity is both sexes, and under a sex it is a unit."""
+    return squash(parts[-1]) not in words.SEXES or bool(sexes_in(" ".join(parts)))
+
+
 def _key(parts: list[str]) -> str:
-    if not parts:
+    # R calls a column of row numbers X, where a life table's age is x.
+    if not parts or parts == ["X"]:
         return "id"
     candidates = [" ".join(parts), *(re.sub(r"[(\[].*[)\]]", "", plain(part)) for part in reversed(parts))]
     # Above ages or years that run across the columns, `Age` or `Year` is a caption.
-    if len(parts) > 1 and (
-        parse_period(parts[-1]) or parse_age(parts[-1]) or squash(parts[-1]) in words.SEXES
-    ):
+    if len(parts) > 1 and (parse_period(parts[-1]) or parse_age(parts[-1]) or squash(parts[-1]) in words.SEXES):
         return ""
     if len(parts) > 1 and squash(parts[-1]) in words.QUANTITIES:
         return ""

@@ -91,9 +91,7 @@ def _read_sources(
     journal.notes += [f"A part was left out: {error.cause}" for _, error in empty]
     if not tables:
         reader, reason = min(empty, key=lambda pair: isinstance(pair[1], NoTable))
-        return _Read(
-            Reading(options.path, reader.name, sha256, pd.DataFrame(), (reason.cause,)), False, reason
-        )
+        return _Read(Reading(options.path, reader.name, sha256, pd.DataFrame(), (reason.cause,)), False, reason)
     check_options_were_used(options, journal)
     table = _join(tables, journal)
     formats = "+".join(dict.fromkeys(reader.name for reader in used))
@@ -121,12 +119,13 @@ def _call(reader: Reader, source: Source) -> list[pd.DataFrame]:
     with _blamed(reader, source):
         result: object = reader.read(source)
         frames = list(result) if isinstance(result, list | tuple | Iterator) else [result]
-    if not frames or not all(isinstance(frame, pd.DataFrame) for frame in frames):
+    tables = [flatten(frame) for frame in frames if isinstance(frame, pd.DataFrame)]
+    if not frames or len(tables) < len(frames):
         raise PluginError(
             f"The reader {reader.name} returned {type(result).__name__} for {source.name}.",
             "Its `read` must return a DataFrame, or a list of one or more.",
         )
-    return [flatten(frame) for frame in frames]
+    return tables
 
 
 @contextmanager

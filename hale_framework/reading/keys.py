@@ -13,14 +13,16 @@ from hale_framework.reading.ages import NoGroup, parse_age
 from hale_framework.reading.columns import Roles
 from hale_framework.reading.context import Context
 from hale_framework.reading.headings import parse_heading
-from hale_framework.reading.labels import Mask, cell_text, combine, constant, labels, present, relabel, where
+from hale_framework.reading.labels import Mask, cell_text, combine, constant, first_row, labels, present, relabel, where
 from hale_framework.reading.numbers import is_number
-from hale_framework.reading.periods import parse_period
+from hale_framework.reading.periods import Period, parse_period
 from hale_framework.reading.reader import NothingToRead
 from hale_framework.reading.words import squash
 from hale_framework.tidy import BY, QUANTITIES
 
 _SEX_CODES = {"1": "male", "2": "female", "3": "both"}
+#: Its ID in GBD.
+_GEORGIA_THE_STATE = 533
 _EXAMPLES = {
     "age": "Write ages as 0, 1-4, 5-9 and 85+.",
     "year": "Write a year as 2019, and a period as 2016-2018.",
@@ -28,16 +30,21 @@ _EXAMPLES = {
 }
 
 
+def year_of(label: str) -> Period | None:
+    return parse_period(label, in_cell=True)
+
+
 def sex_of(label: str) -> str | None:
     return words.SEXES.get(squash(label)) or _SEX_CODES.get(label)
 
 
-def read_keys(
-    roles: Roles, index: pd.Index, blocks: dict[str, pd.Categorical], context: Context
-) -> pd.DataFrame:
+def read_keys(roles: Roles, index: pd.Index, blocks: dict[str, pd.Categorical], context: Context) -> pd.DataFrame:
     """A column of labels for each key, and `at`, the position in the table. Rows that are left out are gone."""
     source = context.source
     keys = {key: labels(column.cells) for key, column in roles.keys.items()}
+    for key in keys.keys() & {"year", "period", "sex", "age"}:
+        # R writes NA for an empty cell. As a location it is Namibia.
+        keys[key] = relabel(keys[key], lambda label: "" if label == "NA" else label)
     if "code" in keys:
         codes = keys.pop("code")
         is_gbd = squash(roles.keys["code"].heading.text) == "locationid"
@@ -45,9 +52,7 @@ def read_keys(
     elif "location" in keys:
         _tell_namesakes_apart(keys, roles, context)
     if "period" in keys:
-        keys["year"] = combine(
-            keys.pop("period"), keys["year"], lambda p, year: p if parse_period(p) else year
-        )
+        keys["year"] = combine(keys.pop("period"), keys["year"], lambda p, year: p if parse_period(p) else year)
     if (ends := keys.pop("age_end", None)) is not None and "age" in keys:
         keys["age"] = combine(keys["age"], ends, _age_range)
     for key, headings in blocks.items():
@@ -62,9 +67,7 @@ def read_keys(
     if context.laid_out:
         table = _fill_down(table, context)
     elif "location" in table and len(places := present(labels(table["location"]))) > 1 and "" in places:
-        source.note(
-            "Rows without a location apply to every place. Note that pandas reads Namibia's NA as missing."
-        )
+        source.note("Rows without a location apply to every place. Note that pandas reads Namibia's NA as missing.")
     if "cause" in table:
         table = _keep_all_causes(table, context)
     if "sex" in table and set(present(labels(table["sex"]))) & _SEX_CODES.keys():
@@ -87,6 +90,12 @@ def _tell_namesakes_apart(keys: dict[str, pd.Categorical], roles: Roles, context
     column = next((c for c in roles.others if squash(c.heading.text) == "locationid"), None)
     if column is None:
         return
+    if column.is_typed():
+        ids, places = column.cells.to_numpy(dtype=float, na_value=-1), keys["location"]
+        one = np.zeros(len(places.categories))
+        one[places.codes] = ids
+        if _GEORGIA_THE_STATE not in one and (one.take(places.codes) == ids).all():
+            return
     pairs = combine(keys["location"], labels(column.cells), lambda name, number: f"{name}\0{number}")
     numbers: dict[str, list[str]] = {}
     for pair in present(pairs):
@@ -97,15 +106,13 @@ def _tell_namesakes_apart(keys: dict[str, pd.Categorical], roles: Roles, context
     for name, found in numbers.items():
         place = find_location(name)
         for number in found:
-            if (len(found) > 1 or (name, number) == ("Georgia", "533")) and not (
+            if (len(found) > 1 or (name, number) == ("Georgia", str(_GEORGIA_THE_STATE))) and not (
                 place and str(place.location_id) == number
             ):
                 renamed[f"{name}\0{number}"] = f"{name} ({number})"
     if renamed:
         keys["location"] = relabel(pairs, lambda pair: renamed.get(pair, pair.rpartition("\0")[0]))
-        context.source.note(
-            f"Places that share a name with another were given their ID: {listing(renamed.values())}."
-        )
+        context.source.note(f"Places that share a name with another were given their ID: {listing(renamed.values())}.")
 
 
 def _age_range(start: str, end: str) -> str:
@@ -141,7 +148,7 @@ def _add_constants(keys: dict[str, pd.Categorical], roles: Roles, length: int, c
 def _drop_unreadable(table: pd.DataFrame, roles: Roles, context: Context) -> pd.DataFrame:
     """Totals, unknowns and rows of text go. A row with numbers and a label that means nothing is an error."""
     source = context.source
-    tests: dict[str, Callable[[str], object]] = {"age": parse_age, "year": parse_period, "sex": sex_of}
+    tests: dict[str, Callable[[str], object]] = {"age": parse_age, "year": year_of, "sex": sex_of}
     for key, parse in tests.items():
         if key not in table:
             continue
@@ -157,7 +164,7 @@ def _drop_unreadable(table: pd.DataFrame, roles: Roles, context: Context) -> pd.
             at = int(np.flatnonzero(wrong)[numeric.argmax()])
             header = roles.keys[key].heading.text if key in roles.keys else key
             raise InputError(
-                f"Row {table.index[at]} of {context.name} has {column[at][:60]!r} in the column {header!r}, "
+                f"Row {table.index[at]} of {context.name} has {str(column[at])[:60]!r} in the column {header!r}, "
                 f"which is not understood as {'an age' if key == 'age' else 'a ' + key}.",
                 _EXAMPLES[key],
             )
@@ -177,16 +184,15 @@ def _has_numbers(roles: Roles, positions: np.ndarray) -> Mask:
 
 def _fill_down(table: pd.DataFrame, context: Context) -> pd.DataFrame:
     """A label that is written once for a block of rows, as in merged cells, holds for the whole block."""
-    aged = None
     for key in table.columns.drop(["at", "age", "unit"], errors="ignore"):
         column = labels(table[key])
         blank = where(column, lambda label: not label)
         if not blank.any() or blank.all():
             continue
+        wanted = blank.copy()
         if key == "sex":
             # An indicator without a sex is meant for every sex.
-            aged = where(labels(table["age"]), bool) if "age" in table else np.zeros(len(table), dtype=bool)
-        wanted = blank & aged if key == "sex" else blank
+            wanted &= where(labels(table["age"]), bool) if "age" in table else False
         if not wanted.any():
             continue
         above = np.maximum.accumulate(np.where(blank, -1, np.arange(len(table))))
@@ -196,13 +202,11 @@ def _fill_down(table: pd.DataFrame, context: Context) -> pd.DataFrame:
             if "age" not in table or key.startswith(BY):
                 context.source.note(f"Rows whose {key.removeprefix(BY)} is empty apply to every one.")
                 continue
-            wanted &= where(
-                labels(table["age"]), lambda label: label and not isinstance(parse_age(label), NoGroup)
-            )
+            wanted &= where(labels(table["age"]), lambda label: label and not isinstance(parse_age(label), NoGroup))
             if not wanted.any():
                 continue
             raise InputError(
-                f"Row {table.index[wanted.argmax()]} of {context.name} has no {key}.",
+                f"Row {first_row(table, wanted)} of {context.name} has no {key}.",
                 "Fill in the cell, or remove the row.",
             )
         table = table.assign(**{key: column[np.where(wanted, above, np.arange(len(table)))]})

@@ -2,6 +2,7 @@
 
 import datetime
 import math
+import unicodedata
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -15,11 +16,13 @@ Mask = NDArray[np.bool_]
 def cell_text(cell: Any) -> str:
     """A typed cell as trimmed text. An empty cell is the empty string."""
     if isinstance(cell, str):
-        return cell.strip().strip("\ufeff\u200b")
+        if cell.isascii():
+            return cell.strip()
+        return unicodedata.normalize("NFC", cell).replace("\xa0", " ").strip().strip("\ufeff\u200b")
     if isinstance(cell, float | np.floating):
         if math.isnan(cell):
             return ""
-        text = str(int(cell)) if float(cell).is_integer() and abs(cell) < 1e15 else str(cell)
+        text = str(int(cell)) if float(cell).is_integer() and abs(float(cell)) < 1e15 else str(cell)
         # A further zero keeps the number 1.234 from being taken for a thousand and more.
         return f"{text}0" if text[-4:-3] == "." and "e" not in text else text
     if cell is None or cell is pd.NaT or cell is pd.NA:
@@ -30,10 +33,13 @@ def cell_text(cell: Any) -> str:
 def from_codes(codes: Any, names: Sequence[str | None]) -> pd.Categorical:
     """The label `names[code]` for each code. Names may repeat, and None is null."""
     merged, distinct = pd.factorize(np.array(names, dtype=object))
-    small = merged.astype(
-        np.int8 if len(distinct) < 127 else np.int16 if len(distinct) < 32_767 else np.int32
-    )
-    return pd.Categorical.from_codes(small[codes], pd.Index(distinct, dtype=object), validate=False)
+    small = merged.astype(np.int8 if len(distinct) < 127 else np.int16 if len(distinct) < 32_767 else np.int32)
+    codes = np.asarray(codes)
+    used = int(codes.max(initial=0)) + 1
+    # Most changes of labels merge none, and then the codes can stay as they are.
+    same = np.array_equal(merged[:used], np.arange(used)) and (merged[-1] < 0 or codes.min(initial=0) >= 0)
+    codes = codes.astype(small.dtype, copy=False) if same else small.take(codes)
+    return pd.Categorical.from_codes(codes, pd.Index(distinct, dtype=object), validate=False)
 
 
 def labels(column: "pd.Series[Any] | pd.Categorical") -> pd.Categorical:
@@ -43,17 +49,21 @@ def labels(column: "pd.Series[Any] | pd.Categorical") -> pd.Categorical:
         codes, distinct = values.codes, values.categories.tolist()
     else:
         try:
-            codes, found = pd.factorize(values)  # type: ignore[call-overload]
+            codes, found = pd.factorize(values)
         except TypeError:
             codes, found = pd.factorize(np.array([cell_text(cell) for cell in values], dtype=object))
         distinct = list(found)
-    return from_codes(codes, [*map(cell_text, distinct), ""])
+    nulls = [""] if codes.min(initial=0) < 0 or not distinct else []
+    return from_codes(codes, [*map(cell_text, distinct), *nulls])
 
 
 def present(column: pd.Categorical) -> list[str]:
     """The labels that occur."""
     seen = np.zeros(len(column.categories) + 1, dtype=bool)
-    seen[column.codes] = True
+    # A sample of a long column often shows every label.
+    for codes in (column.codes[:: 1 + len(column) // 20_000], column.codes):
+        if not seen[:-1].all():
+            seen[codes] = True
     return column.categories[seen[:-1]].tolist()
 
 
@@ -63,12 +73,21 @@ def relabel(column: pd.Categorical, change: Callable[[str], str | None]) -> pd.C
 
 def lookup(column: pd.Categorical, value: Callable[[str], Any], dtype: Any) -> NDArray[Any]:
     """A number for each row, from its label."""
-    return np.array([value(label) for label in column.categories.tolist()], dtype=dtype)[column.codes]
+    return np.array([value(label) for label in column.categories.tolist()], dtype=dtype).take(column.codes)
 
 
 def where(column: pd.Categorical, test: Callable[[str], object]) -> Mask:
     passed = np.array([*(bool(test(label)) for label in column.categories.tolist()), False])
-    return passed[column.codes] if passed.any() else np.zeros(len(column), dtype=bool)
+    return passed.take(column.codes) if passed.any() else np.zeros(len(column), dtype=bool)
+
+
+def texts(column: "pd.Series[Any]") -> NDArray[np.object_]:
+    return np.array(labels(column), dtype=object)
+
+
+def first_row(table: "pd.DataFrame | pd.Series[Any]", rows: Mask) -> int:
+    """The file's number for the first of the marked rows."""
+    return table.index[int(rows.argmax())]
 
 
 def constant(label: str | None, length: int) -> pd.Categorical:

@@ -1,5 +1,6 @@
 """Finds the table in a grid of cells: the titles above it, its header rows and its body."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import islice, zip_longest
@@ -22,6 +23,8 @@ from hale_framework.reading.source import Rows
 HEAD_ROWS = 200
 _HEADER_ROWS = 4
 _ROWS_AT_ONCE = 20_000
+#: A value that is flagged or withheld still makes a row one of data.
+_MARKED = re.compile(r":( [a-z]+)?|\.\.\.?|Suppressed|[\d.]+ [bcdefnprsuz]{1,3}")
 
 
 class Layout(NamedTuple):
@@ -49,28 +52,31 @@ def find_layout(name: str, rows: Rows) -> Layout:
             f"{name} has no header: row {first + 1} is data already, so nothing says what its columns hold.",
             "Add a first row that names them, such as `age,population_male,deaths_male`.",
         )
-    top = bottom
+    top, stacked = bottom, [head[bottom]]
     used = [any(cells) for cells in zip_longest(*head[first : first + 5], fillvalue="")]
     left = used.index(True)
-    while top and bottom - top + 1 < _HEADER_ROWS and any(head[top - 1][left + 1 :]):
-        if _is_complete(_join(head[top : bottom + 1]), used) and not _qualifies(head[top - 1], left):
+    for at in reversed(range(bottom)):
+        if not filled[at]:
+            continue
+        if len(stacked) == _HEADER_ROWS or not any(head[at][left + 1 :]):
             break
-        top -= 1
+        # Across an empty row, only years or sexes can still belong to the header.
+        if not _qualifies(head[at], left) and (at < top - 1 or _is_complete(_join(stacked), used)):
+            break
+        top, stacked = at, [head[at], *stacked]
     titles = [" ".join(filter(None, row)) for row in head[:top] if any(row)]
-    return Layout(titles, _join(head[top : bottom + 1]), bottom + 1)
+    return Layout(titles, _join(stacked), bottom + 1)
 
 
 def _first_data_row(head: list[list[str]], filled: list[int]) -> int | None:
-    numeric = [
-        count for row, count in zip(head, filled, strict=True) if count > 1 and any(map(is_number, row))
-    ]
+    numeric = [count for row, count in zip(head, filled, strict=True) if count > 1 and any(map(is_number, row))]
     usual = max(Counter(numeric).items(), key=lambda pair: pair[::-1])[0] if numeric else 0
     below_header, opening = False, 0
     for at, row in enumerate(head):
         cells = [cell for cell in row if cell]
         if len(cells) < 2:
             continue
-        numbers = [cell for cell in cells if is_number(cell)]
+        numbers = [cell for cell in cells if is_number(cell) or _MARKED.fullmatch(cell)]
         headings = [parse_heading(cell) for cell in cells if cell not in numbers]
         keyed = any(h.key not in ("", "id", "derived") for h in headings)
         groups = sum(isinstance(parse_age(cell), Group) for cell in cells if cell not in numbers)

@@ -44,15 +44,11 @@ def pair_bounds(columns: list[Column], name: str) -> list[Bounded]:
         fits = [
             one
             for one in series.values()
-            if all(
-                a in ("", b) for a, b in zip(identity(heading)[:4], identity(one.value.heading), strict=False)
-            )
+            if all(a in ("", b) for a, b in zip(identity(heading)[:4], identity(one.value.heading), strict=False))
             and heading.bound not in one.bounds
         ]
         owner = series.get(identity(heading)) if not heading.measure else None
-        owner = owner or next(
-            (one for one in reversed(fits) if one.value.at < column.at), fits[0] if fits else None
-        )
+        owner = owner or next((one for one in reversed(fits) if one.value.at < column.at), fits[0] if fits else None)
         if owner is None or heading.bound in owner.bounds:
             raise InputError(
                 f"The column {heading.text!r} of {name} is a bound, and there is no column of values for it.",
@@ -66,9 +62,7 @@ def meaning(column: Heading, label: str, unit_label: str, context: Context) -> H
     """A column's heading, completed by a row's `measure` and `unit` cells. No measure means no use."""
     heading = column
     if not column.measure:
-        own = (
-            _of_label(label, context.source) if label else Heading("", measure=context.quantity(column.text))
-        )
+        own = _of_label(label, context.source) if label else Heading("", measure=context.quantity(column.text))
         heading = attrs.evolve(
             own,
             sex=column.sex or own.sex,
@@ -120,10 +114,8 @@ def with_units(headings: list[Heading], context: Context) -> list[Heading]:
             elif measure in (*words.COUNTS, *words.YEARS):
                 measure = ""
         if not measure and heading.unit and heading.measure:
-            source.note(
-                f"{heading.text or heading.measure!r} was left out: it is a share, not a count or a rate."
-            )
+            source.note(f"{heading.text or heading.measure!r} was left out: it is a share, not a count or a rate.")
         elif measure and unit and (unit.per, unit.times) != (1, 1):
-            source.note(f"{measure} is given {unit}, and was converted.")
+            source._journal.units[measure] = str(unit)
         result.append(attrs.evolve(heading, measure=measure, unit=unit))
     return result

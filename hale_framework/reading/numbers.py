@@ -54,9 +54,7 @@ def parse_number(cell: str) -> Number | None:
             return None
         digits = f"{whole}.{fraction}"
     value = float(sign + digits + exponent)
-    return (
-        Number(value, shows, doubtful, {"%": 100, "‰": 1000}.get(unit, 1)) if math.isfinite(value) else None
-    )
+    return Number(value, shows, doubtful, {"%": 100, "‰": 1000}.get(unit, 1)) if math.isfinite(value) else None
 
 
 def is_number(cell: str) -> bool:

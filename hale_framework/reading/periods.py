@@ -17,14 +17,14 @@ class Period(NamedTuple):
     text: str = ""
 
 
-def parse_period(label: str) -> Period | None:
-    """None if the label is neither a year, a period nor a date."""
-    text = re.sub(
-        r"^(?:x|yr?|year|fy|cy|mid|')[ _-]?|年度?(?!\d)|\s*[(\[].*[)\]]$|\*+$", "", plain(label).lower()
-    )
+def parse_period(label: str, in_cell: bool = False) -> Period | None:
+    """None if the label is neither a year, a period nor a date. `in_cell` says that it is in a column of years."""
+    text = re.sub(r"^(?:x|yr?|year|fy|cy|mid|')[ _-]?|年度?(?!\d)|\s*[(\[].*[)\]]$|\*+$", "", plain(label).lower())
+    # A number format may have put a thousands separator into the year.
+    text = re.sub(r"^([12])[,. ](\d{3})$", r"\1\2", text) if in_cell else text
     if found := re.fullmatch(rf"{_YEAR}(?:[.,]\d| ?[pre])?", text.strip()):
         return Period(int(found[1]))
-    if found := re.fullmatch(rf"{_YEAR} ?(?:-+|to|/|~|_|\.|至|到) ?(\d{{4}}|\d\d)", text.strip()):
+    if found := re.fullmatch(rf"{_YEAR} ?(?:-+|to|/|~|_|\.|至|到| ) ?(\d{{4}}|\d\d)", text.strip()):
         first, last = int(found[1]), int(found[2])
         if last < 100:
             last += first // 100 * 100

@@ -18,9 +18,11 @@ from hale_framework.reading.periods import parse_period
 from hale_framework.reading.source import Source
 
 _FOOTNOTE = re.compile(
-    r"(?:(?:data )?sources?|notes?|footnotes?|quelle|fuente|(?:资料|数据)?来源|备?注|说明)\s*\d?\s*[:：]|[#*†©] ?\w+ \w",
+    r"(?:(?:data )?sources?|notes?|footnotes?|quelle|fuente|(?:资料|数据)?来源|备?注|说明)\s*\d?\s*[:：]"
+    r"|[#*†©] ?\w+ \w",
     flags=re.IGNORECASE,
 )
+_TOTAL = re.compile("(grand)?totals?|sum|[总合]计")
 
 
 class Body(NamedTuple):
@@ -30,16 +32,17 @@ class Body(NamedTuple):
     blocks: dict[str, pd.Categorical]
 
 
-def find_body(table: pd.DataFrame, source: Source) -> Body:
+def find_body(whole: pd.DataFrame, source: Source) -> Body:
+    table = whole.drop(columns=list(whole.attrs.get("implied", ())), errors="ignore")
     if table.shape[1] < 2:
-        return Body(table[~is_blank(table.iloc[:, 0])], [], {})
+        return Body(whole, [], {})
     first, last = table.iloc[:, 0], table.iloc[:, -1]
     header = set(str(table.columns[-1]).split(JOINT))
     suspects = is_blank(first) | is_blank(last) | _matches(first, _FOOTNOTE.match)
     suspects |= _matches(last, lambda label: label in header and not is_number(label))
     rows = np.flatnonzero(suspects)
     if not len(rows):
-        return Body(table, [], {})
+        return Body(_without_grand_total(whole, source), [], {})
     some = table.iloc[rows]
     columns = [column for _, column in some.items()]
     filled = sum((~is_blank(column)).astype(np.int16) for column in columns)
@@ -49,7 +52,8 @@ def find_body(table: pd.DataFrame, source: Source) -> Body:
     drop = np.zeros(len(table), dtype=bool)
     drop[rows[repeats]] = True
     lone = ~repeats & ((filled == 1) | _matches(columns[0], _FOOTNOTE.match))
-    footnotes, starts = {}, {}
+    footnotes = {}
+    starts: dict[str, dict[int, str]] = {}
     for at, cells in zip(rows[lone], some[lone].itertuples(index=False, name=None), strict=True):
         text = " ".join(filter(None, map(cell_text, cells)))
         if key := _block_key(text):
@@ -67,7 +71,21 @@ def find_body(table: pd.DataFrame, source: Source) -> Body:
         for key, found in starts.items()
         if len(kept) and min(found) < kept[-1]
     }
-    return Body(table[~drop] if drop.any() else table, list(footnotes.values()), blocks)
+    body = _without_grand_total(whole[~drop] if drop.any() else whole, source)
+    return Body(body, list(footnotes.values()), {key: column[: len(body)] for key, column in blocks.items()})
+
+
+def _without_grand_total(table: pd.DataFrame, source: Source) -> pd.DataFrame:
+    """A last row such as `Total,,,1234`, which names no population."""
+    if len(table) < 2:
+        return table
+    above, cells = ([cell_text(cell) for cell in row] for row in table.iloc[-2:].itertuples(index=False, name=None))
+    at = next((at for at, cell in enumerate(cells) if cell), 0)
+    is_total = _TOTAL.fullmatch(words.squash(cells[at])) and words.squash(above[at]) not in words.SEXES
+    keys = [parse_heading(name).key not in ("", "id") for name in table.columns]
+    if is_total and any(key and old and not new for key, old, new in zip(keys, above, cells, strict=True)):
+        return source.leave_out(table, np.arange(len(table)) == len(table) - 1, "the grand total")
+    return table
 
 
 def _block_key(text: str) -> str:

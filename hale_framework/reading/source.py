@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any
 
-from hale_framework.errors import InputError
+from hale_framework.errors import InputError, listing
 from hale_framework.input_file import InputFile
-from hale_framework.reading.words import fold
+from hale_framework.reading.words import plain
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -16,19 +16,34 @@ if TYPE_CHECKING:
 Rows = Sequence[Sequence[str]]
 
 
-class Content(Protocol):
+class Content:
     """One way of storing a table: delimited text, a workbook, Parquet or a DataFrame."""
 
-    #: What separates cells in a text file. Empty for any other.
-    delimiter: str
     #: Whether people lay it out by hand, so that an empty key cell repeats the one above.
-    laid_out: bool
+    laid_out = False
 
-    def head(self) -> str: ...
-    def text(self) -> str: ...
-    def sheets(self) -> Mapping[str, Rows]: ...
-    def columns(self) -> Sequence[str]: ...
-    def table(self, sheet: str | None) -> "pd.DataFrame": ...
+    def delimiter(self) -> str:
+        """What separates cells in a text file."""
+        return ""
+
+    def hides_percentages(self) -> bool:
+        """Whether a cell that the user sees as 5% may arrive as 0.05."""
+        return False
+
+    def head(self) -> str:
+        return ""
+
+    def text(self) -> str:
+        return ""
+
+    def sheets(self) -> Mapping[str, Rows]:
+        return {}
+
+    def columns(self) -> Sequence[str]:
+        raise NotImplementedError
+
+    def table(self, sheet: str | None) -> "pd.DataFrame":
+        raise NotImplementedError
 
 
 class Journal:
@@ -41,26 +56,27 @@ class Journal:
         self.mapped: set[str] = set()
         self.scaled: set[str] = set()
         self.headers: list[str] = []
+        #: A quantity that was converted → its unit in the file.
+        self.units: dict[str, str] = {}
 
     def sentences(self) -> tuple[str, ...]:
         counted = [
             f"{count:,} {'row was' if count == 1 else 'rows were'} left out: {reason}."
             for reason, count in self.left_out.items()
         ]
-        return (*counted, *dict.fromkeys(self.notes))
+        converted = []
+        for unit in dict.fromkeys(self.units.values()):
+            names = [name for name, own in self.units.items() if own == unit]
+            is_, was = ("is", "was") if len(names) == 1 else ("are", "were")
+            converted.append(f"{listing(names)} {is_} given {unit}, and {was} converted.")
+        return (*counted, *converted, *dict.fromkeys(self.notes))
 
 
 class Source:
     """One file, one member of a zip, or one DataFrame."""
 
     def __init__(
-        self,
-        name: str,
-        path: Path | None,
-        options: InputFile,
-        by: Sequence[str],
-        content: Content,
-        journal: Journal,
+        self, name: str, path: Path | None, options: InputFile, by: Sequence[str], content: Content, journal: Journal
     ) -> None:
         #: As messages should name it.
         self.name = name
@@ -107,10 +123,16 @@ class Source:
         """
         table = self._content.table(sheet)
         self._journal.headers += map(str, table.columns)
-        ignored = {fold(old): old for old, new in self.options.columns.items() if new == "ignore"}
-        found = [fold(str(name)) for name in table.columns]
-        self._journal.mapped.update(ignored[name] for name in found if name in ignored)
-        return table.loc[:, [name not in ignored for name in found]] if ignored else table
+        wanted = [self._target(str(name)) != "ignore" for name in table.columns]
+        return table if all(wanted) else table.loc[:, wanted]
+
+    def _target(self, header: str) -> str | None:
+        """What the study file maps a header to. Case and spacing may differ, except in `lx` and `Lx`."""
+        mapping = self.options.columns
+        matches = [old for old in mapping if old == header]
+        matches = matches or [old for old in mapping if _loosely(old) == _loosely(header) != "lx"]
+        self._journal.mapped.update(matches)
+        return mapping[matches[0]] if matches else None
 
     def note(self, sentence: str) -> None:
         """Tell the user what was converted or assumed, in a whole sentence without the file's name."""
@@ -122,3 +144,7 @@ class Source:
             return table
         self._journal.left_out[reason] += int(rows.sum())
         return table[~rows]
+
+
+def _loosely(header: str) -> str:
+    return " ".join(plain(header).replace("|", " ").casefold().split())

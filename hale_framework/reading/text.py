@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
@@ -10,12 +10,13 @@ from typing import TextIO
 
 import pandas as pd
 
-from hale_framework.errors import InputError
+from hale_framework.errors import InputError, listing
 from hale_framework.input_file import InputFile
 from hale_framework.reading import limits
 from hale_framework.reading.decoding import find_delimiter, find_encoding, not_a_table, undecodable
 from hale_framework.reading.layout import HEAD_ROWS, Layout, find_layout, to_frame
-from hale_framework.reading.source import Journal, Rows
+from hale_framework.reading.numbers import is_number
+from hale_framework.reading.source import Content, Journal
 
 #: From this size on, DuckDB is worth its start.
 BULK_BYTES = 1_000_000
@@ -23,7 +24,7 @@ _HEAD_CHARACTERS = 65_536
 _LINE_CHARACTERS = 1_000_000
 
 
-class Text:
+class Text(Content):
     laid_out = True
 
     def __init__(self, name: str, path: Path, options: InputFile, journal: Journal, scratch: Path) -> None:
@@ -40,8 +41,11 @@ class Text:
         return encoding
 
     @cached_property
-    def delimiter(self) -> str:
+    def _delimiter(self) -> str:
         return find_delimiter(self.head())
+
+    def delimiter(self) -> str:
+        return self._delimiter
 
     @cached_property
     def layout(self) -> Layout:
@@ -55,26 +59,36 @@ class Text:
     def text(self) -> str:
         return self._read(-1)
 
-    def sheets(self) -> Mapping[str, Rows]:
-        return {}
-
     def columns(self) -> Sequence[str]:
         return self.layout.headers
 
     def table(self, sheet: str | None) -> pd.DataFrame:
         layout = self.layout
-        if self.path.stat().st_size >= BULK_BYTES and self.delimiter != " ":
+        if self.path.stat().st_size >= BULK_BYTES and self._delimiter != " ":
             from hale_framework.reading import bulk
 
             path = self._as_utf8()
             lines = bulk.count_lines(path)
             limits.check_count(self.name, lines - layout.skip, limits.ROWS, "rows")
             sample = list(islice(self._rows(), layout.skip, layout.skip + 2_000))
-            table = bulk.read_csv(path, layout, self.delimiter, sample, self.options.decimal)
+            table = bulk.read_csv(path, layout, self._delimiter, sample, self.options.decimal)
             # DuckDB skips empty lines, after which the rows' numbers would be wrong.
             if table is not None and len(table) == lines - layout.skip:
                 return table
-        return to_frame(self.name, layout, islice(self._rows(), layout.skip, None), self.delimiter)
+        return to_frame(self.name, layout, self._body(), self._delimiter)
+
+    def _body(self) -> Iterator[list[str]]:
+        layout = self.layout
+        width = max(at for at, header in enumerate(layout.headers, start=1) if header)
+        short = []
+        for number, row in enumerate(islice(self._rows(), layout.skip, None), start=layout.skip + 1):
+            if 1 < len(row) < width and is_number(row[-1].strip()):
+                short.append(number)
+            yield row
+        if short:
+            self.journal.notes.append(
+                f"Some rows have fewer cells than the header, and their last were taken as blank: {listing(short)}."
+            )
 
     def _open(self) -> TextIO:
         return self.path.open(encoding=self.encoding)
@@ -98,14 +112,14 @@ class Text:
 
     def _rows(self) -> Iterator[list[str]]:
         lines = self._lines()
-        if self.delimiter == " ":
+        if self._delimiter == " ":
             lines = map(_spaced, lines)
-        reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True)
+        reader = csv.reader(lines, delimiter=self._delimiter, skipinitialspace=True)
         start = 0
         try:
             for row in reader:
                 # A quote that is never closed swallows the rows below it.
-                if reader.line_num - start > 2 and any(_holds_rows(cell, self.delimiter) for cell in row):
+                if reader.line_num - start > 2 and any(_holds_rows(cell, self._delimiter) for cell in row):
                     raise csv.Error
                 start = reader.line_num
                 yield [] if start == 1 and row and row[0].startswith("sep=") else row
@@ -126,7 +140,7 @@ class Text:
 
 def _spaced(line: str) -> str:
     """Where spaces part the cells, a line of prose is one cell."""
-    line = line.replace("\t", " ").strip()
+    line = " ".join(line.split())
     return f'"{line}"' if re.search(r"[,:] |^#", line) and '"' not in line else line
 
 

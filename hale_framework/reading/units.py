@@ -26,7 +26,8 @@ _SIZES = {
     "百万": 1e6, "100万": 1e6, "万": 1e4, "千": 1e3, "百": 100,
 }  # fmt: skip
 _SIZE = rf"{'|'.join(_SIZES)}|10\^\d|1e\+?0?\d|10{{0,2}}(?:[,. ']?000)+|100|10"
-_OF = r"(?: ?(?:mid-year )?(?:population|pop\b|persons?|people|inhabitants|live births|births|人口|活产|人)(?:[- ]years?)?)?"
+_WHOM = r"population|pop\b|persons?|people|inhabitants|live births|births|人口|活产|人"
+_OF = rf"(?: ?(?:mid-year )?(?:{_WHOM})(?:[- ]years?)?)?"
 _PER = re.compile(
     rf"(?:(?<![a-z])(?:per|pour|je|por) ?(?:one )?|1?/ ?|每)({_SIZE})(?![\da-z]){_OF}", flags=re.IGNORECASE
 )
@@ -56,16 +57,7 @@ def take_unit(text: str) -> tuple[Unit | None, str]:
 
 def stated_unit(text: str) -> Unit | None:
     """A unit as a study file gives it. None if it is not one."""
-    if plain(text).lower() in (
-        "1",
-        "persons",
-        "people",
-        "number",
-        "count",
-        "years",
-        "proportion",
-        "fraction",
-    ):
+    if plain(text).lower() in ("1", "persons", "people", "number", "count", "years", "proportion", "fraction"):
         return Unit()
     return take_unit(text)[0]
 

@@ -10,7 +10,7 @@ from hale_framework.ages import Array
 from hale_framework.errors import InputError, listing
 from hale_framework.reading import words
 from hale_framework.reading.columns import Column
-from hale_framework.reading.labels import Mask, labels, lookup, present, where
+from hale_framework.reading.labels import Mask, first_row, labels, lookup, present, where
 from hale_framework.reading.numbers import Number, parse_number, split_interval
 from hale_framework.reading.source import Source
 
@@ -36,16 +36,14 @@ class _Parsed(NamedTuple):
 
 def read_values(columns: list[Column], source: Source, name: str) -> list[Values]:
     parsed = {column.at: _parse(column, name) for column in columns if not column.is_typed()}
-    delimiter = source._content.delimiter
+    delimiter = source._content.delimiter()
     shown = {mark for one in parsed.values() for mark in one.shown}
     if not delimiter:
         # A workbook's true numbers say nothing of how its text cells were typed.
         shown = {m for one in parsed.values() for m, cell in one.shown.items() if m == "," or "," in cell}
     elif any((column.cells % 1 > 0).any() for column in columns if column.is_typed()):
         shown.add(".")
-    results = [
-        _numbers(parsed[c.at], shown, source, name) if c.at in parsed else _typed(c, name) for c in columns
-    ]
+    results = [_numbers(parsed[c.at], shown, source, name) if c.at in parsed else _typed(c, name) for c in columns]
     marks = {cell for one in parsed.values() for cell, number in one.numbers.items() if number.suppressed}
     if marks:
         count = sum(int(where(one.cells, marks.__contains__).sum()) for one in parsed.values())
@@ -74,7 +72,7 @@ def _parse(column: Column, name: str) -> _Parsed:
                 numbers[text] = number
     if wrong:
         at = int(where(cells, wrong.__contains__).argmax())
-        raise _not_a_number(column, name, at, cells[at])
+        raise _not_a_number(column, name, at, str(cells[at]))
     return _Parsed(column, cells, numbers, {n.shows: cell for cell, n in numbers.items() if n.shows})
 
 
@@ -89,8 +87,8 @@ def _not_a_number(column: Column, name: str, at: int, cell: str) -> InputError:
 def _numbers(parsed: _Parsed, shown: set[str], source: Source, name: str) -> Values:
     column, cells, numbers, own = parsed
     stated = source.options.decimal
-    if source._content.delimiter and len({*own, *filter(None, [stated])}) > 1:
-        mark = "," if stated == "." or (not stated and source._content.delimiter == ",") else "."
+    if source._content.delimiter() and len({*own, *filter(None, [stated])}) > 1:
+        mark = "," if stated == "." or (not stated and source._content.delimiter() == ",") else "."
         raise InputError(
             f"Row {_row_of(parsed, own[mark])} of {name} has {own[mark]!r} in the column {column.heading.text!r}, "
             f"where the decimal mark is otherwise a {_MARKS['.' if mark == ',' else ',']}.",
@@ -118,7 +116,7 @@ def _numbers(parsed: _Parsed, shown: set[str], source: Source, name: str) -> Val
 
 def _is_decimal(mark: str, cell: str, parsed: _Parsed, shown: set[str], source: Source, name: str) -> bool:
     """Whether the mark in a cell such as `1,234` is the decimal one."""
-    delimiter, heading = source._content.delimiter, parsed.column.heading
+    delimiter, heading = source._content.delimiter(), parsed.column.heading
     evidence = set(parsed.shown) if delimiter and parsed.shown else shown
     if len(evidence) == 1:
         return mark in evidence
@@ -142,6 +140,4 @@ def _is_decimal(mark: str, cell: str, parsed: _Parsed, shown: set[str], source: 
 
 
 def _row_of(parsed: _Parsed, cell: str) -> int:
-    return parsed.column.cells.index[
-        where(parsed.cells, lambda label: cell in split_interval(label)).argmax()
-    ]
+    return first_row(parsed.column.cells, where(parsed.cells, lambda label: cell in split_interval(label)))

@@ -106,9 +106,7 @@ QUANTITIES = _index(
 DERIVED = frozenset(("dx", "ndx", "tx", "px", "npx", "sx", "n", "nx", "width", "agegrpspan"))
 #: Headers that say no more than "the number is here".
 VALUE = frozenset(
-    map(
-        squash, ("", "value", "val", "obs value", "estimate", "mean", "number", "count", "值", "数值", "人数")
-    )
+    map(squash, ("", "value", "val", "obs value", "estimate", "mean", "number", "count", "值", "数值", "人数"))
 )
 #: What a count is called once it is divided by the population.
 RATES = {"deaths": "mx", "yld": "yld_rate", "yll": "yll_rate"}

@@ -15,26 +15,27 @@ from hale_framework.reading import limits
 from hale_framework.reading.labels import cell_text
 from hale_framework.reading.layout import find_layout, to_frame
 from hale_framework.reading.reader import NoTable
-from hale_framework.reading.source import Journal, Rows
+from hale_framework.reading.source import Content, Journal, Rows
 
 _CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
+_PERCENT_FORMAT = re.compile(rb'<xf [^>]*numFmtId="(?:9|10)"|formatCode="[^"]*%|value-type="percentage"')
 
 
-class Workbook:
-    delimiter = ""
+class Workbook(Content):
     laid_out = True
 
     def __init__(self, name: str, path: Path, options: InputFile, journal: Journal) -> None:
         self.name, self.path, self.options, self.journal = name, path, options, journal
 
-    def head(self) -> str:
-        return ""
-
-    def text(self) -> str:
-        return ""
-
     def sheets(self) -> Mapping[str, Rows]:
         return self._sheets
+
+    def hides_percentages(self) -> bool:
+        if not zipfile.is_zipfile(self.path):
+            return True
+        with zipfile.ZipFile(self.path) as archive:
+            part = next((name for name in ("xl/styles.xml", "content.xml") if name in archive.namelist()), None)
+            return part is None or bool(_PERCENT_FORMAT.search(archive.read(part)))
 
     def columns(self) -> Sequence[str]:
         return find_layout(self.name, self._sheets[self._first_table()]).headers

@@ -16,8 +16,7 @@ if TYPE_CHECKING:
 
 #: What splits the deaths and not the population.
 _OF_DEATHS = re.compile(
-    r"icd|cause|injury|drug|alcohol|place of death|autopsy|weekday|education|^month|^[um]cd\b",
-    flags=re.IGNORECASE,
+    r"icd|cause|injury|drug|alcohol|place of death|autopsy|weekday|education|^month|^[um]cd\b", flags=re.IGNORECASE
 )
 _OF_PEOPLE = re.compile(r"race|hispanic|urbanization", flags=re.IGNORECASE)
 _PLACES = ("county", "counties", "state", "states", "census division", "census region", "hhs region")
@@ -30,9 +29,7 @@ class CdcWonder(Reader):
 
     name = "cdc-wonder"
     priority = 50
-    citation = (
-        "Centers for Disease Control and Prevention, National Center for Health Statistics. CDC WONDER."
-    )
+    citation = "Centers for Disease Control and Prevention, National Center for Health Statistics. CDC WONDER."
 
     def recognises(self, source: Source) -> bool:
         words = header_words(source)
@@ -47,22 +44,16 @@ class CdcWonder(Reader):
         groups = [header for header in table.columns if find_column(table, f"{header} code") and header]
         counts = [header for name in ("deaths", "population") if (header := find_column(table, name))]
         is_note = is_blank(table[counts[0]])
-        query = _query(list(labels(table.iloc[:, 0][is_note])))
+        query = _query(list(labels(table[find_column(table, "notes") or table.columns[0]][is_note])))
         table = table[~is_note]
-        if limited := [
-            f"{k}: {v}" for k, v in query.items() if _OF_DEATHS.search(k) and not v.startswith("All")
-        ]:
-            raise NothingToRead(
-                f"{source.name} has only some causes or deaths ({limited[0][:120]}).", _REQUERY
-            )
+        if limited := [f"{k}: {v}" for k, v in query.items() if _OF_DEATHS.search(k) and not v.startswith("All")]:
+            raise NothingToRead(f"{source.name} has only some causes or deaths ({limited[0][:120]}).", _REQUERY)
         for header in [header for header in groups if _OF_DEATHS.search(header)]:
             parts = where(labels(table[header]), bool)
             table = source.leave_out(table, parts, "single causes, where the total over all causes is used")
             groups.remove(header)
         for header in groups:
-            table = source.leave_out(
-                table, is_blank(table[header]), "totals over ages, sexes, years or places"
-            )
+            table = source.leave_out(table, is_blank(table[header]), "totals over ages, sexes, years or places")
         if table.empty:
             raise NothingToRead(
                 f"{source.name} has only some causes, and no totals by age. WONDER hides suppressed cells, so "
@@ -72,9 +63,7 @@ class CdcWonder(Reader):
         age = next((header for header in groups if re.search(r"\bages?\b", fold(header))), None)
         if age is None:
             raise InputError(f"{source.name} is not grouped by age.", _REQUERY)
-        place = next(
-            (h for kind in _PLACES for h in groups if fold(h).removeprefix("residence ") == kind), None
-        )
+        place = next((h for kind in _PLACES for h in groups if fold(h).removeprefix("residence ") == kind), None)
         names = {age: "age"} | ({place: "location"} if place else {})
         kept = [h for h in groups if h == place or fold(h) not in _PLACES or h in by_columns(table, source)]
         _say_what_is_missing(query, source)
@@ -102,9 +91,7 @@ def _query(lines: list[str]) -> dict[str, str]:
 
 
 def _place(query: dict[str, str]) -> str:
-    chosen = next(
-        (v for k, v in query.items() if fold(k).removeprefix("residence ").rstrip("s") in _PLACES), ""
-    )
+    chosen = next((v for k, v in query.items() if fold(k).removeprefix("residence ").rstrip("s") in _PLACES), "")
     return re.sub(r" \([\w-]+\)", "", chosen) or "United States of America"
 
 
@@ -118,9 +105,7 @@ def _period(query: dict[str, str], source: Source) -> str | None:
 
 def _say_what_is_missing(query: dict[str, str], source: Source) -> None:
     if not query:
-        source.note(
-            "The query's notes are missing, so it was taken to cover all causes in the whole country."
-        )
+        source.note("The query's notes are missing, so it was taken to cover all causes in the whole country.")
     if people := [f"{key}: {value}" for key, value in query.items() if _OF_PEOPLE.search(key)]:
         source.note(f"The query covers part of the population ({listing(people)}).")
     if query.get("Show Suppressed") == "False":

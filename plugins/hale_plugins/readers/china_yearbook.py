@@ -7,7 +7,7 @@ import attrs
 
 from hale_framework.reading import Reader, Source
 from hale_framework.reading.headings import parse_heading
-from hale_framework.reading.words import plain, squash
+from hale_framework.reading.words import plain
 from hale_plugins.readers.common import header_words, opening, with_keys
 
 if TYPE_CHECKING:
@@ -42,24 +42,22 @@ class ChinaYearbook(Reader):
             place = f"{place} {part[0]}".strip()
         # The deaths are those of the twelve months up to the census, whose year is the last one named.
         years = re.findall(r"(?:19|20)\d\d", " ".join(titles))
-        result = with_keys(
+        return with_keys(
             table,
             location=None if "location" in keys else place,
             year=max(years) if years and "year" not in keys else None,
         )
-        result.attrs["titles"] = tuple(line for line in titles if squash(line).startswith("单位"))
-        return result
 
 
 def _with_zeros(table: "pd.DataFrame", source: Source) -> "pd.DataFrame":
     """The yearbooks leave a zero blank. It is one where the other sex makes up the whole total."""
-    from hale_framework.reading.labels import labels
+    from hale_framework.reading.labels import texts
 
     headings = {(h.measure, h.sex): h.text for h in map(parse_heading, table.columns)}
     headers = [headings.get(("deaths", sex)) for sex in ("both", "male", "female")]
     if None in headers:
         return table
-    both, male, female = (labels(table[header]).astype(object) for header in headers)
+    both, male, female = (texts(table[str(header)]) for header in headers)
     for header, own, other in ((headers[1], male, female), (headers[2], female, male)):
         if (zero := (own == "") & (both != "") & (other == both)).any():
             own[zero] = "0"

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from hale_datasets.locations import find_location
 from hale_framework.reading import Source
+from hale_framework.reading.headings import JOINT
 from hale_framework.reading.words import squash
 
 if TYPE_CHECKING:
@@ -14,18 +15,19 @@ if TYPE_CHECKING:
 
 
 def header_words(source: Source) -> set[str]:
-    return {squash(header) for header in source.columns}
+    return {squash(text) for header in source.columns for text in (header, header.rpartition(JOINT)[2])}
 
 
 def find_column(table: "pd.DataFrame", *names: str) -> str | None:
     """The header that matches the earliest of the names, whatever its case and spacing."""
-    headers = {squash(header): header for header in reversed(table.columns)}
+    headers = {squash(header.rpartition(JOINT)[2]): header for header in reversed(table.columns)}
+    headers |= {squash(header): header for header in reversed(table.columns)}
     return next((headers[squash(name)] for name in names if squash(name) in headers), None)
 
 
 def opening(source: Source) -> str:
-    """The first lines of a text file or of a workbook's first sheet."""
-    rows = next(iter(source.sheets.values()), [])[:20]
+    """The first lines of a text file or of each sheet of a workbook."""
+    rows = [row for sheet in source.sheets.values() for row in sheet[:12]]
     return source.head[:2000] or "\n".join(" ".join(filter(None, row)) for row in rows)
 
 
@@ -35,7 +37,7 @@ def with_keys(table: "pd.DataFrame", **keys: str | None) -> "pd.DataFrame":
 
     given = {key: label for key, label in keys.items() if label}
     result = table.assign(**{key: constant(label, len(table)) for key, label in given.items()})
-    result.attrs = {**table.attrs, "titles": (), "sheet": "", "implied": tuple(given)}
+    result.attrs = {**table.attrs, "implied": tuple(given)}
     return result
 
 
@@ -52,9 +54,7 @@ def place_in_name(source: Source) -> str | None:
     for length in range(len(words), 0, -1):
         phrases: Iterable[str] = (" ".join(words[at : at + length]) for at in range(len(words) - length + 1))
         for phrase in phrases:
-            place = (
-                find_location(phrase) if len(phrase) > 3 or (len(phrase) == 3 and phrase.isupper()) else None
-            )
+            place = find_location(phrase) if len(phrase) > 3 or (len(phrase) == 3 and phrase.isupper()) else None
             if place and place.iso3:
                 return place.name
     return None

@@ -34,9 +34,7 @@ class Estimates(Reader):
         table = table[~table.duplicated([*keys, "value"])]
         if (rivals := table.duplicated(keys, keep=False)).any():
             for method in (name for name in _METHODS if name in table and name not in keys):
-                if len(table[rivals].drop_duplicates([*keys, method])) > len(
-                    table[rivals].drop_duplicates(keys)
-                ):
+                if len(table[rivals].drop_duplicates([*keys, method])) > len(table[rivals].drop_duplicates(keys)):
                     found = present(labels(table[rivals][method]))
                     raise InputError(
                         f"{source.name} has results for more than one {method}: {listing(found)}.",

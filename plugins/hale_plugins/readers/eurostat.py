@@ -46,10 +46,7 @@ class Eurostat(Reader):
         return (
             any(map(_BULK.fullmatch, source.columns))
             or {"geo", "timeperiod", "obsvalue"} <= words
-            or (
-                {"geo", "time", "value"} <= words
-                and any(w.startswith(("indic", "unit", "flag")) for w in words)
-            )
+            or ({"geo", "time", "value"} <= words and any(w.startswith(("indic", "unit", "flag")) for w in words))
         )
 
     def read(self, source: Source) -> "pd.DataFrame":
@@ -57,23 +54,17 @@ class Eurostat(Reader):
 
         table = source.table()
         flow = find_column(table, "dataflow", "structure_id")
-        dataset = " ".join(
-            [*(present(labels(table[flow])) if flow else []), PurePath(source.name).name]
-        ).lower()
+        dataset = " ".join([*(present(labels(table[flow])) if flow else []), PurePath(source.name).name]).lower()
         table = _from_bulk(table) if any(map(_BULK.fullmatch, table.columns)) else _from_list(table)
         if table["value"].dtype == "category":
             cells = labels(table["value"])
             table["flag"] = table.get("flag", where(cells, _FLAGGED.search))
             table["value"] = relabel(cells, lambda cell: _FLAGGED.sub("", cell))
         if "flag" in table and (count := int(table.pop("flag").sum())):
-            source.note(
-                f"{count:,} values carry a flag, such as provisional or a break in series, and were kept."
-            )
+            source.note(f"{count:,} values carry a flag, such as provisional or a break in series, and were kept.")
         if "icd10" in table:
             total = re.compile(r"(?i)total|a-r_v-y|all causes.*")
-            table["cause"] = relabel(
-                labels(table.pop("icd10")), lambda c: "All causes" if total.fullmatch(c) else c
-            )
+            table["cause"] = relabel(labels(table.pop("icd10")), lambda c: "All causes" if total.fullmatch(c) else c)
         table = _with_measure(table, dataset, source)
         measures = present(labels(table["measure"])) if "measure" in table else []
         table = numbers(table, ["value"], measures[0] if len(measures) == 1 else "", source)
@@ -83,7 +74,7 @@ class Eurostat(Reader):
             table = mid_year(table, source)
         if any(measure.startswith("hale") for measure in measures):
             source.note("Healthy life years, which are free of activity limitation, were read as hale.")
-        table.attrs |= {"laid_out": False, "implied": ("measure",)}
+        table.attrs |= {"laid_out": False}
         return table
 
 
@@ -109,13 +100,7 @@ def _from_list(table: "pd.DataFrame") -> "pd.DataFrame":
     if find_column(table, "structure_name"):
         # In this form each column of codes is followed by one of their labels.
         table = table.iloc[:, len(headers) % 2 :: 2]
-    names = {
-        "time": "year",
-        "timeperiod": "year",
-        "obsvalue": "value",
-        "obsflag": "flag",
-        "flagandfootnotes": "flag",
-    }
+    names = {"time": "year", "timeperiod": "year", "obsvalue": "value", "obsflag": "flag", "flagandfootnotes": "flag"}
     table = table.loc[:, [squash(name) not in _SPARE and bool(name) for name in table.columns]]
     table = table.rename(columns=lambda name: names.get(squash(name), name.lower()))
     for name in table.columns.drop(["value", "year"], errors="ignore"):
@@ -170,9 +155,7 @@ def _measure(indicator: str) -> str:
         return f"{'ex' if coded[1] == 'le' else 'hale'} at {coded[2]}"
     if coded := re.fullmatch(r"[fmt] (\d+) (dfle|le)", text):
         return f"{'ex' if coded[2] == 'le' else 'hale'} at {coded[1]}{sex}"
-    named = (
-        r"(healthy life years|life expectancy)(?: in absolute value)? at (?:age )?(birth|\d+)( (?:fe)?males)?"
-    )
+    named = r"(healthy life years|life expectancy)(?: in absolute value)? at (?:age )?(birth|\d+)( (?:fe)?males)?"
     if found := re.fullmatch(named, text):
         return f"{'ex' if found[1][0] == 'l' else 'hale'} at {found[2]}{found[3] or ''}"
     return ""
@@ -186,9 +169,7 @@ def _with_open_groups(table: "pd.DataFrame") -> "pd.DataFrame":
     from hale_framework.reading.labels import combine, labels, lookup, row_keys, where
 
     ages = labels(table["age"])
-    groups = {
-        x: g if isinstance(g := parse_age(x), Group) else Group(np.nan) for x in ages.categories.tolist()
-    }
+    groups = {x: g if isinstance(g := parse_age(x), Group) else Group(np.nan) for x in ages.categories.tolist()}
     start, end = lookup(ages, lambda x: groups[x].start, float), lookup(ages, lambda x: groups[x].end, float)
     unnamed = where(ages, lambda label: "open" in label.lower())
     given = table["value"].notna().to_numpy()

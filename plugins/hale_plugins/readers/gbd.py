@@ -1,6 +1,7 @@
 """Downloads from IHME's Global Burden of Disease study."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import TYPE_CHECKING
 
 import attrs
@@ -8,9 +9,10 @@ import attrs
 from hale_datasets.locations import location_by_id
 from hale_framework.errors import InputError, listing
 from hale_framework.reading import Reader, Source
+from hale_framework.reading.ages import parse_age
 from hale_framework.reading.headings import parse_heading
 from hale_framework.reading.reader import NoTable, NothingToRead
-from hale_framework.reading.words import RATES, fold, squash
+from hale_framework.reading.words import ALL_CAUSES, RATES, SEXES, fold, squash
 from hale_plugins.readers import gbd_codes as codes
 
 if TYPE_CHECKING:
@@ -42,8 +44,7 @@ class Gbd(Reader):
         headers = {fold(header) for header in source.columns}
         dimensions = {_dimension(header) for header in headers}
         return _is_codebook(source) or (
-            {"measure", "metric"} <= dimensions
-            and ("val" in headers or {"value", "cause"} <= headers | dimensions)
+            {"measure", "metric"} <= dimensions and ("val" in headers or {"value", "cause"} <= headers | dimensions)
         )
 
     def read(self, source: Source) -> "pd.DataFrame":
@@ -56,9 +57,7 @@ class Gbd(Reader):
             )
         table = _with_names(source.table(), source)
         if missing := [key for key in ("measure", "metric") if key not in table]:
-            raise InputError(
-                f"{source.name} has no {missing[0]} column.", "Give GBD's file as it was downloaded."
-            )
+            raise InputError(f"{source.name} has no {missing[0]} column.", "Give GBD's file as it was downloaded.")
         if "rei" in table:
             risks = labels(table.pop("rei"))
             attributed = where(risks, lambda risk: squash(risk) not in ("", "na", "total", "totalallcauses"))
@@ -71,17 +70,11 @@ class Gbd(Reader):
             table = source.leave_out(table, attributed, "risk-attributable values")
         if "population group" in table:
             groups = labels(table["population group"])
-            whole = where(
-                groups, lambda group: squash(group) in ("allpopulation", "全人口", "全人群", "所有人口")
-            )
+            whole = where(groups, lambda group: squash(group) in ("allpopulation", "全人口", "全人群", "所有人口"))
             if whole.any() and not any(fold(by).startswith("population group") for by in source.by):
-                table = source.leave_out(table, ~whole, "parts of the population").drop(
-                    columns="population group"
-                )
+                table = source.leave_out(table, ~whole, "parts of the population").drop(columns="population group")
         if "age" in table and (table["age"] == "Birth").any():
-            at_birth = (table["age"] == "Birth") & where(
-                labels(table["metric"]), lambda m: fold(m) != "years"
-            )
+            at_birth = (table["age"] == "Birth") & where(labels(table["metric"]), lambda m: fold(m) != "years")
             table = source.leave_out(table, at_birth, "values at birth, which is no age group")
         table["measure"] = combine(labels(table["measure"]), labels(table.pop("metric")), _quantity)
         measures = labels(table["measure"])
@@ -107,7 +100,7 @@ def _dimension(header: str) -> str:
 
 def _with_names(table: "pd.DataFrame", source: Source) -> "pd.DataFrame":
     """One column of names for each dimension, whether the export has names, IDs or both."""
-    from hale_framework.reading.labels import labels, present, relabel
+    from hale_framework.reading.labels import combine, labels, present, relabel
 
     result = table.loc[:, [_dimension(header) not in _IDS for header in table.columns]].copy(deep=False)
     for dimension, names in _IDS.items():
@@ -121,15 +114,9 @@ def _with_names(table: "pd.DataFrame", source: Source) -> "pd.DataFrame":
             result["location_id"] = table[headers[-1]]
         column = labels(table[headers[0]])
         found = present(column)
-        # IDs mean the same in every language, so they go before names that are not understood.
-        if len(headers) > 1 and not all(_is_understood(dimension, label) for label in found):
-            from hale_framework.reading.labels import combine
-
-            column = combine(
-                column,
-                labels(table[headers[-1]]),
-                lambda name, number, ids=names: ids.get(_whole(number), name),  # type: ignore[misc]
-            )
+        # IDs mean the same in every language, so they stand in for names that are not understood.
+        if len(headers) > 1 and names and _is_foreign(dimension, found):
+            column = combine(column, labels(table[headers[-1]]), partial(_name_of, names))
         elif dimension != "year" and all(label.isdecimal() for label in found if label not in ("", *headers)):
             column = _named(column, dimension, names, source)
         # A header that is repeated where parts were pasted together must still look like one.
@@ -137,17 +124,23 @@ def _with_names(table: "pd.DataFrame", source: Source) -> "pd.DataFrame":
     return result
 
 
-def _whole(label: str) -> int:
-    return int(label) if label.isdecimal() else -1
+def _name_of(names: Mapping[int, str], name: str, number: str) -> str:
+    return names.get(int(number), name) if number.isdecimal() else name
 
 
-def _is_understood(dimension: str, label: str) -> bool:
-    return label.isascii() or dimension == "location"
+def _is_foreign(dimension: str, found: list[str]) -> bool:
+    if dimension == "age":
+        return not all(map(parse_age, found))
+    if dimension == "sex":
+        return not all(squash(label) in SEXES for label in found)
+    if dimension == "metric":
+        return not all(squash(label) in codes.METRICS for label in found)
+    if dimension == "measure":
+        return not all(map(str.isascii, found)) or not any(parse_heading(label).known for label in found)
+    return not any(squash(label) in (*ALL_CAUSES, "allpopulation") for label in found)
 
 
-def _named(
-    column: "pd.Categorical", dimension: str, names: Mapping[int, str], source: Source
-) -> "pd.Categorical":
+def _named(column: "pd.Categorical", dimension: str, names: Mapping[int, str], source: Source) -> "pd.Categorical":
     from hale_framework.reading.labels import present, relabel
 
     numbers = [int(label) for label in present(column) if label.isdecimal()]
@@ -160,13 +153,9 @@ def _named(
                 "Download it again with names as well as IDs.",
             )
         if dimension == "location":
-            source.note(
-                f"These location IDs are not in the bundled table, and stay as numbers: {listing(unknown)}."
-            )
+            source.note(f"These location IDs are not in the bundled table, and stay as numbers: {listing(unknown)}.")
     prefix = "" if dimension == "location" else f"{dimension} "
-    return relabel(
-        column, lambda label: names.get(int(label), prefix + label) if label.isdecimal() else label
-    )
+    return relabel(column, lambda label: names.get(int(label), prefix + label) if label.isdecimal() else label)
 
 
 def _quantity(measure: str, metric: str) -> str:

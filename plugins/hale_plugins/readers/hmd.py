@@ -39,9 +39,7 @@ class Hmd(Reader):
 
     name = "hmd"
     priority = 50
-    citation = (
-        "Human Mortality Database. Max Planck Institute for Demographic Research, UC Berkeley and INED."
-    )
+    citation = "Human Mortality Database. Max Planck Institute for Demographic Research, UC Berkeley and INED."
 
     def recognises(self, source: Source) -> bool:
         return "year" in header_words(source) and bool(_TITLE.search(opening(source)))

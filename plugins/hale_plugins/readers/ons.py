@@ -42,8 +42,6 @@ class Ons(Reader):
             place = _TITLE.search(titles) or _TITLE.search(opening(source))
             years = IN_TEXT.search(sheet or titles.rpartition("Based on")[2])
             if not place and "location" not in source.options.constants:
-                raise InputError(
-                    f"{source.name} lacks ONS's title.", "Give the workbook as it was downloaded."
-                )
+                raise InputError(f"{source.name} lacks ONS's title.", "Give the workbook as it was downloaded.")
             tables.append(with_keys(table, location=place and place[1], year=years and years[0]))
         return tables

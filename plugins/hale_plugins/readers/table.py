@@ -11,6 +11,7 @@ from hale_framework.reading.headings import parse_heading, quantities_in, sexes_
 from hale_framework.reading.periods import IN_TEXT
 from hale_framework.reading.reader import NoTable
 from hale_framework.reading.words import SEXES, squash
+from hale_plugins.readers.common import with_keys
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -45,7 +46,7 @@ class Table(Reader):
             source.note(f"These sheets were read together: {listing(tables)}. To read one, give its `sheet`.")
             if _are_places(tables, source):
                 source.note("The location was taken from the sheet's name.")
-                return [table.assign(location=sheet) for sheet, table in tables.items()]
+                return [with_keys(table, location=sheet) for sheet, table in tables.items()]
         return list(tables.values())
 
 

@@ -79,10 +79,8 @@ def _from_list(table: "pd.DataFrame", source: Source) -> "pd.DataFrame":
     from hale_framework.reading.labels import labels, present, relabel, where
 
     names = {header: key for key, choices in _COLUMNS.items() if (header := find_column(table, *choices))}
-    dimensions = [header for header in table.columns if _DIMENSION.fullmatch(squash(header))]
-    table = table[list(dict.fromkeys([*names, *dimensions, *by_columns(table, source)]))].rename(
-        columns=names
-    )
+    dimensions = [header for header in table.columns if _DIMENSION.fullmatch(squash(header.rpartition(JOINT)[2]))]
+    table = table[list(dict.fromkeys([*names, *dimensions, *by_columns(table, source)]))].rename(columns=names)
     codes = labels(table["measure"])
     known = {**_INDICATORS, **source.options.columns}
     other = where(codes, lambda code: code.upper() not in known and code != "")

@@ -45,7 +45,7 @@ class Wpp(Reader):
         if _is_from_package(source):
             return [_from_package(source)]
         tables = []
-        for sheet in source.sheets or [None]:  # type: ignore[list-item]
+        for sheet in source.sheets or [None]:
             try:
                 table = source.table(sheet)
             except NoTable:
@@ -53,23 +53,18 @@ class Wpp(Reader):
             if find_column(table, _PLACE, "location") and len(table := _main_variant(table, source)):
                 tables.append(_from_download(table, source))
         if not tables:
-            raise NothingToRead(
-                f"{source.name} has no table of WPP's.", "Give the file as it was downloaded."
-            )
+            raise NothingToRead(f"{source.name} has no table of WPP's.", "Give the file as it was downloaded.")
         return tables
 
 
 def _is_from_package(source: Source) -> bool:
     words = header_words(source)
-    wide = sum(bool(parse_period(header)) for header in source.columns)
-    named = _FILE.search(PurePath(source.name).stem)
-    numbered = "countrycode" in words and bool(words & {"country", "name"}) and wide > 0
-    # The World Bank's tables have the same columns, and an indicator's name besides.
-    return (
-        numbered
-        and len(words - {"age", "lastobserved", ""}) == wide + 2
-        and bool(named or "lastobserved" in words or "country_code" in source.columns)
-    )
+    years = any(parse_period(part) for header in source.columns for part in header.split(JOINT))
+    if not (years and "countrycode" in words and words & {"country", "name"}):
+        return False
+    # Anyone's own table may have such columns too, with its quantity in a column or in its name.
+    named = quantities_in(PurePath(source.name).stem) or words & {"sex", "measure", "indicator", "indicatorname"}
+    return bool(_FILE.search(PurePath(source.name).stem) or ("country_code" in source.columns and not named))
 
 
 def _from_package(source: Source) -> "pd.DataFrame":
@@ -83,14 +78,13 @@ def _from_package(source: Source) -> "pd.DataFrame":
             '`constants = { measure = "mx", sex = "female" }` in a study file.',
         )
     place, code = find_column(table, "country", "name"), find_column(table, "country_code")
+    years = {header: part for header in table.columns for part in header.split(JOINT) if parse_period(part)}
     table = table.drop(columns=[header for header in table.columns if squash(header) == "lastobserved"])
-    table = table.rename(columns={place: "location", code: "location_id"})
+    table = table.rename(columns={str(place): "location", str(code): "location_id", **years})
     if not named:
         return table
     measure, sex = _OF_FILE[named[1].lower()], _SEXES[named[2].lower()]
-    source.note(
-        f"The numbers were read as {measure} of the sex {sex}, going by {named[0]} in the file's name."
-    )
+    source.note(f"The numbers were read as {measure} of the sex {sex}, going by {named[0]} in the file's name.")
     age = "0" if measure == "ex" and not find_column(table, "age") else None
     return with_keys(table, measure=measure, sex=sex, age=age)
 
@@ -133,17 +127,13 @@ def _from_download(table: "pd.DataFrame", source: Source) -> "pd.DataFrame":
             "Download a life table, or deaths and population exposure by age.",
         )
     captions = {header.rpartition(JOINT)[0] for header in values} - {""}
-    titles = " ; ".join(
-        captions or [line for line in table.attrs.get("titles", ()) if line.startswith("File")]
-    )
+    titles = " ; ".join(captions or [line for line in table.attrs.get("titles", ()) if line.startswith("File")])
     result = table[[*names, *values, *by_columns(table, source)]].rename(columns=names | values)
     sexes = sexes_in(titles) if not keys["sex"] else set()
     measure = None
     if next(iter(values.values()))[0].isdecimal():
         found = quantities_in(titles)
         if len(found) != 1 or "percent" in titles.lower():
-            raise NothingToRead(
-                f"{source.name} holds {titles!r}, which is no input.", "Download a life table."
-            )
+            raise NothingToRead(f"{source.name} holds {titles!r}, which is no input.", "Download a life table.")
         measure = f"{found.pop()}{' (thousands)' if 'thousands' in titles else ''}"
     return with_keys(result, sex=sexes.pop() if len(sexes) == 1 else None, measure=measure)
