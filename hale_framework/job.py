@@ -11,7 +11,7 @@ from hale_framework.choices import choose_methods
 from hale_framework.contracts import Limit, YldEstimator, input_names
 from hale_framework.engine.checks import blamed_on
 from hale_framework.engine.methods import Methods
-from hale_framework.models import estimator_from, find_model
+from hale_framework.models import estimator_from, find_model, for_sexes_of_models, with_models
 from hale_framework.populations import Assembly, assemble
 from hale_framework.reading import Reader, read_inputs
 from hale_framework.study import Input, Study
@@ -42,7 +42,7 @@ def prepare(
 ) -> Job:
     """`db` is where named models are looked for. `readings` (inputs, reference) and `models` replace files."""
     catalog = load_catalog(study.plugin)
-    documents = dict(models or {})
+    study, documents = with_models(study, catalog, db, models)
 
     def fitted(text: str) -> YldEstimator | None:
         if text not in documents and (document := find_model(text, db)) is not None:
@@ -52,6 +52,7 @@ def prepare(
     # Methods come first: a mistyped name should not cost the wait for a large file.
     methods = choose_methods(study, catalog, fitted)
     inputs, reference = readings or (read(study.inputs, catalog, study.by), read(study.reference, catalog, study.by))
+    inputs = for_sexes_of_models(inputs, methods)
     assembly = assemble(study, inputs, reference, methods.input_names(), _limits(methods, inputs))
     return Job(study, catalog, methods, assembly, documents)
 

@@ -24,6 +24,8 @@ class Result:
         self._tables = dict(tables)
         #: Whether some tables are still only in the database.
         self._partial = db is not None
+        #: Methods that were given as objects, by kind. No catalog has them, so only these can recompute the run.
+        self._objects: dict[str, tuple[Any, ...]] = {}
 
     @property
     def estimates(self) -> pd.DataFrame:
@@ -113,4 +115,7 @@ def _picked(column: "pd.Series[Any]", positions: np.ndarray) -> "pd.Series[Any]"
 
 def load(run: int | str | None = None, db: str | Path = DEFAULT_DATABASE) -> Result:
     """A stored run, by its number or name. The default is the latest that has estimates."""
-    return Result._stored(run, db, with_estimates=True)
+    from hale_framework.analyses.results import KINDS
+
+    found = Result._stored(run, db, with_estimates=True)
+    return KINDS.get(found._record["kind"], Result)(found._tables, found.run_id, found._db)

@@ -3,9 +3,10 @@
 import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from hale_framework import provenance
+from hale_framework.engine.methods import METHOD_KINDS
 from hale_framework.engine.schedule import Progress, compute
 from hale_framework.errors import HaleWarning
 from hale_framework.job import Job, prepare
@@ -16,6 +17,9 @@ from hale_framework.storage import DEFAULT_DATABASE
 from hale_framework.study import Input, MethodSpec, make_study
 from hale_framework.tabulate import note_rows, tabulate
 
+if TYPE_CHECKING:
+    from hale_framework.fitting.fitted import Fit
+
 Several = MethodSpec | Iterable[MethodSpec] | None
 MOST_NOTE_LINES = 20
 
@@ -24,7 +28,7 @@ def run(
     inputs: Input | Iterable[Input],
     *,
     life_table: Several = None,
-    yld: Several = None,
+    yld: "Several | Fit | Iterable[MethodSpec | Fit]" = None,
     calculator: Several = None,
     sampler: Several = None,
     metric: Several = None,
@@ -66,7 +70,12 @@ def execute(job: Job, progress: Progress | None = None) -> Result:
     tables = tabulate(job.assembly.keys, output)
     tables["notes"] = note_rows(all_notes(job, output, used), len(job.assembly.keys))
     judge(job, output, used, Result(tables).notes)
-    return Result(provenance.describe(job, used) | tables)
+    result = Result(provenance.describe(job, used) | tables)
+    specs = {kind: getattr(job.study, kind) for kind in METHOD_KINDS}
+    result._objects = {
+        kind: given for kind, given in specs.items() if not all(isinstance(s, str | Path) for s in given)
+    }
+    return result
 
 
 def note_lines(result: Result) -> list[tuple[str, str]]:

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hale_framework.ages import Array, by_age_in_memory
+from hale_framework.ages import Array, Index, by_age_in_memory
 from hale_framework.data import Population
 
 _QUANTILES = 65_536
@@ -27,6 +27,22 @@ def _normal_quantiles() -> NDArray[np.float32]:
     inverse = NormalDist().inv_cdf
     lower_half = np.array([inverse((i + 0.5) / _QUANTILES) for i in range(_QUANTILES // 2)], dtype=np.float32)
     return np.concatenate([lower_half, -lower_half[::-1]])
+
+
+def _ranks(limits: Array | None, otherwise: int, shape: tuple[int, ...]) -> Index:
+    """How many quantiles lie below each limit."""
+    return np.full(shape, otherwise) if limits is None else _normal_quantiles().searchsorted(limits.astype(np.float32))
+
+
+def _redraw_outside(
+    ranks: NDArray[np.uint16], first: NDArray[np.uint16], last: NDArray[np.uint16], bits: np.random.BitGenerator
+) -> None:
+    """Truncate in place. Ranks inside their column's range are uniform on it, and so are those put in for the rest."""
+    by_column = ranks.reshape(len(first), -1)
+    outside = np.flatnonzero((by_column < first[:, None]) | (by_column > last[:, None]))
+    column = outside // by_column.shape[1]
+    span = (last - first).astype(np.uint64) + 1
+    ranks[outside] = first[column] + bits.random_raw(len(outside)) % span[column]
 
 
 class _Digest(np.random.bit_generator.ISeedSequence):
@@ -58,17 +74,15 @@ class Streams:
         """
         quantiles = _normal_quantiles()
         normals = by_age_in_memory((self.draws, len(self._populations), columns), np.float32)
-        shape = normals.shape[1:]
-        first = np.zeros(shape, np.intp) if low is None else quantiles.searchsorted(low.astype(np.float32))
-        stop = np.full(shape, _QUANTILES) if high is None else quantiles.searchsorted(high.astype(np.float32))
-        spans = np.maximum(stop - first, 1)
+        first, stop = _ranks(low, 0, normals.shape[1:]), _ranks(high, _QUANTILES, normals.shape[1:])
+        first = np.minimum(first, _QUANTILES - 1)
+        last = np.maximum(stop - 1, first)
+        truncated = (last - first < _QUANTILES - 1).any(axis=1)
         for i, bits in enumerate(self._bit_generators(name)):
             ranks = bits.random_raw(-(-self.draws * columns // 4)).view(np.uint16)[: self.draws * columns]
-            ranks = ranks.reshape(columns, self.draws)
-            for column in np.flatnonzero(spans[i] < _QUANTILES):
-                squeezed = ranks[column] * np.uint32(spans[i, column]) >> 16
-                ranks[column] = squeezed + np.uint32(min(first[i, column], _QUANTILES - 1))
-            quantiles.take(ranks, out=normals[:, i].T, mode="wrap")
+            if truncated[i]:
+                _redraw_outside(ranks, first[i].astype(np.uint16), last[i].astype(np.uint16), bits)
+            quantiles.take(ranks.reshape(columns, -1), out=normals[:, i].T, mode="wrap")
         return normals
 
     def _bit_generators(self, name: str) -> Iterator[np.random.SFC64]:

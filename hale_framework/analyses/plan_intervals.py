@@ -15,7 +15,7 @@ from hale_framework.engine.measures import at_ages
 from hale_framework.engine.methods import Choice
 from hale_framework.engine.pipeline import Pipeline, Stages
 from hale_framework.engine.point import Part
-from hale_framework.engine.task import Output, _perform_part
+from hale_framework.engine.task import Output, perform_part
 from hale_framework.streams import Streams
 
 #: Samplers get the populations in blocks. This input tells which.
@@ -33,7 +33,7 @@ def planned_estimates(scenario: Scenario, planned: Stages, settings: Settings) -
         data = data.with_input(_ROW, np.arange(len(data), dtype=float)[:, None])
     if not scenario.has_rates:
         planned = attrs.evolve(planned, rates=None)
-    return _perform_part(Part(scenario.ids, data, {combination: planned}, []), settings, None)
+    return perform_part(Part(scenario.ids, data, {combination: planned}, []), settings, None)
 
 
 @attrs.frozen(eq=False)

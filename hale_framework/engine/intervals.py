@@ -18,7 +18,7 @@ from hale_framework.engine.point import Part, notes_from
 from hale_framework.streams import Streams
 
 #: Values in one array of draws. A block this small stays in the processor's cache. It has at least one population.
-BLOCK_VALUES = 250_000
+BLOCK_VALUES = 1_000_000
 
 
 @attrs.frozen
@@ -89,19 +89,19 @@ def closed_form(part: Part, combination: Combination, settings: Settings) -> Map
 
 
 def percentiles(draws: Array, level: float) -> tuple[Array, Array]:
-    """The central interval over the first axis, as `numpy.quantile` gives it. NaN where a draw is not finite.
+    """The central interval over the first axis, as `numpy.quantile` gives it. NaN where a draw is NaN.
 
-    Two partial sorts take half the time of one full sort, and a fifth of `numpy.quantile`'s.
+    Two partial sorts are several times faster than `numpy.quantile`.
     """
     values = np.array(draws.T, order="C")
     count = values.shape[-1]
     position = (count - 1) * (1 - level) / 2
     rank, weight = math.floor(position), position % 1
-    finite = np.isfinite(values).all(axis=-1)
     values.partition(rank + 1)
     lower = values[..., : rank + 1].max(axis=-1) * (1 - weight) + values[..., rank + 1] * weight
     rest = values[..., rank + 1 :] if 2 * rank + 3 <= count else values
     inner = rest.shape[-1] - rank - 2
     rest.partition(inner)
     upper = rest[..., inner + 1 :].min(axis=-1) * (1 - weight) + rest[..., inner] * weight
+    finite = np.isfinite(lower + upper)  # NaN sorts last, so it always reaches the upper limit
     return np.where(finite, lower, np.nan).T, np.where(finite, upper, np.nan).T

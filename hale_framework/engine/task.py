@@ -66,11 +66,11 @@ class Output:
 def perform(task: Task) -> Output:
     output = Output()
     for part in point_estimates(task.ids, task.data, task.combinations, curves=bool(task.settings.metrics)):
-        output.extend(_perform_part(part, task.settings, task.pairing))
+        output.extend(perform_part(part, task.settings, task.pairing))
     return output
 
 
-def _perform_part(part: Part, settings: Settings, pairing: Pairing | None) -> Output:
+def perform_part(part: Part, settings: Settings, pairing: Pairing | None) -> Output:
     points = {c: measures_of(stages, settings.metrics, settings.ages) for c, stages in part.points.items()}
     values = {c: _blank_values(part, c, found) for c, found in points.items()}
     pairs = list(pairing(list(points))) if pairing else []

@@ -9,9 +9,14 @@ _CITATION = "Permanyer I, Villavicencio F, Trias-Llimós S (2023). Eur J Epidemi
 
 
 def _standard_deviation(lifespans: Lifespans) -> Array:
-    squares = np.subtract(lifespans.t, lifespans.mean, order="F" if lifespans.mean.ndim > 2 else "C")
-    squares *= squares
-    return np.sqrt(np.maximum((lifespans.w * squares).sum(axis=-1), 0))
+    w, t, mean = lifespans.w, lifespans.t, lifespans.mean
+    if t.ndim == w.ndim:
+        return np.sqrt(np.maximum((w * (t - mean) ** 2).sum(axis=-1), 0))
+    # The draws share t. Expanding the square about one of their means spares a pass over every draw.
+    centre = mean[0] if mean.ndim == w.ndim else mean
+    offset, shift = (t - centre).astype(w.dtype), (mean - centre)[..., 0]
+    first, second = (np.einsum("...a,...a->...", w, power) for power in (offset, offset**2))
+    return np.sqrt(np.maximum(second - shift * (2 * first - shift), 0))
 
 
 def _half_mean_difference(lifespans: Lifespans) -> Array:

@@ -97,7 +97,7 @@ def test_a_population_that_cannot_be_computed_is_skipped_or_under_strict_stops_t
     (skip,) = result.notes.query("kind == 'skip'").to_dict("records")
     assert skip["location"] == "Area 1"
     assert "deaths is blank, suppressed or missing at age 10-14" in skip["message"]
-    with pytest.raises(hale.InputError, match="--strict.*Area 1"):
+    with pytest.raises(hale.InputError, match=r"--strict.*Area 1"):
         hale.run(frame, strict=True)
 
 
@@ -149,5 +149,5 @@ def test_a_calculator_may_not_pass_life_expectancy():
         def calculate(self, data, table, rates):
             return table.ex + 1
 
-    with pytest.raises(hale.PluginError, match="generous.*gave HALE"):
+    with pytest.raises(hale.PluginError, match=r"generous.*gave HALE"):
         hale.run(areas(1), calculator=Generous())

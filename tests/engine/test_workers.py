@@ -106,7 +106,7 @@ def test_an_error_in_a_worker_names_the_method():
         def estimate(self, data, table):
             return 1 / 0
 
-    with pytest.raises(hale.PluginError, match="broken.*ZeroDivisionError"):
+    with pytest.raises(hale.PluginError, match=r"broken.*ZeroDivisionError"):
         hale.run(areas(2), yld=Broken(), workers=2)
 
 

@@ -58,7 +58,8 @@ def test_a_run_records_its_seed_versions_hashes_and_inputs(db):
 def test_every_column_of_every_view_has_a_comment(db):
     bare = query(
         db,
-        "select table_name, column_name from duckdb_columns() where schema_name = 'main' and not internal and comment is null",
+        "select table_name, column_name from duckdb_columns() "
+        "where schema_name = 'main' and not internal and comment is null",
     )
     assert bare.to_numpy().tolist() == []
 

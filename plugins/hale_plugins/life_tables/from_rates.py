@@ -40,7 +40,8 @@ class FromRates(LifeTableMethod):
         given_qx, given_ax = data.on("qx", ages)[..., :-1], data.on("ax", ages)
         last_ax, given_ax = given_ax[..., -1:], given_ax[..., :-1]
         has_end = data.complete("mx") or exposure is not None
-        if self.closure == "kannisto" or not (has_end or np.isfinite(last_ax).all()):
+        wanted = self.closure == "kannisto" and ages.starts[-1] < kannisto.LAST_AGE
+        if wanted or not (has_end or np.isfinite(last_ax).all()):
             if self.closure != "kannisto":
                 data.note("qx says nothing of the open age group, so the table was closed by Kannisto's law.")
             ages, mx = _extended(data, ages, mx, exposure)
