@@ -1,0 +1,231 @@
+"""The figures of the report, one function each.
+
+    figure = hale.figures.healthy_years(result, location="China", age=65)
+    figure.save("healthy-years.pdf")
+
+Each takes a result, and keywords that choose what to show: `location`, `year`, `sex`, `strata`, `age`, `method` and
+`metric`. What is left out is as the report opens: the first place, the latest year, both sexes, the first age with
+HALE, and the first method and metric. A keyword has no effect on a figure that shows every value of it.
+"""
+
+from typing import TypedDict, TypeVar, Unpack
+
+from hale_framework.errors import InputError, listing
+from hale_framework.figures import _analysis_plots, _comparison_plots, _gap_plots, _lifespan_plots, _run_plots
+from hale_framework.figures._board import Board
+from hale_framework.figures._figure import Figure, Plot
+from hale_framework.figures._run_tables import measure_label, run_board
+from hale_framework.fitting.fitted import Fit
+from hale_framework.result import Result
+
+__all__ = [
+    "Figure",
+    "agreement",
+    "decomposition",
+    "differences",
+    "distributions",
+    "gap_components",
+    "gap_loadings",
+    "gap_models",
+    "gap_panel",
+    "gap_trends",
+    "healthy_years",
+    "inequality",
+    "inequality_ratio",
+    "methods",
+    "places",
+    "plan",
+    "ranking",
+    "residuals",
+    "survival",
+    "trends",
+    "years_by_age",
+    "yld_rates",
+]
+
+_T = TypeVar("_T")
+
+
+class _Choice(TypedDict, total=False):
+    location: str
+    year: int | str
+    sex: str
+    strata: str
+    age: int
+    method: str
+    metric: str
+
+
+def healthy_years(result: Result, **choice: Unpack[_Choice]) -> Figure:
+    """Life expectancy by sex, split into healthy years and years lost to ill health."""
+    board = _board(result)
+    return _figure(_run_plots.healthy_years(board), board, choice, "life expectancy or HALE")
+
+
+def years_by_age(result: Result, **choice: Unpack[_Choice]) -> Figure:
+    """Life expectancy and HALE at each age."""
+    board = _board(result)
+    plot = None if result._record["study"].get("ages") else _run_plots.years_by_age(board)
+    return _figure(plot, board, choice, "life expectancy or HALE by age, from a run without --ages")
+
+
+def yld_rates(result: Result, **choice: Unpack[_Choice]) -> Figure:
+    """YLD rates by age, for every method."""
+    board = _board(result)
+    return _figure(_run_plots.yld_rates(board, not result._record["study"].get("ages")), board, choice, "YLD rates")
+
+
+def methods(result: Result, **choice: Unpack[_Choice]) -> Figure:
+    """One population's HALE, or else its life expectancy, by each method."""
+    board = _board(result)
+    return _figure(_run_plots.methods(board), board, choice, "results by several methods")
+
+
+def trends(result: Result, **choice: Unpack[_Choice]) -> Figure:
+    """Life expectancy and HALE over the years; or the YLD rate, if there is nothing else."""
+    board = _board(result)
+    return _figure(_run_plots.trends(board), board, choice, "several years")
+
+
+def gap_trends(result: Result, **choice: Unpack[_Choice]) -> Figure:
+    """The years lost to ill health, over the years."""
+    board = _board(result)
+    return _figure(_run_plots.gap_trends(board), board, choice, "life expectancy and HALE in several years")
+
+
+def places(result: Result, **choice: Unpack[_Choice]) -> Figure:
+    """Every place in order of HALE, or else of life expectancy, with the chosen one marked."""
+    board = _board(result)
+    return _figure(_run_plots.places(board), board, choice, "life expectancy or HALE in several places")
+
+
+def survival(result: Result, **choice: Unpack[_Choice]) -> Figure:
+    """The survival curve; and the morbidity curve, if the run has a metric."""
+    board = _board(result, "curves")
+    return _figure(_lifespan_plots.survival(board), board, choice, "a life table")
+
+
+def distributions(result: Result, **choice: Unpack[_Choice]) -> Figure:
+    """The ages at death; and at loss of health, if the run has a metric."""
+    board = _board(result, "curves")
+    return _figure(_lifespan_plots.distributions(board), board, choice, "a life table")
+
+
+def inequality(result: Result, **choice: Unpack[_Choice]) -> Figure:
+    """The inequality of lifespans and of healthy lifespans: over the years if there are several, or else by sex."""
+    board = _board(result, "inequality")
+    return _figure(_lifespan_plots.inequality(board), board, choice, "a metric, such as --metric sd")
+
+
+def inequality_ratio(result: Result, **choice: Unpack[_Choice]) -> Figure:
+    """The inequality of healthy lifespans over that of lifespans."""
+    board = _board(result, "inequality")
+    return _figure(_lifespan_plots.inequality_ratio(board), board, choice, "HALE and a metric, such as --metric sd")
+
+
+def ranking(result: Result, *, measure: str | None = None) -> Figure:
+    """The methods by their error, in the run's latest comparison against a file."""
+    needs = "a comparison: see `hale compare --against`"
+    latest = _needed(_comparison_plots.comparisons(_checked(result), "against"), needs)[0]
+    pairs = _pairs(result, measure, None)
+    return _needed(
+        _comparison_plots.ranking(result, latest, pairs.measure), "a population that all methods cover"
+    ).figure()
+
+
+def agreement(result: Result | Fit, *, measure: str | None = None, model: str | None = None) -> Figure:
+    """Estimates against the file that the run was last compared with; or a model's fitted rates against its data."""
+    return _comparison_plots.agreement(_pairs(result, measure, model)).figure()
+
+
+def residuals(result: Result | Fit, *, measure: str | None = None, model: str | None = None) -> Figure:
+    """The differences between the two sides of `agreement`."""
+    return _comparison_plots.residuals(_pairs(result, measure, model)).figure()
+
+
+def differences(result: Result, **choice: Unpack[_Choice]) -> Figure:
+    """Each method less the baseline of the run's latest comparison with one. `metric` is a measure, such as `gap`."""
+    needs = "a comparison: see `hale compare --baseline`"
+    latest = _needed(_comparison_plots.comparisons(_checked(result), "baseline"), needs)[0]
+    board = _needed(_comparison_plots.difference_board(result, latest), needs)
+    return _figure(_comparison_plots.differences(board, latest["name"]), board, _measured(result, choice), needs)
+
+
+def gap_panel(result: Result) -> Figure:
+    """The mean gap of the areas in each year, with their spread."""
+    return _needed(_gap_plots.gap_panel(_checked(result, "gap")), "several years").figure()
+
+
+def gap_models(result: Result) -> Figure:
+    """The terms for year and for the components, in each model of the gap."""
+    return _needed(_gap_plots.gap_models(_checked(result, "gap")), "a model with a year or a component").figure()
+
+
+def gap_components(result: Result) -> Figure:
+    """The share of the indicators' variance that each principal component explains."""
+    return _needed(_gap_plots.gap_components(_checked(result, "gap")), "indicators").figure()
+
+
+def gap_loadings(result: Result) -> Figure:
+    """The weight of each indicator in the components that were used."""
+    return _needed(_gap_plots.gap_loadings(_checked(result, "gap")), "indicators").figure()
+
+
+def decomposition(result: Result, **choice: Unpack[_Choice]) -> Figure:
+    """A difference by age, in mortality and disability. `metric` is a measure, such as `hale` or `hli_sd`."""
+    board = _analysis_plots.decomposition_board(_checked(result, "decompose"))
+    return _figure(_analysis_plots.decomposition(board), board, _measured(result, choice), "a decomposition")
+
+
+def plan(result: Result, **choice: Unpack[_Choice]) -> Figure:
+    """HALE before and under a plan, beside what would keep pace with life expectancy, and the target."""
+    board = _analysis_plots.plan_board(_checked(result, "plan"))
+    return _figure(_analysis_plots.plan(board), board, choice, "a plan")
+
+
+def _checked(result: Result, kind: str | None = None) -> Result:
+    if not isinstance(result, Result):
+        cure = "Pass what `hale.run` or `hale.load` returned, or an analysis."
+        raise InputError(f"A figure is drawn from a result, and not from a {type(result).__name__}.", cure)
+    if kind not in (None, result._record["kind"]):
+        raise InputError(f"This result came from `hale {result._record['kind']}`.", f"Pass one of `hale {kind}`.")
+    return result
+
+
+def _board(result: Result, *tables: str) -> Board:
+    return run_board(_checked(result), tables)
+
+
+def _needed(found: _T | None, needs: str) -> _T:
+    if not found:
+        raise InputError("This result has nothing for that figure.", f"The figure needs {needs}.")
+    return found
+
+
+def _figure(plot: Plot | None, board: Board, choice: _Choice, needs: str) -> Figure:
+    if unknown := choice.keys() - _Choice.__optional_keys__:
+        raise InputError(f"A figure has no keyword {min(unknown)}.", f"Use {listing(_Choice.__annotations__, 7)}.")
+    return _needed(plot, needs).figure(board, when=choice.get("year"), **choice)
+
+
+def _measured(result: Result, choice: _Choice) -> _Choice:
+    """The choice, with its measure named as the selector names it."""
+    if "metric" in choice:
+        choice["metric"] = measure_label(result, choice["metric"]).partition(" (")[0]
+    return choice
+
+
+def _pairs(result: Result | Fit, measure: str | None, model: str | None) -> _comparison_plots.Pairs:
+    if (
+        not isinstance(result, Fit)
+        and model is None
+        and (latest := _comparison_plots.comparisons(_checked(result), "against"))
+    ):
+        found = list(_comparison_plots.benchmark_pairs(result, latest[0]))
+    else:
+        documents = [result._document] if isinstance(result, Fit) else _comparison_plots.models(_checked(result))
+        named = [document for document in documents if model in (None, document["name"])]
+        found = list(filter(None, map(_comparison_plots.model_pairs, named)))
+    what = f"the fitted model {model}" if model else "a fitted model, or a comparison: see `hale compare --against`"
+    held = listing(pairs.measure for pairs in _needed(found, what))
+    return _needed([pairs for pairs in found if measure in (None, pairs.measure)], f"one of these measures: {held}")[0]

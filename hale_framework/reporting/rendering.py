@@ -1,0 +1,91 @@
+"""Parts into one HTML file, with every script, style and number inside it."""
+
+import json
+import re
+from collections.abc import Mapping, Sequence
+from functools import cache
+from importlib import resources
+from itertools import count
+from typing import Any
+
+import attrs
+import jinja2
+from markupsafe import Markup, escape
+
+from hale_framework.figures._board import SEXES, WHOLES, subtitle
+from hale_framework.figures._figure import Plot, records
+from hale_framework.reporting.page import PEOPLE, Grid, Item, OwnNotes, Part, Sentence
+
+_SCRIPTS = ("board.js", "text.js", "charts.js", "page.js")
+
+
+def _asset(name: str) -> str:
+    return resources.files(__package__).joinpath("assets", name).read_text(encoding="utf-8")
+
+
+@cache
+def _vega() -> str:
+    import vl_convert
+
+    return re.sub(r"<(?=/script|!--)", r"\\x3C", vl_convert.javascript_bundle(), flags=re.IGNORECASE)  # type: ignore[call-arg]
+
+
+def _with_code(text: str) -> Markup:
+    """Escaped text, in which `this` is set as code."""
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))
+
+
+@cache
+def templates() -> jinja2.Environment:
+    loader = jinja2.FunctionLoader(_asset)
+    environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    environment.filters["with_code"] = _with_code
+    return environment
+
+
+def _script_json(value: Any) -> Markup:
+    """JSON that no text in it can break out of."""
+    text = json.dumps(value, ensure_ascii=False, separators=(",", ":"), allow_nan=False)
+    return Markup(text.replace("<", "\\u003c"))
+
+
+def _described(item: Item) -> dict[str, Any] | None:
+    """What the script needs to fill an item; None if it has nothing to do."""
+    if isinstance(item, Plot):
+        fields = {name: getattr(item, name) for name in ("name", "title", "table", "follows", "remark", "least_ages")}
+        return fields | {"spec": item.vega_lite(), "fixed": None if item.fixed is None else records(item.fixed)}
+    return attrs.asdict(item) if isinstance(item, Sentence | Grid | OwnNotes) else None
+
+
+def render(heading: Mapping[str, str], parts: Sequence[tuple[Part, dict[str, Any] | None]]) -> str:
+    """The page for parts, each with its packed board."""
+    numbers, shown, scripted = count(1), [], []
+    for part, packed in parts:
+        selection = part.board.select() if part.board else {}
+        sections, live = [], []
+        for section in part.sections:
+            entries = []
+            for item in section.items:
+                entry: dict[str, Any] = {"id": f"item-{next(numbers)}", "kind": type(item).__name__}
+                if described := _described(item):
+                    live.append(entry | described)
+                if isinstance(item, Sentence | Grid) and part.board:
+                    entry |= {"filled": item.filled(part.board, selection), "about": subtitle(selection, item.follows)}
+                entries.append(entry | {"item": item})
+            sections.append({"id": f"section-{next(numbers)}", "title": section.title, "entries": entries})
+        if sections:
+            shown.append({"id": f"part-{next(numbers)}", "sections": sections})
+            scripted.append({"id": shown[-1]["id"], "board": packed, "items": live})
+    document = {"parts": scripted, "sexes": SEXES, "people": PEOPLE, "wholes": WHOLES}
+    return (
+        templates()
+        .get_template("report.html")
+        .render(
+            heading,
+            parts=shown,
+            style=Markup(_asset("report.css")),
+            vega=Markup(_vega()),
+            script=Markup("\n".join(map(_asset, _SCRIPTS))),
+            document=_script_json(document),
+        )
+    )
