@@ -18,8 +18,8 @@ from hale_plugins.global_model.model import rates_from, terms
 #: Ridge penalties, in country-years: a region with this many is shrunk half-way.
 REGION_PENALTY = 2.0
 TERM_PENALTY = 0.3
-#: Huber's weights start to fall at this multiple of the median error.
-HUBER = 1.5
+#: Huber's weights start to fall at this error in log odds, which is about one and a half times the median.
+HUBER = 0.04
 #: Roughly each broad group's share of a lifetime's YLDs, by which a country-year's errors are summed.
 SHARES = np.array([0.03, 0.07, 0.45, 0.27, 0.18])
 #: The share of country-years at either end of an index that lies outside its range: these are disasters.
@@ -111,7 +111,7 @@ def _robust_ridge(design: Array, shifts: Array, penalty: Array) -> Array:
         weighted = design.T * weights
         coefficients = np.linalg.solve(weighted @ design + penalty, weighted @ shifts)
         errors = np.maximum(np.abs((shifts - design @ coefficients) @ SHARES), 1e-12)
-        weights = np.minimum(1, HUBER * np.median(errors) / errors)
+        weights = np.minimum(1, HUBER / errors)
     return coefficients
 
 
