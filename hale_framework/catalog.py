@@ -4,7 +4,9 @@ import hashlib
 import inspect
 import re
 import sys
-from collections.abc import Iterable
+import traceback
+from collections.abc import Callable, Iterable
+from contextlib import redirect_stdout
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -29,6 +31,7 @@ HOOKS = {
     "reader": "hale_readers",
 }
 DISTRIBUTION = "hale-framework"
+HOW_TO_DEFINE = 'Define a class such as `class Mine(hale.YldEstimator)` with `name = "mine"`; see docs/plugins.md.'
 _NAME = re.compile(r"[a-z0-9][a-z0-9_-]*")
 
 
@@ -87,23 +90,27 @@ class Catalog:
         )
 
     def add(self, plugin: object, name: str, version: str) -> None:
-        """Take the methods that a module's hooks return."""
-        manager = pluggy.PluginManager("hale")
-        manager.add_hookspecs(hookspecs)
+        """Take the methods that a module's hooks return or, if it has no hook, those that it defines."""
         try:
-            manager.register(plugin, name)
-            manager.check_pending()
-            found = [
-                (kind, method)
-                for kind, hook in HOOKS.items()
-                for methods in getattr(manager.hook, hook)()
-                for method in methods
-            ]
-        except Exception as error:
+            found = _hooked(plugin, name) if _has_hooks(plugin) else _defined(plugin)
+        except (Exception, SystemExit) as error:
             self.problems.append(f"The plugin {name} was left out: its hooks failed ({_describe(error)}).")
             return
         for kind, method in found:
             self.add_method(kind, method, name, version)
+
+    def load(self, importer: Callable[[], object], name: str, version: str, cure: str = "Mend it.") -> bool:
+        """Import a plugin and add it. False if that gave neither a method nor a problem."""
+        before = len(self.entries), len(self.problems)
+        # Standard output may be somebody's CSV file.
+        with redirect_stdout(sys.stderr):
+            try:
+                plugin = importer()
+            except (Exception, SystemExit) as error:
+                self.problems.append(f"The plugin {name} was left out: it fails to import ({_describe(error)}). {cure}")
+            else:
+                self.add(plugin, name, version)
+        return (len(self.entries), len(self.problems)) != before
 
     def add_method(self, kind: str, method: Any, plugin: str, version: str) -> None:
         if fault := _fault(kind, method):
@@ -121,7 +128,10 @@ def load_catalog(plugin_files: Iterable[str | Path] = ()) -> Catalog:
     """The installed methods, and those of the given files."""
     installed = _installed()
     catalog = Catalog(list(installed.entries), list(installed.problems))
-    for file in dict.fromkeys(Path(file) for file in plugin_files):
+    files: dict[Path, Path] = {}
+    for file in map(Path, plugin_files):
+        files.setdefault(file.resolve(), file)
+    for file in files.values():
         _add_file(catalog, file)
     return catalog
 
@@ -132,49 +142,65 @@ def _installed() -> Catalog:
     points = [(point.dist.name if point.dist else point.name, point) for point in metadata.entry_points(group="hale")]
     # Ours go first, so that no other package can take over a built-in's name.
     for name, point in sorted(points, key=lambda pair: (pair[0] != DISTRIBUTION, pair[0], pair[1].name)):
-        try:
-            plugin = point.load()
-        except (Exception, SystemExit) as error:
-            catalog.problems.append(
-                f"The plugin {name} was left out: it fails to import ({_describe(error)}). "
-                f"Mend it, or remove it with `pip uninstall {name}`."
-            )
-        else:
-            catalog.add(plugin, name, point.dist.version if point.dist else "")
+        cure = f"Mend it, or remove it with `pip uninstall {name}`."
+        added = catalog.load(point.load, name, point.dist.version if point.dist else "", cure)
+        if not added and all(entry.plugin != name for entry in catalog.entries):
+            catalog.problems.append(f"The plugin {name} adds no method through {point.value}. {HOW_TO_DEFINE}")
     return catalog
 
 
 def _add_file(catalog: Catalog, file: Path) -> None:
+    if file.is_dir():
+        raise InputError(f"The plugin file {file} is a folder.", "Name a .py file, or install the package with pip.")
     try:
         source = file.read_bytes()
     except OSError as error:
         raise InputError(f"The plugin file {file} can't be read: {error.strerror}.", "Check its path.") from None
     digest = hashlib.sha256(source).hexdigest()
-    module = ModuleType(f"hale_plugin_{digest[:16]}")
-    module.__file__ = str(file.resolve())
-    sys.modules[module.__name__] = module
-    try:
+
+    def run() -> ModuleType:
+        module = ModuleType(f"hale_plugin_{digest[:16]}")
+        module.__file__ = str(file.resolve())
+        sys.modules[module.__name__] = module
         exec(compile(source, module.__file__, "exec"), vars(module))
-    except (Exception, SystemExit) as error:
-        catalog.problems.append(f"The plugin {file} was left out: it fails to import ({_describe(error)}).")
-        return
-    # Workers can't import this module, so its classes travel to them whole.
-    cloudpickle.register_pickle_by_value(module)
-    before = len(catalog.entries), len(catalog.problems)
-    version = f"sha256:{digest}"
-    if any(hasattr(member, "hale_impl") for member in vars(module).values()):
-        catalog.add(module, str(file), version)
-    else:
-        for member in list(vars(module).values()):
-            if isinstance(member, type) and member.__module__ == module.__name__ and "name" in vars(member):
-                for kind in HOOKS:
-                    if issubclass(member, contract(kind)):
-                        catalog.add_method(kind, member, str(file), version)
-    if (len(catalog.entries), len(catalog.problems)) == before:
-        raise PluginError(
-            f"The plugin file {file} holds no method.",
-            'Define a class such as `class Mine(hale.YldEstimator)` with `name = "mine"`; see docs/plugins.md.',
-        )
+        # Workers can't import this module, so its classes travel to them whole.
+        cloudpickle.register_pickle_by_value(module)
+        return module
+
+    if not catalog.load(run, str(file), f"sha256:{digest}"):
+        raise PluginError(f"The plugin file {file} holds no method.", HOW_TO_DEFINE)
+
+
+def _has_hooks(plugin: object) -> bool:
+    members = (inspect.getattr_static(plugin, name, None) for name in dir(plugin))
+    return any(inspect.isroutine(member) and hasattr(member, "hale_impl") for member in members)
+
+
+def _hooked(plugin: object, name: str) -> list[tuple[str, Any]]:
+    manager = pluggy.PluginManager("hale")
+    manager.add_hookspecs(hookspecs)
+    manager.register(plugin, name)
+    manager.check_pending()
+    found = []
+    for kind, hook in HOOKS.items():
+        for methods in getattr(manager.hook, hook)():
+            if isinstance(methods, str) or not isinstance(methods, Iterable):
+                raise TypeError(f"{hook} must return a list of classes, not {methods!r}")
+            found += [(kind, method) for method in methods]
+    return found
+
+
+def _defined(plugin: object) -> list[tuple[str, Any]]:
+    """A module's own methods. A class without a name is taken for a base, if another derives from it."""
+    if not isinstance(plugin, ModuleType):
+        return []
+    classes = [
+        member
+        for member in dict.fromkeys(value for value in vars(plugin).values() if isinstance(value, type))
+        if issubclass(member, Method) and f"{member.__module__}.".startswith(f"{plugin.__name__}.")
+    ]
+    bases = {base for member in classes for base in member.__mro__[1:] if "name" not in vars(base)}
+    return [(kind, c) for c in classes if c not in bases for kind in HOOKS if issubclass(c, contract(kind))]
 
 
 def _fault(kind: str, method: Any) -> str | None:
@@ -185,12 +211,27 @@ def _fault(kind: str, method: Any) -> str | None:
     if not isinstance(name, str) or not _NAME.fullmatch(name) or name == "none":
         return f"{method.__name__} needs a `name` of lower-case letters, digits and hyphens, with no annotation"
     for field in ("needs", "uses"):
-        if not isinstance(getattr(method, field), tuple | list):
-            return f'the `{field}` of {name} must be a tuple of input names, such as ("u5mr",)'
+        names = getattr(method, field)
+        if not isinstance(names, tuple | list) or not all(isinstance(entry, str) and entry for entry in names):
+            return f'the `{field}` of {name} must be a tuple of input names, such as ("u5mr",), with no annotation'
     if not isinstance(method.priority, int | None):
-        return f"the `priority` of {name} must be a whole number or None"
+        return f"the `priority` of {name} must be a whole number or None, with no annotation"
+    if not isinstance(method.citation, str):
+        return f"the `citation` of {name} must be text, with no annotation"
+    # Every run makes each reader, and each method that might be a default.
+    if kind == "reader" or all(field.default is not attrs.NOTHING for field in attrs.fields(method) if field.init):
+        try:
+            method()
+        except (Exception, SystemExit) as error:
+            return f"{name} can't be made with its default parameters ({_describe(error)})"
     return None
 
 
 def _describe(error: BaseException) -> str:
-    return f"{type(error).__name__}: {error}"
+    """The error, with the last line of the plugin's own code that led to it."""
+    ours = {"hale_framework", "importlib", "pluggy", "attr"}
+    files = [f for f in traceback.extract_tb(error.__traceback__) if not ours & set(Path(f.filename).parts)]
+    frames = [frame for frame in files if not frame.filename.startswith("<")]
+    own = [frame for frame in frames if frame.filename == frames[0].filename]
+    place = f" at {Path(own[-1].filename).name}, line {own[-1].lineno}" if own else ""
+    return f"{type(error).__name__}{place}: {error}"
