@@ -8,6 +8,7 @@ from hale_framework.analyses.wording import Row, measure_at, records
 
 #: An estimate this many standard errors from 0 is worth a sentence.
 _CLEAR = 1.96
+_CAUTION = "These are associations, not causes."
 
 
 def of_gap(terms: pd.DataFrame, panel: pd.DataFrame, loadings: pd.DataFrame) -> str:
@@ -20,18 +21,17 @@ def of_gap(terms: pd.DataFrame, panel: pd.DataFrame, loadings: pd.DataFrame) -> 
         text += f", and {icc['value']:.0%} of its variance lies between areas"
     components = [row for (model, term), row in value.items() if model == "IV" and term.startswith("pc")]
     if not components:
-        return f"{text}. No model with indicators was fitted."
+        return f"{text}. No model with indicators was fitted. {_CAUTION}"
     best = max(components, key=lambda row: abs(row["value"] / row["se"]))
     if abs(best["value"]) < _CLEAR * best["se"]:
-        return f"{text}. No component of the indicators is clearly associated with it."
+        return f"{text}. No component of the indicators clearly goes with it. {_CAUTION}"
     number = int(best["term"].removeprefix("pc"))
     weights = loadings[loadings["component"] == number].sort_values("loading", key=abs, ascending=False, kind="stable")
     leading = records(weights[weights["loading"].abs() >= weights["loading"].abs().max() / 2].head(3))
     traits = ", ".join(f"{'higher' if row['loading'] > 0 else 'lower'} {row['indicator']}" for row in leading)
     return (
         f"{text}. It goes most clearly with component {number} ({traits}), being {abs(best['value']):.2f} years "
-        f"{'wider' if best['value'] > 0 else 'narrower'} for each unit (standard error {best['se']:.2f}). "
-        "These are associations, not causes."
+        f"{'wider' if best['value'] > 0 else 'narrower'} for each unit (standard error {best['se']:.2f}). {_CAUTION}"
     )
 
 

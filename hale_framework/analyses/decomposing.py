@@ -153,7 +153,7 @@ class _Match:
             | {"value_a": a.value, "value_b": b.value, "difference": b.value - a.value}
             | {component: part.sum(axis=1) for component, part in parts.items()}
         )
-        by_age = {"n": np.append(ages.n[:-1], np.nan), "age": ages.starts}
+        by_age = {"n": np.append(ages.n[:-1], np.nan), "age": np.array(ages.starts)}
         keys = {name: np.tile(column, len(totals)) for name, column in by_age.items()}
         keys["pair_id"] = np.arange(len(totals)).repeat(len(ages))
         # Adding 0 turns −0.0, which would print with its sign, into 0.0.

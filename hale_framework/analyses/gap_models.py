@@ -88,7 +88,7 @@ def gap(
         "components": scores.shape[1],
         "age": int(panel.rows["age"].iloc[0]),
     } | {kind: [label] for kind, label in methods.items() if label}
-    record = provenance.run_row("gap", study, options, provenance.versions(), parent and parent.run_id)
+    record = provenance.run_row("gap", study, options, provenance.versions(), parent.run_id if parent else None)
     result = Gap(
         {
             "runs": record.assign(seed=None, draws=None, level=None),

@@ -22,7 +22,7 @@ def point_parts(job: Job) -> Iterator[Part]:
 def asked_labels(job: Job, combination: Combination) -> tuple[str | None, ...]:
     """What makes two populations' results comparable. A default may differ between them, as their inputs do."""
     kinds = [kind for kind in ("life_table", "yld", "calculator") if kind not in job.methods.automatic]
-    return tuple(choice and choice.label for choice in map(combination.choices.get, kinds))
+    return tuple(choice.label if choice else None for choice in map(combination.choices.get, kinds))
 
 
 def implied_rates(table: LifeTable, hale: ByAge) -> ByAge | None:

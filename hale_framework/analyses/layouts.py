@@ -25,7 +25,7 @@ _TERMS = {
 def of_gap(terms: pd.DataFrame, models: pd.DataFrame, components: pd.DataFrame, loadings: pd.DataFrame) -> Tables:
     tables = []
     if used := [row for row in records(components) if row["used"]]:
-        rows = {}
+        rows: dict[str, dict[str, str]] = {}
         for row in records(loadings[loadings["component"] <= len(used)]):
             rows.setdefault(row["indicator"], {"": row["indicator"]})[f"pc{row['component']}"] = (
                 f"{row['loading']: z.3f}"
@@ -52,7 +52,7 @@ def _labels(frame: pd.DataFrame, more: tuple[str, ...] = ()) -> list[dict[str, o
     """For each of the first rows, the keys and methods that tell it from the others."""
     years = frame["period"].where(frame["period"].notna(), frame["year"].astype(object))
     keys = frame.assign(year=years)[["location", "year", "sex", "strata", *more, *wording.varying_methods(frame)]]
-    varying = [name for name in keys if keys[name].nunique(dropna=False) > 1]
+    varying = [str(name) for name in keys if keys[name].nunique(dropna=False) > 1]
     rows = records(keys.head(_MOST_ROWS))
     return [{name: "" if row[name] is None else row[name] for name in varying} for row in rows]
 
@@ -87,7 +87,7 @@ def of_decomposition(totals: pd.DataFrame, parts: pd.DataFrame) -> Tables:
         table.loc["all"] = table.sum()
         if len(table.columns) > 1:
             table["total"] = table.sum(axis=1)
-        texts = table.map(lambda value, row=row: _number(row, value)).rename_axis("age").reset_index()  # type: ignore[misc]
+        texts = table.map(lambda value, row=row: _number(row, value)).rename_axis("age").reset_index()
         who = wording.who(row, wording.varying_methods(totals))
         what = wording.capitalised(measure_at(row["measure"], row["at_age"]))
         tables.append((f"{what}, {change}{f' ({who})' if who else ''}", texts))

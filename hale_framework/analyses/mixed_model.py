@@ -93,15 +93,17 @@ class _Problem:
         if np.linalg.matrix_rank(fixed, rtol=1e-7) < self.p:
             raise FitError("its terms are collinear: one of them is a mix of the others")
         left = np.column_stack([fixed, y])
-        self.z, self.projected = np.zeros((count, q, q)), np.zeros((count, q, self.p + 1))
+        z, self.projected = np.zeros((count, q, q)), np.zeros((count, q, self.p + 1))
         own_lines = 0
         for group, rows in enumerate(np.split(np.argsort(groups), np.cumsum(np.bincount(groups))[:-1])):
             basis, triangle = np.linalg.qr(random[rows])
             rank = len(triangle)
-            self.z[group, :rank], self.projected[group, :rank] = triangle, basis.T @ left[rows]
+            z[group, :rank], self.projected[group, :rank] = triangle, basis.T @ left[rows]
             left[rows] -= basis @ self.projected[group, :rank]
             own_lines += rank
-        self.within = left.T @ left
+        # Groups with the same years share their V.
+        self.z, which, self.counts = np.unique(z, axis=0, return_inverse=True, return_counts=True)
+        self.which, self.within = which.ravel(), left.T @ left
         directions, sizes, _ = np.linalg.svd(left[:, :-1], full_matrices=False)
         directions = directions[:, sizes > 1e-7 * np.sqrt(self.n)]
         if self.n <= count * q or self.n <= own_lines + directions.shape[1]:
@@ -116,8 +118,9 @@ class _Problem:
         """[X y]′V⁻¹[X y] and ln|V|, for V in units of σ²."""
         spread = self.z @ _triangle(theta)
         root = np.linalg.cholesky(np.eye(spread.shape[1]) + spread @ spread.transpose(0, 2, 1))
-        scaled = np.linalg.solve(root, self.projected).reshape(-1, self.p + 1)
-        return self.within + scaled.T @ scaled, 2 * float(np.log(np.diagonal(root, axis1=1, axis2=2)).sum())
+        scaled = (np.linalg.inv(root)[self.which] @ self.projected).reshape(-1, self.p + 1)
+        log_v = 2 * self.counts @ np.log(root.diagonal(0, 1, 2)).sum(axis=1)
+        return self.within + scaled.T @ scaled, float(log_v)
 
     def deviance(self, theta: Array, reml: bool) -> float:
         try:

@@ -127,7 +127,7 @@ def _rates(solver: Solver, scenario: Scenario, stages: Stages, factor: Array) ->
         rates = scaled_rates(stages.rates, factor)
         hale = healthy_years(table, rates)
         on_grid, later = table.average(rates, hale.ages), slice(-len(hale.ages), None)
-        impossible = ((on_grid < -ROUNDING) | (on_grid > 1 + ROUNDING)).any(axis=1)
+        impossible = (on_grid.min(axis=1) < -ROUNDING) | (on_grid.max(axis=1) > 1 + ROUNDING)
         columns["yld_rate"][:, later] = np.where(impossible[:, None], np.nan, on_grid.clip(0, 1))
         message = "The implied YLD rates leave the range 0 to 1 at some ages, so the plan's rates give HALE instead."
         solver.note("note", message, scenario, impossible)

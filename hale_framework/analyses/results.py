@@ -33,10 +33,10 @@ class Analysis(Result):
         return self._numbered(self._table(table).reindex(columns=columns))
 
     def _numbered(self, rows: pd.DataFrame) -> pd.DataFrame:
-        texts = [name for name in rows if not pd.api.types.is_numeric_dtype(rows[name])]
+        texts = [str(name) for name in rows if not pd.api.types.is_numeric_dtype(rows[name])]
         rows = rows.astype(dict.fromkeys(texts, object)).reset_index(drop=True)
-        rows[texts] = rows[texts].where(rows[texts].notna(), None)
-        rows.insert(0, "run_id", pd.array([self.run_id], dtype="Int64").repeat(len(rows)))
+        rows = rows.assign(**{name: rows[name].where(rows[name].notna(), None) for name in texts})
+        rows.insert(0, "run_id", pd.Series(self.run_id, index=rows.index, dtype="Int64"))
         return rows
 
     def __repr__(self) -> str:

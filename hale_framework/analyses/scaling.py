@@ -29,8 +29,8 @@ def scaled_table(table: LifeTable, factor: Array) -> LifeTable:
 
 
 def scaled_rates(rates: ByAge, factor: Array) -> ByAge:
-    """No rate is raised past 1."""
-    return ByAge(rates.ages, np.minimum(rates.values * factor, np.maximum(rates.values, 1)))
+    """No rate is raised past 1. One that HALE implies to be outside 0 to 1 goes no further out."""
+    return ByAge(rates.ages, np.clip(rates.values * factor, np.minimum(rates.values, 0), np.maximum(rates.values, 1)))
 
 
 def scaled_inputs(data: Data, table: LifeTable, factor: Array) -> Data:
