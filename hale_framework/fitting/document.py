@@ -12,7 +12,7 @@ from hale_framework.engine import checks
 from hale_framework.fitting.contract import FittableEstimator, Training
 from hale_framework.fitting.holding_out import IN_SAMPLE, Comparison, folds_of, predictions
 from hale_framework.fitting.model import FORMAT, FORMAT_VERSION, YEAR, Range, model_of
-from hale_framework.fitting.plain import to_plain, with_arrays
+from hale_framework.fitting.plain import to_plain
 
 #: A covariate may be this many times its highest training value, or this fraction of its lowest. Units differ by
 #: a factor of 10 or more.
@@ -34,10 +34,7 @@ def learn(
     sexes, comparisons = {}, []
     for training in trainings:
         state = estimator._learned(training)
-        fitted = estimator._predicted(with_arrays(state), training.covariates, training.ages)
-        if not np.isfinite(fitted).all():
-            raise checks.fault(estimator, "predicted a rate that is not finite for a row that it was fitted on")
-        predicted = {IN_SAMPLE: fitted.clip(0, 1)} | predictions(estimator, training, folds_of(training))
+        predicted = predictions(estimator, state, training, folds_of(training))
         comparisons.append(Comparison(training.sex, training.ages.starts, training.rates, predicted))
         misses = [_root_mean_square(_log_odds(rates) - _log_odds(training.rates)) for rates in predicted.values()]
         ends = np.stack([training.covariates.min(axis=0), training.covariates.max(axis=0)], axis=1)

@@ -10,7 +10,7 @@ import numpy as np
 from hale_framework.ages import Array, Index
 from hale_framework.engine import checks
 from hale_framework.fitting.contract import FittableEstimator, Training
-from hale_framework.fitting.plain import blank_as_none
+from hale_framework.fitting.plain import blank_as_none, with_arrays
 
 IN_SAMPLE, YEARS, LAST_YEARS, PLACES = CHECKS = ("in_sample", "years", "last_years", "places")
 ERROR_COLUMNS = ("measure", "sex", "age", "check", "mae", "mape", "rmse", "values")
@@ -43,9 +43,14 @@ def folds_of(training: Training) -> dict[str, Index]:
     return folds
 
 
-def predictions(estimator: FittableEstimator, training: Training, folds: Mapping[str, Index]) -> dict[str, Array]:
-    """The held-out rates of each check. One with a fold that can't be fitted is left out: the rest would flatter."""
-    found = {}
+def predictions(
+    estimator: FittableEstimator, state: dict[str, Any], training: Training, folds: Mapping[str, Index]
+) -> dict[str, Array]:
+    """The rates of each check. One with a fold that can't be fitted is left out: the other folds would flatter."""
+    fitted = estimator._predicted(with_arrays(state), training.covariates, training.ages)
+    if not np.isfinite(fitted).all():
+        raise checks.fault(estimator, "predicted a rate that is not finite for a row that it was fitted on")
+    found = {IN_SAMPLE: fitted.clip(0, 1)}
     for check, numbers in folds.items():
         with checks.blamed_on(estimator):
             rates = np.asarray(estimator.held_out(training, numbers), dtype=float)

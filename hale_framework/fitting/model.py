@@ -9,7 +9,7 @@ import numpy as np
 from hale_framework.ages import AgeGrid, Array
 from hale_framework.contracts import Limit
 from hale_framework.errors import InputError
-from hale_framework.fitting.plain import to_plain, with_arrays
+from hale_framework.fitting.plain import with_arrays
 
 FORMAT = "hale-model"
 #: Raise it only for a change that an older release would misread, and go on reading every older version.
@@ -116,7 +116,7 @@ def _sex_model(part: Mapping[str, Any], covariates: tuple[str, ...]) -> SexModel
     inherited, prediction = (numbers(part, key, len(ages)) for key in ("inherited_sd", "prediction_sd"))
     if min(inherited.min(), prediction.min()) < 0:
         raise ValueError("a standard deviation is negative")
-    state = with_arrays(to_plain(_entry(part, "state", dict)))
+    state = with_arrays(_entry(part, "state", dict))
     return SexModel(ages, state, _ranges(part, "ranges", covariates), inherited, prediction)
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import attrs
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from hale_framework import provenance
 from hale_framework.catalog import Catalog, load_catalog
@@ -109,7 +110,12 @@ def fit_readings(
     rows.tell(notes, fixed + candidates)
 
     # Subsets are compared on the same rows; the chosen one is then fitted on all that have its covariates.
-    common = rows.complete(fixed + candidates, Notes(), "the fit")
+    unscreened = Notes()
+    common = rows.complete(fixed + candidates, unscreened, "the fit")
+    try:
+        screening.check_fittable([training._using(fixed) for training in common])
+    except InputError as error:
+        raise InputError(error.cause, " ".join([error.cure, *(notes.skips() + unscreened.skips())[:2]])) from None
     subsets = screening.screen(estimator, common, fixed, candidates)
     trainings = rows.complete(subsets[0].names, notes, "the fit")
     if sum(map(len, trainings)) > sum(map(len, common)):
@@ -119,7 +125,9 @@ def fit_readings(
     for caution in cautions(trainings, rates):
         notes.add(caution)
     hale = hale_comparisons(study, readings, chosen.methods, list(zip(trainings, rates, strict=True)), notes)
-    coefficients = list(_coefficient_rows(estimator, model_of(document), trainings, chosen.sampler, study, notes))
+    # On matrices this small, further threads only spin.
+    with threadpool_limits(1, "blas"):
+        coefficients = list(_coefficient_rows(estimator, model_of(document), trainings, chosen.sampler, study, notes))
 
     entry = next((entry for entry in catalog.entries if entry.method is type(estimator)), None)
     options = {option: getattr(study, option) for option in ("where", "by", "fill", "draws", "level", "seed")}

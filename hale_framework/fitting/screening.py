@@ -10,8 +10,8 @@ import numpy as np
 from hale_framework.ages import Array, Index
 from hale_framework.errors import InputError
 from hale_framework.fitting.contract import FittableEstimator, Training
-from hale_framework.fitting.holding_out import CHECKS, IN_SAMPLE, PLACES, YEARS, folds_of, predictions
-from hale_framework.fitting.plain import blank_as_none, with_arrays
+from hale_framework.fitting.holding_out import CHECKS, PLACES, YEARS, folds_of, predictions
+from hale_framework.fitting.plain import blank_as_none
 
 MOST_INFLATION = 10
 MOST_CANDIDATES = 12
@@ -91,7 +91,6 @@ def screen(
     estimator: FittableEstimator, trainings: Sequence[Training], fixed: tuple[str, ...], candidates: tuple[str, ...]
 ) -> list[Subset]:
     """The fixed covariates with every subset of the candidates: the chosen one first, the dropped ones last."""
-    check_fittable([training._using(fixed) for training in trainings])
     folds = [folds_of(training) for training in trainings]
     subsets = [
         _tried(estimator, [training._using(fixed + added) for training in trainings], folds, optional=bool(added))
@@ -128,14 +127,14 @@ def _tried(
     subset = Subset(names, max(inflation_factors(training.covariates).max(initial=1) for training in trainings))
     if min(map(len, trainings)) < _fewest_rows(names):
         subset.verdict = "dropped: too few rows to test it"
+    elif optional and np.isinf(subset.inflation):
+        subset.verdict = "dropped: constant or exactly collinear"
     elif optional and subset.inflation > MOST_INFLATION:
         subset.verdict = f"dropped: VIF over {MOST_INFLATION}"
     else:
         misses: dict[str, list[Array]] = {}
         for training, numbers in zip(trainings, folds, strict=True):
-            state = with_arrays(estimator._learned(training))
-            fitted = estimator._predicted(state, training.covariates, training.ages).clip(0, 1)
-            for check, rates in ({IN_SAMPLE: fitted} | predictions(estimator, training, numbers)).items():
+            for check, rates in predictions(estimator, estimator._learned(training), training, numbers).items():
                 misses.setdefault(check, []).append(np.abs(rates - training.rates)[~np.isnan(rates)])
         whole = {check: parts for check, parts in misses.items() if len(parts) == len(trainings)}
         subset.errors = {check: float(np.concatenate(parts).mean()) for check, parts in whole.items()}

@@ -1,5 +1,6 @@
 """From the inputs to the rows that are fitted."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 
@@ -45,6 +46,9 @@ class Notes:
 
     def lines(self) -> list[tuple[Kind, str]]:
         return [(kind, f"{text} [{listing(who, 3)}]" if who else text) for (kind, text), who in self._told.items()]
+
+    def skips(self) -> list[str]:
+        return [line for kind, line in self.lines() if kind == "skip"]
 
 
 @attrs.frozen(eq=False)
@@ -98,12 +102,14 @@ def covariate_names(typed: Sequence[str], readings: Sequence[Reading]) -> tuple[
     for text in typed:
         heading = parse_heading(text)
         spellings = (text, text.lower(), heading.whole, identifier(text), heading.measure)
-        if name := next((name for name in spellings if name in indicators or name == YEAR), None):
+        name = next((name for name in spellings if name in indicators or name == YEAR), None)
+        # A comma separates names, unless it is within a header's unit.
+        if re.search(",(?!000)", text) and name not in (text, identifier(text)):
+            names += covariate_names([part.strip() for part in re.split(",(?!000)", text) if part.strip()], readings)
+        elif name:
             names.append(name)
         elif text in QUANTITIES:
             raise _by_age(text)
-        elif "," in text:
-            names += covariate_names([part.strip() for part in text.split(",") if part.strip()], readings)
         else:
             held = f"Their indicators are: {listing(indicators, 30)}." if indicators else "Add a file of indicators."
             raise InputError(f"The inputs have no indicator named {text!r}.", did_you_mean(text, indicators) + held)
@@ -209,5 +215,4 @@ def _by_age(name: str) -> InputError:
 
 
 def _nothing_left(notes: Notes) -> InputError:
-    reasons = [line for kind, line in notes.lines() if kind == "skip"]
-    return InputError("No population has both YLD rates and every covariate.", " ".join(reasons[:2]))
+    return InputError("No population has both YLD rates and every covariate.", " ".join(notes.skips()[:2]))

@@ -54,13 +54,19 @@ class LogitMvn(CoefficientSampler):
                 "The fitted rates have no bounds, so logit-mvn took their spread from the residuals, with "
                 "independent years. With few years or a trend in the residuals, its intervals are too narrow."
             ]
+        caveats = []
+        if (part.state["residual_sd"] ** 2).mean() > (part.state["sd"] ** 2).mean():
+            caveats.append(
+                "The rates scatter about the model more than their bounds allow. logit-mvn draws only from the "
+                "bounds, so its intervals are too narrow; those of monte-carlo include the scatter."
+            )
         if self.year_correlation == 0:
-            return [
+            caveats.append(
                 "logit-mvn takes each year's error as independent, as Chen et al. do. GBD's errors are shared across "
-                "years, so for its rates the intervals of YLD rates and HALE are too narrow: "
+                "years, so for its rates the intervals of YLD rates and HALE can be far too narrow: "
                 "use --sampler logit-mvn:year_correlation=1."
-            ]
-        return []
+            )
+        return caveats
 
     def _rates(self, pipeline: Pipeline, streams: Streams) -> ByAge | None:
         estimator, data = pipeline.estimator, pipeline.data
