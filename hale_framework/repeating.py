@@ -74,9 +74,8 @@ def job_of(result: Result, plugin: str | Path | Iterable[str | Path] | None = No
             f"Run {result.run_id} is an analysis with no estimates to recompute.", "Name a run of `hale run`."
         )
     stored = {name: value for name, value in record["study"].items() if name in (*OPTIONS, *METHOD_KINDS)}
-    study = Study(
-        **stored | result._objects | options, name=record["name"], plugin=several(plugin) or _unchanged_plugins(result)
-    )
+    stored.update(result._objects, **options)
+    study = Study(**stored, name=record["name"], plugin=several(plugin) or _unchanged_plugins(result))
     models = {row["label"]: json.loads(row["model"]) for row in methods.dropna(subset="model").to_dict("records")}
     job = prepare(study, None, stored_readings(result._table("input_files"), result._table("input_values")), models)
     # A default that has come since, with a newer release or a plugin, must not replace the one that ran.

@@ -90,3 +90,11 @@ def test_kannisto_closure_extends_the_table_as_mortalitylaws_does(data):
     table = hale.run(given, life_table="chiang:closure=kannisto", sampler="none").life_tables
     expected = pd.read_csv(folder / "expected.csv").query("age >= 100")
     assert_allclose(table.query("age >= 100")["mx"], expected["mx_poisson"], rtol=1e-3)
+
+
+def test_our_rule_for_a_first_group_of_0_to_4_is_near_hmds_in_every_year(data):
+    table = pd.read_csv(data / "formats" / "hmd_usa_fltper_5x1.txt", sep=r"\s+", skiprows=2)
+    young = table[table["Age"].isin(["0", "1-4"])].groupby("Year")[["dx", "Lx"]].sum()
+    ax = (young["Lx"] - 5 * (100_000 - young["dx"])) / young["dx"]
+    ours = ax_rules.under_five((young["dx"] / young["Lx"]).to_numpy(), 5, "female", ax_rules.andreev_kingkade_a0)
+    assert_allclose(ours, ax, atol=0.2)

@@ -44,7 +44,7 @@ def under_five(mx: Array, n: float, sex: str, a0_rule: InfantRule) -> Array:
     """A first group of several years, where most deaths are infants': a is near 1 for 0-4, not 2.5.
 
     The infants' share of the group's deaths is taken as 85% where mortality is low, falling to 60% where
-    one child in five dies. That is our own rule, a line through the range of national life tables.
+    one child in five dies. That is a rule of thumb of our own.
     """
     dying = -np.expm1(-n * mx)
     infants = np.clip(0.85 - 1.25 * dying, 0.55, 0.85) * (1 if n <= 5 else (5 / n) ** 0.2)

@@ -47,14 +47,14 @@ class FromRates(LifeTableMethod):
             ages, mx = _extended(data, ages, mx, exposure)
             added = np.full((len(data), len(ages) - 1 - given_ax.shape[-1]), np.nan)
             given_qx, given_ax = _joined(given_qx, added), _joined(given_ax, added)
-            open_ex = 1 / mx[..., -1:]
+            open_ex: Array = 1 / mx[..., -1:]
         else:
             open_ex = np.where(last_ax > 0, last_ax, 1 / mx[..., -1:])
             differs = has_end and np.abs(open_ex * mx[..., -1:] - 1) > 0.01
             data.note("The open group was closed with its given ax, which is not 1/mx.", differs)
         ax = np.where(np.isnan(given_ax), self.rule(mx, ages, data.sex), given_ax) if held_ax is None else held_ax
         n, m = ages.n[:-1], mx[..., :-1]
-        qx: Array = np.where(np.isnan(given_qx), n * m / (1 + (n - ax) * m), given_qx)
+        qx = np.where(np.isnan(given_qx), n * m / (1 + (n - ax) * m), given_qx)
         if (certain := np.isnan(given_qx) & (qx >= 1)).any():
             data.note(
                 "A death rate is so high that qx would reach 1, so a constant hazard was used in its group.", certain
