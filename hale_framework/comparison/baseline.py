@@ -62,13 +62,16 @@ def find_baseline(result: Result, text: str) -> Baseline:
     wanted, among = (rest, methods[methods["kind"] == kind]) if kind in METHODS else (text.strip(), methods)
     found = among[among["label"] == wanted]
     found = among[among["name"] == wanted] if found.empty else found
-    able = found[found["kind"].isin(kinds)]
+    combinations = result._table("combinations")
+    without_rates = "calculator" in kinds and (combinations["yld"].isna() & combinations["calculator"].notna()).any()
+    contested = [*kinds, "yld"] if without_rates else kinds
+    able = found[found["kind"].isin(contested)]
     if len(able) == 1:
         return Baseline(able["kind"].iloc[0], able["label"].iloc[0], tuple(kinds))
     if len(able) > 1:
         choices = [f"{kind}={label}" for kind, label in zip(able["kind"], able["label"], strict=True)]
         raise InputError(f"The baseline {text} fits several of the run's methods.", f"Write {' or '.join(choices)}.")
-    labels = list(methods.loc[methods["kind"].isin(kinds), "label"])
+    labels = list(methods.loc[methods["kind"].isin(contested), "label"])
     cure = f"The baseline can be: {', '.join(labels)}." if labels else "Run with several, as in --yld A --yld B."
     if found.empty:
         raise InputError(f"The run has no method {text}.", did_you_mean(wanted, labels) + cure)

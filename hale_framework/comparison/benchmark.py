@@ -95,9 +95,12 @@ def long_rows(name: str, ids: Index, series: Series) -> pd.DataFrame:
 def _has_rates(inputs: Inputs, present: Sequence[str], notes: list[str]) -> bool:
     given = [inputs.rows(quantity) for quantity in _RATE_INPUTS if quantity in present]
     for rows in given:
-        if np.isnan(rows.age_end).all() and len(np.unique(rows.age)) < _FEWEST_BARE_AGES:
+        if not np.isnan(rows.age_end).all():
+            continue
+        if len(np.unique(rows.age)) < _FEWEST_BARE_AGES:
             notes.append(f"Its {rows.measure} was left out, as the age groups are unclear: write them as 0-4 or 65+.")
             return False
+        notes.append("Its YLD age groups are given by their first ages, and each was taken to reach the next.")
     return bool(given)
 
 

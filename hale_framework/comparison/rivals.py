@@ -92,7 +92,9 @@ def _same_under_any_table(rows: pd.DataFrame, combinations: dict[int, Labels]) -
 
 def _describe(members: list[Labels], kinds: list[str]) -> Labels:
     found = {kind: list(dict.fromkeys(label for labels in members if (label := labels[kind]))) for kind in METHODS}
-    telling = [found[kind][0] for kind in kinds if kind != "sampler" and found[kind]]
+    # Beside a calculator that needs no YLD rates, the estimator is part of what is compared.
+    named = [kind for kind in METHODS[:3] if kind in kinds or (kind == "yld" and "calculator" in kinds)]
+    telling = [found[kind][0] for kind in named if len(found[kind]) == 1]
     alone = " or ".join(found["yld"] or found["calculator"] or found["life_table"])
     shared = {kind: labels[0] if len(labels) == 1 else None for kind, labels in found.items()}
     return {"method": " + ".join(telling) or alone, **shared}

@@ -2,7 +2,7 @@
 
 import tempfile
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 import attrs
@@ -18,6 +18,7 @@ from hale_framework.storage import DEFAULT_DATABASE, registry
 
 #: What goes with every workbook, and into the metadata of a Parquet file.
 _PROVENANCE = ("notes", "run_methods", "input_files", "plugin_files")
+_SLOW_ROWS = 500_000
 
 
 @attrs.frozen
@@ -50,7 +51,14 @@ def export(
     return written.path
 
 
-def write(run: Result | int | str | None, output: str | Path, view: str | None, db: str | Path) -> Written:
+def write(
+    run: Result | int | str | None,
+    output: str | Path,
+    view: str | None,
+    db: str | Path,
+    tell: Callable[[str], None] | None = None,
+) -> Written:
+    """`tell` hears beforehand of a workbook that will take long."""
     path = checked_target(output)
     if not isinstance(run, Result | int | str | None):
         raise InputError(f"A {type(run).__name__} can't be exported.", "Pass a Result, or a run's number or name.")
@@ -77,6 +85,11 @@ def write(run: Result | int | str | None, output: str | Path, view: str | None, 
             main = _main_view(views, view or MAIN.get(result._record["kind"], "estimates"), filled)
             chosen = _sheet_order(main, filled, alone=view is not None) if is_workbook else [main]
             rows = {name: views[name].count() for name in chosen}
+            if tell and is_workbook and (total := sum(rows.values())) > _SLOW_ROWS:
+                tell(
+                    f"A workbook of {total:,} rows takes minutes. "
+                    "A .csv or .parquet file, or --view by_population, takes seconds."
+                )
             with replacing(path) as draft:
                 if is_workbook:
                     notes = write_workbook(result, [views[name] for name in chosen], draft, scratch, summary)

@@ -28,7 +28,7 @@ def export(
     """Write a run to a file. A workbook holds all of it; CSV and Parquet hold one table."""
     from hale_framework.exporting import write
 
-    written = write(run, output, view, db)
+    written = write(run, output, view, db, tell=say)
     if "notes" not in written.rows:
         print_notes(written.result)
     for note in written.notes:

@@ -17,14 +17,15 @@ from hale_framework.errors import InputError
 
 Query = Annotated[
     str | None,
-    typer.Argument(metavar="[QUERY]", help="A SELECT, or a file ending in .sql. Default, or -: standard input."),
+    typer.Argument(metavar="QUERY", help="A SELECT, or a file ending in .sql. Default, or -: standard input."),
 ]
 File = Annotated[Path | None, typer.Option("--file", metavar="FILE", help="Read the query from this file.")]
 _ROWS_AT_ONCE = 2_048
 
 
 def register(app: typer.Typer) -> None:
-    app.command("sql")(sql)
+    # A query may start with a comment, which looks like an option.
+    app.command("sql", context_settings={"ignore_unknown_options": True})(sql)
 
 
 def sql(
