@@ -98,7 +98,7 @@ def measures_in(readings: Sequence[Reading]) -> list[str]:
 def covariate_names(typed: Sequence[str], readings: Sequence[Reading]) -> tuple[str, ...]:
     """The indicators that the user means, who may have typed a column's header."""
     indicators = [name for name in measures_in(readings) if name not in QUANTITIES]
-    names = []
+    names: list[str] = []
     for text in typed:
         heading = parse_heading(text)
         spellings = (text, text.lower(), heading.whole, identifier(text), heading.measure)

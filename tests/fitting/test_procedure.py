@@ -162,7 +162,7 @@ def test_diagnostics_hold_every_point_or_at_most_5000():
         ([NOISY.assign(smoking=NOISY["age"] / 200)], {"covariate": "smoking"}, "input by age"),
         ([NOISY, SERIES], {"covariate": TRUE, "where": "year=1990,1991,1992,1993"}, "too few years.* at least 5"),
         (
-            [NOISY.assign(yld_rate=lambda t: t["yld_rate"].where(t.eval("year > 2016 or age > 0"))), SERIES],
+            [NOISY.assign(yld_rate=lambda t: t["yld_rate"].where(t.eval("year > 2016 or age != 30"))), SERIES],
             {"covariate": TRUE},
             "too few years.*Left out",
         ),
