@@ -81,7 +81,7 @@ def of_plan(plans: pd.DataFrame, indicators: pd.DataFrame, level: float) -> str:
     changes += dict.fromkeys(f"{one['indicator']} is {one['target']:g}" for one in records(indicators))
     hale = measure_at("hale", row["age"])
     if row["hale"] is None:
-        text = f"{changes[0]}. There is no health data to give HALE."
+        text = f"{changes[0]}. The baseline has no HALE to carry forward."
     elif changes:
         text = (
             f"if {' and '.join(changes)}, {hale} goes from {row['baseline_hale']:.2f} to "

@@ -96,6 +96,7 @@ def decompose(
     if not found:
         raise InputError("No difference could be decomposed.", skip_reasons(Decomposition(tables)))
     result = Decomposition(tables | _tables(found, pairs.assign(**attrs.asdict(sides))))
+    result._objects = base._objects
     refuse_skips(result, study)
     warn_of_notes(result)
     return result

@@ -13,11 +13,12 @@ from hale_framework.ages import Array
 from hale_framework.analyses.arguments import whole_number
 from hale_framework.analyses.components import principal_components
 from hale_framework.analyses.gap_panel import GapPanel, gap_panel
-from hale_framework.analyses.gap_sources import from_run
+from hale_framework.analyses.gap_sources import circular, from_run
 from hale_framework.analyses.mixed_model import Fit, FitError, fit_mixed_model
 from hale_framework.analyses.noting import refuse_skips
 from hale_framework.analyses.results import Gap
 from hale_framework.catalog import load_catalog
+from hale_framework.engine.task import Output
 from hale_framework.errors import InputError
 from hale_framework.job import read
 from hale_framework.notes import Note
@@ -26,7 +27,7 @@ from hale_framework.run_notes import reading_notes
 from hale_framework.running import warn_of_notes
 from hale_framework.storage import DEFAULT_DATABASE
 from hale_framework.study import Input, Study, make_study, several
-from hale_framework.tabulate import note_rows
+from hale_framework.tabulate import note_rows, tabulate
 
 DESCRIPTIONS = {
     "I": "A random intercept for each area",
@@ -74,11 +75,13 @@ def gap(
     if parent is None and any(methods.values()):
         raise InputError("A method can be chosen only among those of a stored run.", "Name the run with --run.")
     study = _study(inputs, parent, plugin=plugin, where=where, by=by, fill=fill, name=name, strict=strict)
-    readings, notes = read(study.inputs, load_catalog(study.plugin), study.by), list[Note]()
+    catalog = load_catalog(study.plugin)
+    readings, notes = read(study.inputs, catalog, study.by), list[Note]()
     if parent is not None:
         readings, notes = from_run(parent, readings, study.by, methods)
     panel = gap_panel(study, readings, covariates, age)
     notes = [*reading_notes(panel.readings), *notes, *panel.notes]
+    notes += circular(parent, yld, list(panel.indicators.columns), catalog) if parent else []
     tables, scores = _components(panel, components, notes)
     tables |= _models(panel, scores, notes)
 
@@ -94,7 +97,7 @@ def gap(
             "runs": record.assign(seed=None, draws=None, level=None),
             "plugin_files": provenance.plugin_rows(study),
             **provenance.input_tables(panel.readings),
-            "populations": panel.keys.rename_axis("population_id").reset_index(),
+            **tabulate(panel.keys, Output()),
             "notes": note_rows(notes, len(panel.keys)),
             "gap_panel": panel.rows.rename_axis("population_id").reset_index(),
             **tables,

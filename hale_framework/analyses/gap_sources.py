@@ -1,6 +1,7 @@
 """What a gap analysis reads: `le`, `hale` and indicators, from files or from a stored run."""
 
 import hashlib
+import json
 from collections.abc import Mapping, Sequence
 
 import attrs
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from hale_framework.analyses.strata import parse_strata
+from hale_framework.catalog import Catalog
 from hale_framework.engine.combinations import COLUMNS as METHOD_COLUMNS
 from hale_framework.errors import InputError, listing
 from hale_framework.notes import KEYS, Note
@@ -68,6 +70,19 @@ def _one_method(
     # le repeats for each estimator. The rows beside a HALE come first, and are the ones to keep.
     rows = rows.sort_values("calculator", kind="stable").drop_duplicates([*KEYS, "age", "measure"])
     return rows, [Note("note", message)] if mixed else []
+
+
+def circular(parent: Result, yld: str | None, indicators: Sequence[str], catalog: Catalog) -> list[Note]:
+    """An indicator from which the run estimated its YLD rates goes with the gap by construction."""
+    read: set[str] = set()
+    for row in parent._table("methods").to_dict("records"):
+        if row["kind"] == "yld" and yld in (None, row["label"]):
+            entry = catalog.get("yld", row["name"])
+            read.update((*entry.method.needs, *entry.method.uses) if entry else ())
+            read.update(json.loads(row["model"])["covariates"] if isinstance(row["model"], str) else ())
+    both = listing(name for name in indicators if name in read)
+    message = f"The run's HALE was itself estimated from {both}, so an association with the gap is built in."
+    return [Note("caveat", message)] if both else []
 
 
 def _flag(kind: str) -> str:

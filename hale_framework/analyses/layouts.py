@@ -38,14 +38,20 @@ def of_gap(terms: pd.DataFrame, models: pd.DataFrame, components: pd.DataFrame, 
         tables.append(("Principal components: loadings", pd.DataFrame([*rows.values(), *below])))
     cells: dict[str, dict[str, str]] = {}
     for row in records(terms[terms["model"] != "PCA"]):
-        text = format(row["value"], " .1f" if row["term"] in ("aic_ml", "bic_ml") else " z.3f")
-        cells.setdefault(row["term"], {})[row["model"]] = text + ("" if row["se"] is None else f" ({row['se']:.3f})")
+        cells.setdefault(row["term"], {})[row["model"]] = _estimate(row)
     order = [*(term for term in cells if term not in _TERMS), *(term for term in _TERMS if term in cells)]
     lines = [{"model": _TERMS.get(term, term)} | cells[term] for term in order]
     lines.append({"model": "fit"} | {row["model"]: f" {row['status']}" for row in records(models)})
     title = "Models of the gap in years, with standard errors. I: areas; II: + year; III: + random slopes"
     title += "; IV: II + components" if used else ""
     return [*tables, (title, pd.DataFrame(lines, columns=["model", *models["model"]]).fillna(""))]
+
+
+def _estimate(row: Row) -> str:
+    """Three decimals, or more where those would print a small variance or standard error as 0."""
+    size = abs(row["se"] or row["value"])
+    digits = 1 if row["term"] in ("aic_ml", "bic_ml") else 5 if 5e-6 < size < 0.01 else 3
+    return f"{row['value']: z.{digits}f}" + ("" if row["se"] is None else f" ({row['se']:.{digits}f})")
 
 
 def _labels(frame: pd.DataFrame, more: tuple[str, ...] = ()) -> list[dict[str, object]]:

@@ -72,6 +72,7 @@ def plan(
     result = Plan(tables | {"notes": with_notes(base, _new(solver.notes, base))})
     if not solved:
         raise InputError("No plan could be made.", skip_reasons(result))
+    result._objects = base._objects
     refuse_skips(result, job.study)
     warn_of_notes(result)
     return result

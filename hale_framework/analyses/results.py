@@ -49,7 +49,7 @@ class Analysis(Result):
 
 
 class Gap(Analysis):
-    """What `gap` returns."""
+    """What `gap` returns. It makes no estimates of its own: those that it starts from are in `panel`."""
 
     @property
     def terms(self) -> pd.DataFrame:
@@ -75,13 +75,6 @@ class Gap(Analysis):
     def panel(self) -> pd.DataFrame:
         """The areas and years in the models."""
         return self._joined("gap_panel", [])
-
-    @property
-    def estimates(self) -> pd.DataFrame:
-        """Empty: a gap analysis starts from estimates, and makes none. They are in `panel`."""
-        return pd.DataFrame(
-            columns=["run_id", *KEYS, "age", "measure", "value", "lower", "upper", "level", *METHOD_COLUMNS]
-        )
 
     @property
     def answer(self) -> str:

@@ -116,8 +116,15 @@ def test_mistakes_are_named(frame, options, words):
         gap(frame, **options)
 
 
+def test_an_indicator_that_made_the_runs_hale_is_called_circular():
+    frame = panel(areas=4, years=2)
+    indicators = frame[["location", "year", "parks"]].assign(iid=0.002, u5mr=0.01, pcdpf=0.35 + frame["poverty"] / 50)
+    parent = run([population().drop(columns="yld_rate"), indicators], sampler="none")
+    assert "estimated from pcdpf, so" in told(gap(run=parent))
+
+
 def test_a_stored_run_gives_the_terms_of_its_own_figures_as_a_panel(tmp_path):
-    frame, db = panel(areas=5, years=3), tmp_path / "hale.duckdb"
+    frame, db = panel(areas=5, years=2), tmp_path / "hale.duckdb"
     rates = [
         population(illness=(row.le - row.hale) / 10, location=row.location, year=row.year, group="a; b")
         for row in frame.itertuples()
@@ -138,5 +145,6 @@ def test_a_stored_run_gives_the_terms_of_its_own_figures_as_a_panel(tmp_path):
     assert stored._record["parent_id"] == number and stored.answer == result.answer
     for name in ("terms", "models", "components", "loadings", "panel", "notes"):
         pd.testing.assert_frame_equal(getattr(stored, name), getattr(result, name), check_dtype=False)
+    assert result.estimates.empty and result.life_tables.empty and stored.estimates.empty
     elsewhere = tmp_path / "other.duckdb"
     assert Gap._stored(result.save(elsewhere), elsewhere)._record["parent_id"] is None

@@ -48,7 +48,7 @@ def baselines():
     }
 
 
-@pytest.mark.parametrize(("le", "hale", "same_method"), [(84, 77.5, False), (62, 57, True)])
+@pytest.mark.parametrize(("le", "hale", "same_method"), [(84, 77.5, True), (62, 57, False)])
 def test_run_reads_the_scaled_rates_back_to_the_targets(baselines, tmp_path, le, hale, same_method):
     for name, (inputs, method) in baselines.items():
         result = plan(inputs, le=le, hale=hale, life_table=method, sampler="none")
@@ -139,6 +139,13 @@ def test_a_target_at_the_baseline_keeps_the_interval_of_published_hale(sampler):
         assert found[name] == pytest.approx(found[f"baseline_{name}"], abs=1e-4)
 
 
+def test_a_populations_interval_does_not_depend_on_the_others():
+    frames = [counts(people=9000, level=1 + i / 9, location=f"Area {i}") for i in range(4)]
+    together, alone = (plan(inputs, le=83, draws=5000) for inputs in (pd.concat(frames), frames[3]))
+    for name in ("hale_lower", "hale_upper"):
+        assert row(together, location="Area 3")[name] == pytest.approx(row(alone)[name], abs=1e-9)
+
+
 def test_rates_derived_from_mortality_fall_with_it():
     result = plan(RATES[["age", "mx"]], le=84, yld="who-indirect", reference=RATES)
     assert list(result.rates["yld_rate"]) == pytest.approx(list(RATES["yld_rate"] * row(result)["mortality_factor"]))
@@ -161,7 +168,7 @@ def test_men_and_women_follow_the_factors_of_both_sexes(tmp_path):
 
 def test_mortality_alone_gives_the_factor_and_no_hale(tmp_path):
     result = plan(RATES[["age", "mx"]], le=83)
-    assert value(run(result.rates), "le") == pytest.approx(83, abs=1e-6) and "no health data" in result.answer
+    assert value(run(result.rates), "le") == pytest.approx(83, abs=1e-6) and "no HALE" in result.answer
     assert repr(Plan._stored(result.save(tmp_path / "hale.duckdb"), tmp_path / "hale.duckdb")) == repr(result)
 
 
