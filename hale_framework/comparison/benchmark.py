@@ -61,7 +61,9 @@ def read_benchmark(readings: Sequence[Reading], by: Sequence[str]) -> Benchmark:
             keys = [replace(panel.keys[i], SEX, None) if sexless else panel.keys[i] for i in who]
             for measure, each in series.items():
                 add(measure, keys, each)
-        notes += [note.message for note in panel.notes if note.about in (*_RATE_INPUTS, "population")]
+        said = [note.message for note in panel.notes if note.about in (*_RATE_INPUTS, "population")]
+        # Which sex a file without any is for is settled, and told, when it is matched.
+        notes += [message for message in said if not (sexless and "sex" in message)]
     if not found:
         raise InputError(
             f"{name} holds {listing(present, 10) or 'no values'}, and nothing to compare against.",
@@ -160,7 +162,7 @@ def _with_open_keys_filled(
                 f"{cure}, or keep one {name} in {titles[having]}.",
             )
         sides[lacking] = [*values] * len(sides[lacking])
-        notes.append(f"There is no {name} in {titles[lacking]}, which was taken to be for {sides[lacking][0]}.")
+        notes.append(f"There is no {name} in {titles[lacking]}, so it was taken to be: {sides[lacking][0]}.")
     return sides[0], sides[1]
 
 

@@ -112,7 +112,8 @@ def _main_view(views: Mapping[str, View], name: str, filled: list[str]) -> str:
 
 def _sheet_order(main: str, filled: list[str], alone: bool) -> list[str]:
     first = [main, "by_population"] if main == "estimates" and "by_population" in filled else [main]
-    results = [main] if alone else [*first, *(name for name in filled if name not in _PROVENANCE)]
+    others = sorted(set(filled) - set(_PROVENANCE), key=lambda name: (name[:3] != main[:3], name))
+    results = [main] if alone else [*first, *others]
     return list(dict.fromkeys([*results, *(name for name in _PROVENANCE if name in filled)]))
 
 

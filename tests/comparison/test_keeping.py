@@ -104,5 +104,6 @@ def test_awkward_names_stay_text_in_the_terminal_sql_and_notebooks(cli, rivals):
 
 def test_the_manual_page_runs(cli):
     outcomes, variables = follow("docs/compare.md", cli)
-    assert any("MAE" in outcome.out for outcome in outcomes)
+    (ranked,) = [outcome for outcome in outcomes if "MAE" in outcome.out]
+    assert "under-registers deaths" in ranked.err
     assert list(variables["comparison"].ranking["rank"]) == [1, 2]

@@ -33,6 +33,7 @@ def compare(
 ) -> None:
     """Set a run's methods side by side, subtract a baseline, or rank them against published values."""
     from hale_framework.comparison import compare, display
+    from hale_framework.running import note_lines
 
     with progress_bar() as progress:
         found = compare(
@@ -58,6 +59,10 @@ def compare(
                 print()
         else:
             print_frame(getattr(found, main), format)
+        for kind, line in note_lines(found.result):
+            # Of the run's own notes, these bear on any figure that is shown here.
+            if kind in ("caveat", "skip") or "interval" in line:
+                say(f"From the run: {line}")
         for note in found.notes:
             say(f"Note: {note}")
     run_id, elsewhere = found.result.run_id, "" if db == flag.DEFAULT_DB else f' --db "{db}"'
