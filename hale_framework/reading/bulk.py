@@ -66,6 +66,7 @@ def read_csv(path: Path, layout: Layout, delimiter: str, sample: Rows, decimal: 
 class Parquet(Content):
     def __init__(self, name: str, path: Path) -> None:
         self.name, self.path = name, path
+        self._database = _connect()
 
     def columns(self) -> Sequence[str]:
         return self._names
@@ -74,7 +75,7 @@ class Parquet(Content):
     def _names(self) -> list[str]:
         """From the file's own schema: DuckDB would rename `Lx` where there is also an `lx`."""
         try:
-            with _connect() as connection:
+            with self._database.cursor() as connection:
                 query = "select name, coalesce(num_children, 0) from parquet_schema(?)"
                 fields = connection.execute(query, [_literal(self.path)]).fetchall()[1:]
         except duckdb.Error as error:
@@ -92,11 +93,12 @@ class Parquet(Content):
         names = self._names
         limits.check_count(self.name, len(names), limits.COLUMNS, "columns")
         try:
-            with _connect() as connection:
+            with self._database.cursor() as connection:
+                connection.execute("set enable_progress_bar = false")
                 quoted = _literal(self.path).replace("'", "''")
                 aliases = ", ".join(f"c{at}" for at in range(len(names)))
                 connection.execute(
-                    f"create view cells({aliases}) as from read_parquet('{quoted}', hive_partitioning = false)"
+                    f"create temp view cells({aliases}) as from read_parquet('{quoted}', hive_partitioning = false)"
                 )
                 [(count,)] = connection.execute("select count(*) from cells").fetchall()
                 limits.check_count(self.name, count, limits.ROWS, "rows")
@@ -132,7 +134,7 @@ def _fetch(connection: duckdb.DuckDBPyConnection, types: Sequence[str]) -> list[
             columns.append(connection.execute(query).fetchnumpy()["c"])
             continue
         text = f"coalesce(c{at}::varchar, '')"
-        connection.execute(f"create type t{at} as enum (select distinct {text} from cells order by 1)")
+        connection.execute(f"create or replace type t{at} as enum (select distinct {text} from cells order by 1)")
         names = connection.execute(f"select unnest(enum_range(null::t{at}))").fetchall()
         codes = connection.execute(f"select enum_code({text}::t{at}) as c from cells").fetchnumpy()["c"]
         columns.append(from_codes(codes, [cell_text(name) for (name,) in names]))

@@ -186,7 +186,7 @@ def _find_keys_by_content(roles: Roles, source: Source) -> None:
     tests: dict[str, Callable[[list[str]], bool]] = {
         "measure": _are_quantities,
         "sex": lambda found: all(squash(x) in words.SEXES for x in found) and max(map(len, found)) > 5,
-        "age": lambda found: all(map(parse_age, found)) and sum(map(_is_range, found)) > 2,
+        "age": lambda found: all(map(parse_age, found)) and sum(map(_is_range, found)) * 2 >= len(found),
         "location": lambda found: sum(len(x) != 2 and bool(find_location(x)) for x in found) > 0.6 * len(found),
     }
     for side in roles.keys.keys() & {"age", "year"}:

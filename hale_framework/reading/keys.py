@@ -96,10 +96,10 @@ def _tell_namesakes_apart(keys: dict[str, pd.Categorical], roles: Roles, context
         one[places.codes] = ids
         if _GEORGIA_THE_STATE not in one and (one.take(places.codes) == ids).all():
             return
-    pairs = combine(keys["location"], labels(column.cells), lambda name, number: f"{name}\0{number}")
+    pairs = combine(keys["location"], labels(column.cells), lambda name, number: f"{name}\x1f{number}")
     numbers: dict[str, list[str]] = {}
     for pair in present(pairs):
-        name, _, number = pair.rpartition("\0")
+        name, _, number = pair.rpartition("\x1f")
         if name and number:
             numbers.setdefault(name, []).append(number)
     renamed = {}
@@ -109,9 +109,9 @@ def _tell_namesakes_apart(keys: dict[str, pd.Categorical], roles: Roles, context
             if (len(found) > 1 or (name, number) == ("Georgia", str(_GEORGIA_THE_STATE))) and not (
                 place and str(place.location_id) == number
             ):
-                renamed[f"{name}\0{number}"] = f"{name} ({number})"
+                renamed[f"{name}\x1f{number}"] = f"{name} ({number})"
     if renamed:
-        keys["location"] = relabel(pairs, lambda pair: renamed.get(pair, pair.rpartition("\0")[0]))
+        keys["location"] = relabel(pairs, lambda pair: renamed.get(pair, pair.rpartition("\x1f")[0]))
         context.source.note(f"Places that share a name with another were given their ID: {listing(renamed.values())}.")
 
 

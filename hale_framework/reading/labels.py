@@ -49,10 +49,10 @@ def labels(column: "pd.Series[Any] | pd.Categorical") -> pd.Categorical:
         codes, distinct = values.codes, values.categories.tolist()
     else:
         try:
-            codes, found = pd.factorize(values)
+            codes, found = pd.factorize(pd.Series(column))
         except TypeError:
-            codes, found = pd.factorize(np.array([cell_text(cell) for cell in values], dtype=object))
-        distinct = list(found)
+            codes, found = pd.factorize(pd.Series([cell_text(cell) for cell in values], dtype=object))
+        distinct = list(found.to_numpy() if found.dtype == np.float32 else found)
     nulls = [""] if codes.min(initial=0) < 0 or not distinct else []
     return from_codes(codes, [*map(cell_text, distinct), *nulls])
 

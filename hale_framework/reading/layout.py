@@ -40,6 +40,8 @@ def find_layout(name: str, rows: Rows) -> Layout:
     filled = [sum(map(bool, row)) for row in head]
     if not any(filled):
         raise NoTable(f"{name} is empty.", "Check that it was saved or downloaded whole.")
+    if max(filled) == 1 and head[0] and head[0][0] and any(is_number(row[0]) for row in head[1:2] if row):
+        return Layout([], head[0][:1], 1)
     first = _first_data_row(head, filled)
     if first is None:
         raise NoTable(
@@ -47,6 +49,9 @@ def find_layout(name: str, rows: Rows) -> Layout:
             "It needs a header row, such as `age,deaths,population`, with the data below it.",
         )
     bottom = next((at for at in reversed(range(first)) if filled[at] > 1), None)
+    if bottom is None and first and filled[first] == 2 and any(head[first - 1][1:]):
+        # Of two columns, the first may have no header.
+        bottom = first - 1
     if bottom is None:
         raise NoTable(
             f"{name} has no header: row {first + 1} is data already, so nothing says what its columns hold.",
@@ -71,7 +76,7 @@ def find_layout(name: str, rows: Rows) -> Layout:
 def _first_data_row(head: list[list[str]], filled: list[int]) -> int | None:
     numeric = [count for row, count in zip(head, filled, strict=True) if count > 1 and any(map(is_number, row))]
     usual = max(Counter(numeric).items(), key=lambda pair: pair[::-1])[0] if numeric else 0
-    below_header, opening = False, 0
+    below_header, opening, closing = False, 0, 0
     for at, row in enumerate(head):
         cells = [cell for cell in row if cell]
         if len(cells) < 2:
@@ -84,12 +89,14 @@ def _first_data_row(head: list[list[str]], filled: list[int]) -> int | None:
         if below_header:
             opens = next(index for index, cell in enumerate(row) if cell) <= opening
             continues = groups > 2 or (only_years and (not opens or keyed))
-            if (numbers or groups) and not continues:
+            unfilled = opens and not keyed and len(cells) < filled[at - 1] and not any(row[closing:])
+            if unfilled or ((numbers or groups) and not continues):
                 return at
         elif numbers and not keyed and not only_years and len(cells) * 2 > usual:
             return at
         if (keyed or any(h.known for h in headings)) and (len(cells) * 2 > usual or len(cells) > 2):
-            below_header, opening = True, next(index for index, cell in enumerate(row) if cell)
+            taken = [index for index, cell in enumerate(row) if cell]
+            below_header, opening, closing = True, taken[0], taken[-1]
     return None
 
 
@@ -99,6 +106,8 @@ def _is_complete(headers: list[str], used: list[bool]) -> bool:
     if not all(names[1:]) or len(set(names)) < len(names):
         return False
     headings = [parse_heading(name or "") for name in names]
+    if not any(heading.known or heading.key not in ("", "id") for heading in headings) and not names[0]:
+        return False
     long = any(heading.key == "measure" for heading in headings)
     return long or not any(not h.key and not h.measure and not h.bound for h in headings)
 

@@ -31,10 +31,10 @@ def melt(keys: pd.DataFrame, roles: Roles, context: Context) -> pd.DataFrame:
     if "measure" in keys and "" in present(named):
         row = first_row(keys, where(named, lambda label: not label))
         raise InputError(f"Row {row} of {context.name} has no measure.", "Fill in the cell, or remove the row.")
-    kinds = combine(named, units, lambda a, b: f"{a}\0{b}") if "unit" in keys else named
+    kinds = combine(named, units, lambda a, b: f"{a}\x1f{b}") if "unit" in keys else named
     used = set(present(kinds))
     headings = [
-        meaning(one.value.heading, label.partition("\0")[0], label.partition("\0")[2], context)
+        meaning(one.value.heading, label.partition("\x1f")[0], label.partition("\x1f")[2], context)
         if label in used
         else Heading("")
         for one in series

@@ -100,7 +100,7 @@ def _spills(column: Column) -> bool:
 
 
 def _described(column: Column) -> str:
-    found = [] if column.is_typed() else column.distinct()
+    found = [] if column.is_typed() else present(labels(column.cells))
     return f"{column.heading.text} (always {found[0][:40]})" if len(found) == 1 else column.heading.text
 
 

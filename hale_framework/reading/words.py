@@ -97,7 +97,7 @@ QUANTITIES = _index(
             hale healthy life expectancy, healthy life expectancy hale, 健康预期寿命, 健康期望寿命,
             健康调整预期寿命, 健康调整期望寿命""",
         "u5mr": """u5mr, under 5 mortality rate, under five mortality rate, under 5 mortality,
-            under five mortality, 5岁以下儿童死亡率, 五岁以下儿童死亡率""",
+            under five mortality, mortality rate under 5, 5岁以下儿童死亡率, 五岁以下儿童死亡率""",
         "iid": "iid, incidence of infectious diseases, 传染病发病率",
         "pcdpf": "pcdpf, 慢性病患病率",
     }

@@ -204,11 +204,13 @@ def test_yearbook_of_the_cities_is_not_the_whole_country():
     assert set(reading.table["measure"]) == {"deaths", "population"}
 
 
-def test_our_estimates_read_back_as_they_were_written():
+@pytest.mark.parametrize("name", ["estimates.csv", "estimates.xlsx", "estimates.parquet"])
+def test_our_exports_read_back_as_the_inverse_of_a_constant_rate(name):
     frame = pd.DataFrame({"year": "2016-18", "group": ["A", "B"], "age": "0+", "mx": [0.02, 0.04], "yld_rate": 0.1})
-    estimates = hale.run(frame, by="group", sampler="none").estimates
-    estimates.to_csv("estimates.csv", index=False)
-    reading = read("estimates.csv", by=["group"])
+    result = hale.run(frame, by="group", sampler="none")
+    estimates = result.estimates
+    hale.export(result, name)
+    reading = read(name, by=["group"])
     assert reading.format == "estimates"
     found = cells(reading, "by:group", "period")
     assert (found["ex", "A", "2016-2018"], found["hale", "B", "2016-2018"]) == pytest.approx((50, 22.5))

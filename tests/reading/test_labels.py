@@ -3,8 +3,7 @@
 from math import inf, isnan
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from hale_framework.reading.ages import NoGroup, parse_age, parse_ages
 from hale_framework.reading.headings import parse_heading

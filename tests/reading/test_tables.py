@@ -256,3 +256,16 @@ def test_a_delimiter_inside_every_name_is_not_the_file_s():
 def test_x_is_the_age_only_in_a_life_table():
     assert cells(read(write("x,qx\n5,0.1\n")), "age") == {("qx", 5): 0.1}
     assert cells(read(write("year,x\n2020,0.1\n")), "age") == {("x", None): 0.1}
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("u5mr\n0.01\n", {("u5mr", None): 0.01}),
+        ("sex,age,deaths\nmale,Total,\nmale,0,5\n", {("deaths", 0): 5}),
+        ("age,Smokers,\n,Light,Heavy\n0,5,6\n", {("smokers_light", 0): 5, ("smokers_heavy", 0): 6}),
+        (",mx\r0,0.1\r1-4,0.2\r", {("mx", 0): 0.1, ("mx", 1): 0.2}),
+    ],
+)
+def test_the_header_is_found_in_sparse_tables(text, expected):
+    assert cells(read(write(text)), "age") == expected

@@ -23,12 +23,13 @@ class Estimates(Reader):
     priority = 60
 
     def recognises(self, source: Source) -> bool:
-        return {"measure", "value", "life_table", "yld", "calculator"} <= set(source.columns)
+        sheet = source.sheets.get("estimates")
+        return {"measure", "value", "life_table", "yld", "calculator"} <= set(sheet[0] if sheet else source.columns)
 
     def read(self, source: Source) -> "pd.DataFrame":
         from hale_framework.reading.labels import labels, present, relabel
 
-        table = source.table()
+        table = source.table("estimates" if "estimates" in source.sheets else None)
         keys = list(dict.fromkeys([*(key for key in _KEYS if key in table), *by_columns(table, source)]))
         # Life expectancy is there once for each way of getting HALE from it.
         table = table[~table.duplicated([*keys, "value"])]
