@@ -1,3 +1,4 @@
+from . import figures as figures
 from .ages import AgeGrid as AgeGrid, Array as Array, ByAge as ByAge, sum_from_age as sum_from_age
 from .analyses.decomposing import decompose as decompose
 from .analyses.gap_models import gap as gap
@@ -40,6 +41,7 @@ from .listings import (
 from .querying import sql as sql
 from .reading import Reader as Reader, Source as Source
 from .repeating import repeat as repeat
+from .reporting import report as report
 from .result import Result as Result, load as load
 from .running import run as run
 from .streams import Streams as Streams

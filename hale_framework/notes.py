@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 #: choice: a default method. caveat: about a source. note: something repaired, filled, capped or assumed.
 #: skip: a result that could not be computed.
 Kind = Literal["choice", "caveat", "note", "skip"]
+PREFIXES = {"choice": "", "caveat": "Caveat: ", "note": "Note: ", "skip": "Skipped: "}
 KEYS = ["location", "year", "period", "sex", "strata"]
 
 

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 import hale_datasets
+from hale_framework.ages import Index
 from hale_framework.choices import defaults
 from hale_framework.contracts import Method, input_names
-from hale_framework.engine.combinations import COLUMNS, Combination, obstacle
+from hale_framework.engine.combinations import COLUMNS, Combination, able_unasked
 from hale_framework.engine.methods import Choice
 from hale_framework.engine.task import Output
 from hale_framework.errors import InputError, listing
@@ -75,16 +76,17 @@ def _unmet_wishes(job: Job, output: Output, read: set[str]) -> Iterator[Note]:
             np.arange(len(job.assembly.keys)), np.concatenate([np.zeros(0, int), *with_health, *skipped])
         )
         if len(bare):
-            yield Note("note", f"There is no HALE, as there is no health data.{_suggestion(job)}", bare)
+            yield from _no_health_data(job, bare)
 
 
-def _suggestion(job: Job) -> str:
-    able = [
-        f"--yld {choice.label}"
-        for choice in defaults("yld", job.catalog, on_request=True)
-        if choice.method.needs_life_table and obstacle(choice, job.assembly.batches[0], has_table=True) is None
-    ]
-    return f" To estimate it from these inputs, add {' or '.join(able)}." if able else ""
+def _no_health_data(job: Job, who: Index) -> list[Note]:
+    """With the estimators that could run on mortality alone, if they were asked for."""
+    notes: list[Note] = []
+    batch = next(batch for batch in job.assembly.batches if who[0] in batch.ids)
+    on_request = [choice for choice in defaults("yld", job.catalog, on_request=True) if choice.method.needs_life_table]
+    able = [f"--yld {choice.label}" for choice in able_unasked(on_request, batch, True, notes)]
+    offer = f" To estimate it from these inputs, add {' or '.join(able)}." if able else ""
+    return [*notes, Note("note", f"There is no HALE, as there is no health data.{offer}", who)]
 
 
 def judge(job: Job, output: Output, used: Used, notes: pd.DataFrame) -> None:

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from hale_framework.fitting.fitted import Fit
 
 Several = MethodSpec | Iterable[MethodSpec] | None
-MOST_NOTE_LINES = 20
+MOST_NOTE_LINES = 40
 
 
 def run(

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from hale_framework.cli.output import Format, print_frame, printable, say
-from hale_framework.cli.results import print_notes, say_stored
+from hale_framework.cli.results import store_and_show
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,15 +27,17 @@ def arguments(flags: Mapping[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in given.items() if key not in ("format", "output")}
 
 
-def show(result: "Analysis", rows: "pd.DataFrame", format: Format, db: Path, view: str) -> None:
-    """The tables and the answer; or the rows as CSV or JSON, and the answer among the notes."""
-    if format is Format.TABLE:
-        for title, table in result._headline():
-            print_frame(table, title=title)
-            print()
-        print(printable(textwrap.fill(result.answer, 110, break_on_hyphens=False)))
-    else:
-        print_frame(rows.drop(columns="run_id"), format)
-        say(result.answer)
-    print_notes(result)
-    say_stored(result, db, view)
+def finish(result: "Analysis", rows: "pd.DataFrame", format: Format, db: Path, view: str) -> None:
+    """Store it. Show the tables and the answer; or the rows as CSV or JSON, and the answer among the notes."""
+
+    def show() -> None:
+        if format is Format.TABLE:
+            for title, table in result._headline():
+                print_frame(table, title=title)
+                print()
+            print(printable(textwrap.fill(result.answer, 110, break_on_hyphens=False)))
+        else:
+            print_frame(rows.drop(columns="run_id"), format)
+            say(result.answer)
+
+    store_and_show(result, db, show, view)

@@ -7,11 +7,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from hale_framework.cli.output import Format, print_frame, say
+from hale_framework.errors import StorageError
 
 if TYPE_CHECKING:
     from hale_framework.result import Result
-
-_PREFIX = {"choice": "", "caveat": "Caveat: ", "note": "Note: ", "skip": "Skipped: "}
 
 
 @contextmanager
@@ -33,7 +32,27 @@ def print_notes(result: "Result") -> None:
     from hale_framework.running import note_lines
 
     for kind, line in note_lines(result):
-        say(_PREFIX[kind] + line)
+        say_note(kind, line)
+
+
+def say_note(kind: str, line: str) -> None:
+    from hale_framework.notes import PREFIXES
+
+    say(PREFIXES[kind] + line)
+
+
+def store_and_show(result: "Result", db: Path, show: Callable[[], None], view: str = "estimates") -> None:
+    """Stored first, so that what is shown has its run_id; and shown even if it can't be stored."""
+    failure = None
+    try:
+        result.save(db)
+    except StorageError as error:
+        failure = error
+    show()
+    print_notes(result)
+    if failure:
+        raise failure
+    say_stored(result, db, view)
 
 
 def print_result(result: "Result", format: Format) -> None:

@@ -1,7 +1,8 @@
 """Which combinations of methods run on a batch, and why the others can't."""
 
-from collections.abc import Sequence
-from itertools import product
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import islice, product
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import attrs
@@ -9,6 +10,7 @@ import attrs
 from hale_framework.contracts import Calculator, LifeTableMethod, Method, Sampler, YldEstimator, input_names
 from hale_framework.engine.checks import blamed_on
 from hale_framework.engine.methods import NO_SAMPLER, Choice, Methods
+from hale_framework.errors import PluginError
 from hale_framework.notes import Kind, Note
 
 if TYPE_CHECKING:
@@ -53,6 +55,18 @@ def obstacle(choice: Choice[Method], batch: "Batch", has_table: bool) -> str | N
     return f"{choice.label} can't run: it lacks {lacking}. {cure}"
 
 
+def able_unasked(
+    choices: Sequence[Choice[M]], batch: "Batch", has_table: bool, notes: list[Note]
+) -> Iterator[Choice[M]]:
+    """The methods that can run. Nobody asked for these, so a broken one is only noted, and stops nothing."""
+    for choice in choices:
+        try:
+            if obstacle(choice, batch, has_table) is None:
+                yield choice
+        except PluginError as error:
+            notes.append(Note("note", f"{error.cause} It was passed over."))
+
+
 def combinations_for(batch: "Batch", methods: Methods, has_mortality: bool) -> tuple[list[Combination], list[Note]]:
     notes: list[Note] = []
 
@@ -60,13 +74,12 @@ def combinations_for(batch: "Batch", methods: Methods, has_mortality: bool) -> t
         notes.append(Note(kind, message, batch.ids))
 
     def usable(kind: str, choices: Sequence[Choice[M]], has_table: bool) -> list[Choice[M]]:
-        obstacles = {choice: obstacle(choice, batch, has_table) for choice in choices}
-        able = [choice for choice in choices if obstacles[choice] is None]
         if kind in methods.automatic:
-            return able[:1]
+            return list(islice(able_unasked(choices, batch, has_table, notes), 1))
+        obstacles = {choice: obstacle(choice, batch, has_table) for choice in choices}
         for reason in filter(None, obstacles.values()):
             note("skip", reason)
-        return able
+        return [choice for choice in choices if obstacles[choice] is None]
 
     tables = usable("life_table", methods.life_table, True)
     if not tables and (has_mortality or "life_table" not in methods.automatic):
@@ -109,7 +122,8 @@ def _near_misses(choices: Sequence[Choice[Method]], batch: "Batch", has_table: b
     for choice in choices:
         needed = [name for name in input_names(choice.method) if name not in choice.method.uses]
         if any(name in batch.hints or name in batch.data for name in needed):
-            reasons.append(obstacle(choice, batch, has_table))
+            with suppress(PluginError):  # already noted
+                reasons.append(obstacle(choice, batch, has_table))
     return [reason for reason in reasons if reason]
 
 

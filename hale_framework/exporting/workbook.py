@@ -15,11 +15,11 @@ from hale_framework.analyses.results import KINDS
 from hale_framework.comparison import comparisons_of, display
 from hale_framework.exporting.sheets import Sheets
 from hale_framework.exporting.views import View
+from hale_framework.notes import PREFIXES
 from hale_framework.result import Result
 from hale_framework.running import note_lines
 from hale_framework.summary import headline
 
-_PREFIX = {"choice": "", "caveat": "Caveat: ", "note": "Note: ", "skip": "Skipped: "}
 _LEAST_WIDTH = 100
 Block = tuple[str, pd.DataFrame | str]
 
@@ -54,7 +54,7 @@ def write_workbook(result: Result, views: Sequence[View], path: Path, scratch: s
 def summary_of(result: Result) -> list[Block]:
     """What the terminal shows, as (title, table) and (title, paragraph)."""
     notes = note_lines(result)
-    blocks: list[Block] = [("", _PREFIX[kind] + line) for kind, line in notes if kind == "caveat"]
+    blocks: list[Block] = [("", PREFIXES[kind] + line) for kind, line in notes if kind == "caveat"]
     if kind := KINDS.get(result._record["kind"]):
         analysis = kind(result._tables, result.run_id, result._db)
         analysis._partial = result._partial
@@ -65,7 +65,7 @@ def summary_of(result: Result) -> list[Block]:
         word = "against" if comparison.kind == "against" else "with"
         blocks += [(f"Compared {word} {comparison.name}", comparison.answer), next(display.tables(comparison))]
         blocks += [("", f"Note: {note}") for note in comparison.notes]
-    lines = [_PREFIX[kind] + line for kind, line in notes if kind != "caveat"]
+    lines = [PREFIXES[kind] + line for kind, line in notes if kind != "caveat"]
     return [*blocks, *(("" if number else "Notes on the run", line) for number, line in enumerate(lines))]
 
 

@@ -151,3 +151,19 @@ def test_a_calculator_may_not_pass_life_expectancy():
 
     with pytest.raises(hale.PluginError, match=r"generous.*gave HALE"):
         hale.run(areas(1), calculator=Generous())
+
+
+@pytest.mark.parametrize("priority", [None, 1000])
+def test_a_broken_method_that_nobody_asked_for_is_named_and_stops_nothing(tmp_path, priority):
+    plugin = tmp_path / "broken.py"
+    plugin.write_text(
+        "import hale_framework as hale\n"
+        "class Broken(hale.YldEstimator):\n"
+        f"    name, priority = 'broken', {priority}\n"
+        "    def lacks(self, data):\n"
+        "        return 1 / 0\n",
+        encoding="utf-8",
+    )
+    result = hale.run(counts(), plugin=plugin, sampler="none")
+    assert len(values(result, "le")) == len(AGES)
+    assert "The method broken (Broken) raised ZeroDivisionError" in told(result)

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from hale_framework.cli import options as flag
-from hale_framework.cli.analyses import Age, arguments, show
+from hale_framework.cli.analyses import Age, arguments, finish
 from hale_framework.cli.output import Format
 from hale_framework.cli.results import progress_bar
 
@@ -57,5 +57,4 @@ def decompose(
     check_database(db)
     with progress_bar() as progress:
         result = decomposing.decompose(**options, progress=progress)
-    result.save(db)
-    show(result, result.contributions, format, db, "decompositions")
+    finish(result, result.contributions, format, db, "decompositions")

@@ -10,12 +10,12 @@ from typer.core import TyperCommand
 
 from hale_framework.cli import options as flag
 from hale_framework.cli.output import Format, print_frame, say
+from hale_framework.cli.results import say_note
 from hale_framework.errors import InputError, StorageError
 
 if TYPE_CHECKING:
     from hale_framework.fitting.fitted import Fit
 
-_PREFIX = {"choice": "", "caveat": "Caveat: ", "note": "Note: ", "skip": "Skipped: "}
 _LISTS = ("--covariate", "--candidate")
 
 
@@ -108,7 +108,7 @@ def fit(
     else:
         print_frame(getattr(model, table or ("errors" if model.coefficients.empty else "coefficients")), format)
     for kind, message in model.notes.itertuples(index=False, name=None):
-        say(_PREFIX[kind] + message)
+        say_note(kind, message)
     for line in kept:
         say(line)
     if failures:

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from hale_framework.cli import options as flag
-from hale_framework.cli.analyses import Age, arguments, show
+from hale_framework.cli.analyses import Age, arguments, finish
 from hale_framework.cli.output import Format
 
 Panel = Annotated[
@@ -56,5 +56,4 @@ def gap(
 
     check_database(db)
     result = gap_models.gap(**options)
-    result.save(db)
-    show(result, result.terms, format, db, "gap_terms")
+    finish(result, result.terms, format, db, "gap_terms")

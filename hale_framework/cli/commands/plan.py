@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from hale_framework.cli import options as flag
-from hale_framework.cli.analyses import Age, arguments, show
+from hale_framework.cli.analyses import Age, arguments, finish
 from hale_framework.cli.output import Format, say
 from hale_framework.cli.results import progress_bar
 from hale_framework.errors import InputError
@@ -63,8 +63,7 @@ def plan(
         result = planning.plan(**options, progress=progress)
     if output and output.resolve() in [Path(name).resolve() for name in result._table("input_files")["name"]]:
         raise InputError(f"{output} is one of the inputs, and would be overwritten.", "Give -o another name.")
-    result.save(db)
-    show(result, result.plans, format, db, "plans")
+    finish(result, result.plans, format, db, "plans")
     if output:
         result.write_rates(output)
         keys = [*result._record["study"]["by"], *(name for name in result.rates if name == rates_file.METHOD)]

@@ -7,8 +7,8 @@ import typer
 
 from hale_framework.cli import options as flag
 from hale_framework.cli.output import Format, printable
-from hale_framework.cli.results import print_notes, print_result, progress_bar, say_stored
-from hale_framework.errors import InputError, StorageError
+from hale_framework.cli.results import print_result, progress_bar, store_and_show
+from hale_framework.errors import InputError
 
 if TYPE_CHECKING:
     from hale_framework.result import Result
@@ -65,15 +65,7 @@ def run_and_store(db: Path, format: Format, **options: Any) -> "Result":
     check_database(db)
     with progress_bar() as progress:
         result = run(**options, db=db, progress=progress)
-    try:
-        result.save(db)
-    except StorageError:
-        print_result(result, format)  # the user should not be left with nothing
-        print_notes(result)
-        raise
-    print_result(result, format)
-    print_notes(result)
-    say_stored(result, db)
+    store_and_show(result, db, lambda: print_result(result, format))
     return result
 
 
