@@ -108,10 +108,17 @@ def _choose(source: Source, readers: Sequence[Reader]) -> Reader:
                 f"{did_you_mean(wanted, names)}Choose from: {', '.join(names)}.",
             )
         return readers[names.index(wanted)]
+    failures = []
     for reader in readers:
-        with _blamed(reader, source):
-            if reader.priority is not None and reader.recognises(source):
-                return reader
+        try:
+            with _blamed(reader, source):
+                if reader.priority is not None and reader.recognises(source):
+                    return reader
+        except PluginError as error:
+            failures.append(error)
+            source.note(f"{error.cause} The other readers were asked instead.")
+    if failures:
+        raise failures[0]
     raise InputError(f"No reader recognises {source.name}.", f"The readers are: {listing(names, 20)}.")
 
 

@@ -216,3 +216,11 @@ def test_our_exports_read_back_as_the_inverse_of_a_constant_rate(name):
     assert (found["ex", "A", "2016-2018"], found["hale", "B", "2016-2018"]) == pytest.approx((50, 22.5))
     rival = estimates.assign(yld="other", value=estimates["value"] + 1)
     assert "more than one yld: observed, other" in refusal(pd.concat([estimates, rival]), by=["group"])
+
+
+@pytest.mark.parametrize(("ages", "kept"), [(None, True), ("0,20", False), ("0", False), ("0,10", False)])
+def test_rates_of_a_run_with_chosen_ages_are_not_taken_for_broad_groups(ages, kept):
+    frame = pd.DataFrame({"age": ["0-9", "10-19", "20+"], "mx": 0.02, "yld_rate": [0.05, 0.1, 0.2]})
+    reading = read(hale.run(frame, ages=ages, sampler="none").estimates)
+    assert ("yld_rate" in set(reading.table["measure"])) == kept
+    assert ("--ages" in told(reading)) != kept

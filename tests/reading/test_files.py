@@ -111,9 +111,16 @@ def test_an_outside_reader_gets_the_shared_path():
     assert "Late registrations" in told(reading)
 
 
-@pytest.mark.parametrize(
-    "methods", [{"read": lambda *_: 1 / 0}, {"read": lambda *_: None}, {"recognises": lambda *_: {}["key"]}]
-)
+def test_a_reader_that_fails_to_recognise_is_noted_and_the_next_is_asked():
+    broken = type("Broken", (Registry,), {"recognises": lambda *_: {}["key"]})()
+    [reading] = read_inputs([write(SMALL)], [*readers(), broken])
+    assert cells(reading, "age") == COUNTS
+    assert "The reader registry failed" in told(reading)
+    with pytest.raises(PluginError, match="reader registry"):
+        read_inputs([write(SMALL)], [broken])
+
+
+@pytest.mark.parametrize("methods", [{"read": lambda *_: 1 / 0}, {"read": lambda *_: None}])
 def test_a_broken_reader_is_named(methods):
     with pytest.raises(PluginError, match=r"reader registry .* input\.csv"):
         read_inputs([write("REG 0:5")], [type("Broken", (Registry,), methods)()])
