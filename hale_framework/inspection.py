@@ -14,7 +14,7 @@ from hale_framework.contracts import Method
 from hale_framework.engine.combinations import obstacle
 from hale_framework.engine.methods import Choice, Methods
 from hale_framework.errors import InputError, listing
-from hale_framework.job import _limits, read
+from hale_framework.job import indicator_limits, read
 from hale_framework.populations import Assembly, assemble
 from hale_framework.reading import words
 from hale_framework.study import Input, Study, make_study
@@ -115,7 +115,7 @@ def _together(
     methods = Methods(**offered, metric=(), automatic=frozenset(_KINDS))
     measures = [measure for reading in readings for measure in reading.table["measure"].cat.categories]
     try:
-        assembly = assemble(study, readings, references, measures, _limits(methods, readings))
+        assembly = assemble(study, readings, references, measures, indicator_limits(methods, readings))
     except InputError as error:
         yield TOGETHER, "problem", str(error)
         return

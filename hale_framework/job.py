@@ -53,11 +53,11 @@ def prepare(
     methods = choose_methods(study, catalog, fitted)
     inputs, reference = readings or (read(study.inputs, catalog, study.by), read(study.reference, catalog, study.by))
     inputs = for_sexes_of_models(inputs, methods)
-    assembly = assemble(study, inputs, reference, methods.input_names(), _limits(methods, inputs))
+    assembly = assemble(study, inputs, reference, methods.input_names(), indicator_limits(methods, inputs))
     return Job(study, catalog, methods, assembly, documents)
 
 
-def _limits(methods: Methods, readings: Sequence[Reading]) -> dict[str, list[Limit]]:
+def indicator_limits(methods: Methods, readings: Sequence[Reading]) -> dict[str, list[Limit]]:
     """The limits of the methods that were asked for, and of those defaults whose inputs are all there."""
     measures = {measure for reading in readings for measure in reading.table["measure"].cat.categories}
     limits: dict[str, list[Limit]] = {}

@@ -77,10 +77,10 @@ class Streams:
         first, stop = _ranks(low, 0, normals.shape[1:]), _ranks(high, _QUANTILES, normals.shape[1:])
         first = np.minimum(first, _QUANTILES - 1)
         last = np.maximum(stop - 1, first)
-        truncated = (last - first < _QUANTILES - 1).any(axis=1)
+        narrowest = (last - first).min(axis=1)
         for i, bits in enumerate(self._bit_generators(name)):
             ranks = bits.random_raw(-(-self.draws * columns // 4)).view(np.uint16)[: self.draws * columns]
-            if truncated[i]:
+            if narrowest[i] < _QUANTILES - 1:
                 _redraw_outside(ranks, first[i].astype(np.uint16), last[i].astype(np.uint16), bits)
             quantiles.take(ranks.reshape(columns, -1), out=normals[:, i].T, mode="wrap")
         return normals

@@ -136,6 +136,6 @@ def _doubt(table: LifeTable, data: Data) -> None:
     )
     if len(ages) > 1 and (ages.n[:-1].max() > 15 or ages.starts[-1] < 75):
         data.note(
-            f"The age groups are coarse (up to {ages.n[:-1].max():g} years wide, and open from {ages.starts[-1]}), "
-            "so what is worked out from them is rough, and inequality is understated."
+            "The age groups are coarse (over 15 years wide, or open before 75), so what is worked out from them is "
+            "rough, and inequality is understated."
         )

@@ -65,6 +65,7 @@ class FromRates(LifeTableMethod):
     def _rates(self, data: Data) -> tuple[AgeGrid, Array, Array | None]:
         """The grid, the death rates and, if there are counts, the exposures."""
         exposure = None
+        mx: Array
         if data.complete("deaths") and data.complete("population"):
             ages, exposure = data.ages("deaths"), data["population"]
             mx = data["deaths"] / exposure
