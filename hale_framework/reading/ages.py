@@ -83,11 +83,15 @@ def parse_ages(labels: Iterable[str]) -> dict[str, Group | NoGroup | None]:
     """What each label means beside the others: `1-5` ends at 5 before `5-10`, and `>84` follows `80-84`."""
     parsed = {label: parse_age(label) for label in labels}
     groups = {label: group for label, group in parsed.items() if isinstance(group, Group)}
-    starts = {group.start for group in groups.values()}
+    # A single age is no shared edge: the 4 beside 0-4 lies within that subtotal.
+    starts = {group.start for group in groups.values() if group.end - group.start > 1}
     ranges = {label: group for label, group in groups.items() if group.form == "range"}
     shared = sum(g.end - 1 in starts and g.end - 1 > g.start for g in ranges.values())
     if shared > 1 and shared >= len(ranges) - 1:
         groups |= {label: Group(g.start, g.end - 1) for label, g in ranges.items() if g.end - 1 > g.start}
+    elif 1 in starts:
+        # Before 1-4, the label 0-1 can only mean infants.
+        groups |= {label: Group(0, 1) for label, group in ranges.items() if group[:2] == (0, 2)}
     ends = {group.start + 1 if math.isnan(group.end) else group.end for group in groups.values()}
     for label, group in groups.items():
         follows = group.form == "over" and group.start + 1 in ends

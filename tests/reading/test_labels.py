@@ -147,3 +147,13 @@ def test_headers_against_their_plain_meaning(header, measure, facets):
     heading = parse_heading(header)
     assert heading.measure == measure
     assert {name: getattr(heading, name) for name in facets} == facets
+
+
+def test_subtotals_between_single_ages_keep_their_last_year():
+    found = parse_ages(["0-4", "0", "1", "2", "3", "4", "5-9", "5", "6", "7", "8", "9", "10+"])
+    assert [found[label][:2] for label in ("0-4", "5-9")] == [(0, 5), (5, 10)]
+
+
+def test_0_to_1_before_1_to_4_is_the_infants():
+    found = parse_ages(["0-1", "1-4", "5-9", "10+"])
+    assert [group[:2] for group in found.values()][:3] == [(0, 1), (1, 5), (5, 10)]
