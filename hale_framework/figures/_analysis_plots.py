@@ -68,8 +68,7 @@ def decomposition(board: Board) -> Plot:
         "sort": {"field": "start", "op": "min"},
         "axis": axis,
     }
-    y = number("value", None)
-    y["axis"]["title"] = {"expr": "'Contribution to ' + metric"}
+    y = number("value", "Contribution to {metric}")
     tips = tooltip(group="Age group", series="Due to", text="Contribution")
     encoding = {"x": x, "y": y, "color": colours(names, (INK, ORANGE)), "tooltip": tips}
     spec = {"height": 280, "layer": [{"transform": transform, "mark": "bar", "encoding": encoding}, rule_at("y", 0)]}
@@ -121,4 +120,13 @@ def plan(board: Board) -> Plot:
     words = {"x": x, "y": category("series"), "text": {"field": "value", "format": ".2f"}}
     layers.append({"mark": {"type": "text", "dy": -13, "fontWeight": "bold"}, "encoding": words})
     remark = f"Lines show {board.level} intervals" if table.has("hale_lower") else ""
-    return Plot("plan", f"{name} before and under the plan", caption, spec, "plans", (*ONE_PLAN, "age"), remark=remark)
+    return Plot(
+        "plan",
+        f"{name} before and under the plan",
+        caption,
+        spec,
+        "plans",
+        (*ONE_PLAN, "age"),
+        remark=remark,
+        needs=next(iter(steps)),
+    )

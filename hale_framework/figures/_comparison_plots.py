@@ -174,8 +174,8 @@ def difference_board(result: Result, comparison: dict[Any, Any]) -> Board | None
 
 
 def differences(board: Board, baseline: str) -> Plot:
-    x = number("value", None)
-    x["axis"]["title"], x["scale"]["padding"] = {"expr": "'Difference in ' + metric"}, 12
+    x = number("value", "Difference in {metric}")
+    x["scale"]["padding"] = 12
     tips, transform = tooltip(rival="Method", text="Difference"), folded({"difference": ""}) + estimates(".4f")
     spec = ranges(x, category("rival"), None, tips, transform, rule_at("x", 0))
     drawn = board.tables["differences"].has("difference_lower")

@@ -35,10 +35,12 @@ class Plot:
     remark: str = ""
     #: With fewer ages than this, lines between them would mislead, and it is not drawn.
     least_ages: int = 0
+    #: A column that some row must have, in a run where only some populations do.
+    needs: str | None = None
 
-    def vega_lite(self, metric: str = "") -> Spec:
-        """The whole chart, to be given the dataset `rows`. Its parameters are its full width and the chosen metric."""
-        params = [{"name": "room", "value": WIDTH}, {"name": "metric", "value": metric}]
+    def vega_lite(self) -> Spec:
+        """The whole chart, to be given the dataset `rows`, and the chosen metric wherever a title has `{metric}`."""
+        params = [{"name": "room", "value": WIDTH}]
         frame = {"width": WIDTH, "autosize": {"type": "fit-x", "contains": "padding"}, "config": CONFIG}
         return self.spec | frame | {"data": {"name": "rows"}, "params": params}
 
@@ -48,13 +50,23 @@ class Plot:
         assert board is not None and self.table is not None
         selection = board.select(**wanted)
         rows, about = board.rows(self.table, selection, self.follows), subtitle(selection, self.follows)
-        if rows.empty or (self.least_ages and rows["age"].nunique() < self.least_ages):
+        if rows.dropna(subset=[self.needs] if self.needs else []).empty or (
+            self.least_ages and rows["age"].nunique() < self.least_ages
+        ):
             raise InputError(f"The figure {self.name} has nothing to show for {about}.", "Choose another population.")
         return Figure(self, rows, " · ".join(filter(None, (about, self.remark))))
 
 
 def records(rows: pd.DataFrame) -> list[dict[str, Any]]:
     return json.loads(rows.to_json(orient="records", double_precision=12))
+
+
+def _titled(spec: Spec, metric: str) -> Spec:
+    def fill(part: Spec) -> Spec:
+        title = part.get("title")
+        return part | {"title": title.replace("{metric}", metric)} if isinstance(title, str) else part
+
+    return json.loads(json.dumps(spec), object_hook=fill)
 
 
 class Figure:
@@ -97,7 +109,11 @@ class Figure:
     def _spec(self) -> Spec:
         title = {"text": self._plot.title, "subtitle": self._subtitle, "limit": WIDTH - 24}
         metric = str(self._rows["metric"].iloc[0]) if "metric" in self._rows else ""
-        return self._plot.vega_lite(metric) | {"title": title, "padding": 12, "datasets": {"rows": records(self._rows)}}
+        return _titled(self._plot.vega_lite(), metric) | {
+            "title": title,
+            "padding": 12,
+            "datasets": {"rows": records(self._rows)},
+        }
 
     def _image(self, suffix: str) -> bytes:
         import vl_convert

@@ -66,7 +66,9 @@ def _inequality(board: Board, title: str, series: dict[str, tuple[str, str]], ax
         else ("inequality", "The higher the value, the more people differ from one another.")
     )
     remark = intervals(board, table, mark, *series)
-    return Plot(name, title, caption, spec, "inequality", (*follows, "metric"), remark=remark)
+    return Plot(
+        name, title, caption, spec, "inequality", (*follows, "metric"), remark=remark, needs="ratio" if more else None
+    )
 
 
 def inequality(board: Board) -> Plot | None:
@@ -74,8 +76,7 @@ def inequality(board: Board) -> Plot | None:
         return None
     series = {"li": ("Lifespans", INK), "hli": ("Healthy lifespans", BLUE)}
     title = "Inequality of lifespans" + (" and of healthy lifespans" if table.has("hli") else "")
-    axis = number("value", None, zero=False)
-    axis["axis"]["title"] = {"expr": "'Inequality: ' + metric"}
+    axis = number("value", "Inequality: {metric}", zero=False)
     return _inequality(board, title, series, axis)
 
 

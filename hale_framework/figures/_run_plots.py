@@ -42,6 +42,9 @@ def healthy_years(board: Board) -> Plot | None:
     if table.rows["hale"].isna().any():
         series["le"] = ("Life expectancy", GREY)
     fold, colour = present(table, series)
+    # The legend lists only the bars on show: life expectancy has one of its own only where there is no HALE.
+    fold += calculate(fill=f"{json.dumps(dict(series.values()))}[datum.series]")
+    colour["scale"] = {"range": {"field": "fill"}}
     transform = [
         *fold,
         {"filter": "datum.column != 'le' || !isValid(datum.hale)"},
@@ -53,8 +56,9 @@ def healthy_years(board: Board) -> Plot | None:
     x, y = number("start", "Years still to be lived"), category("group")
 
     def text(test: str, at: str, field: str, **mark: object) -> Spec:
-        encoding = {"x": x | {"field": at}, "y": y, "text": {"field": field, "format": ".1f"}}
-        return {"transform": [{"filter": test}], "mark": {"type": "text", **mark}, "encoding": encoding}
+        words = calculate(words=f"{test} ? format(datum.{field}, '.1f') : ''")
+        encoding = {"x": x | {"field": at}, "y": y, "text": {"field": "words"}}
+        return {"transform": words, "mark": {"type": "text", **mark}, "encoding": encoding}
 
     tips = tooltip(group="Sex", series="Measure", text="Years")
     bars = {"x": x, "x2": {"field": "end"}, "y": y, "color": colour, "tooltip": tips}
@@ -62,7 +66,7 @@ def healthy_years(board: Board) -> Plot | None:
         {"mark": {"type": "bar", "size": 46}, "encoding": bars},
         {"mark": {"type": "point", "opacity": 0}, "encoding": {"x": x | {"field": "edge"}, "y": y}},
         {
-            "transform": [{"filter": "datum.column != 'gap' && isValid(datum.lower)"}],
+            "transform": [{"filter": "datum.column != 'gap'"}],
             "mark": {"type": "rule", "color": INK, "strokeWidth": 2, "yOffset": 29},
             "encoding": {"x": x | {"field": "low"}, "x2": {"field": "high"}, "y": y},
         },
@@ -121,7 +125,9 @@ def methods(board: Board) -> Plot | None:
     spec = ranges(x, category("method"), None, tips, folded({column: name}) + estimates(".2f"))
     caption = "The axis does not start at zero."
     remark = intervals(board, table, "Lines", column)
-    return Plot("methods", f"{name} by each method", caption, spec, "years", (*POPULATION, "age"), remark=remark)
+    return Plot(
+        "methods", f"{name} by each method", caption, spec, "years", (*POPULATION, "age"), remark=remark, needs=column
+    )
 
 
 def _trend(board: Board, table: str, name: str, title: str, unit: str, series: dict[str, tuple[str, str]]) -> Plot:
@@ -133,7 +139,16 @@ def _trend(board: Board, table: str, name: str, title: str, unit: str, series: d
     if (board.populations["span"] > 1).any():
         caption += " A period is drawn at its middle year."
     remark = intervals(board, board.tables[table], "Bands", *series)
-    return Plot(name, title, caption, spec, table, EVERY_YEAR, remark=remark)
+    return Plot(
+        name,
+        title,
+        caption,
+        spec,
+        table,
+        EVERY_YEAR,
+        remark=remark,
+        needs=None if len(series) > 1 else next(iter(series)),
+    )
 
 
 def trends(board: Board) -> Plot | None:
@@ -176,7 +191,16 @@ def places(board: Board) -> Plot | None:
         spec = _ranked(years, tips, transform, f"{noun.capitalize()}s, from the highest to the lowest")
     caption = f"The chosen {noun} is in blue. Where intervals overlap, the order is uncertain."
     remark = intervals(board, table, "Lines", column)
-    return Plot("places", f"{name} by {noun}", caption, spec, "years", ("when", "sex", "method", "age"), remark=remark)
+    return Plot(
+        "places",
+        f"{name} by {noun}",
+        caption,
+        spec,
+        "years",
+        ("when", "sex", "method", "age"),
+        remark=remark,
+        needs=column,
+    )
 
 
 def _ranked(y: Spec, tips: list[Spec], transform: list[Spec], title: str) -> Spec:

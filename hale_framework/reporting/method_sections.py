@@ -87,7 +87,9 @@ def _steps(result: Result, rows: list[dict[Any, Any]], citations: list[str]) -> 
 
 def _value(value: Any) -> str:
     if isinstance(value, dict):
-        return "; ".join(f"{key} = {_value(item)}" for key, item in value.items())
+        return "; ".join(
+            f"{key}{':' if isinstance(item, dict) else ' ='} {_value(item)}" for key, item in value.items()
+        )
     return ", ".join(map(_value, value)) if isinstance(value, list) else "none" if value is None else str(value)
 
 

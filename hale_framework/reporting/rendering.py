@@ -52,7 +52,9 @@ def _script_json(value: Any) -> Markup:
 def _described(item: Item) -> dict[str, Any] | None:
     """What the script needs to fill an item; None if it has nothing to do."""
     if isinstance(item, Plot):
-        fields = {name: getattr(item, name) for name in ("name", "title", "table", "follows", "remark", "least_ages")}
+        fields = {
+            name: getattr(item, name) for name in ("name", "title", "table", "follows", "remark", "least_ages", "needs")
+        }
         return fields | {"spec": item.vega_lite(), "fixed": None if item.fixed is None else records(item.fixed)}
     return attrs.asdict(item) if isinstance(item, Sentence | Grid | OwnNotes) else None
 

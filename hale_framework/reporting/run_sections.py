@@ -60,7 +60,7 @@ def answer(board: Board, warnings: Sequence[Item], title: str) -> Section:
     if "years" in board.tables:
         items.append(Grid(f"{board.level} interval", "years", CHOSEN, {}, _CARDS, cards=True))
         if len(board.tables["years"].distinct("method")) > 1:
-            by = "These figures are by the method {method}. The run's methods are side by side further down."
+            by = "These figures are by the method “{method}”. The run's methods are side by side further down."
             items.append(Sentence("years", CHOSEN, (by,), "about"))
         heading = "Years still to be lived" + with_intervals(board, "years")
         tables.append(Grid(heading, "years", _EVERY_SEX_AND_AGE, labels, _YEARS, ages))

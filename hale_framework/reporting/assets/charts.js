@@ -9,8 +9,9 @@ function embed(target, { autosize, ...spec }) {
 }
 
 function specFor(item, rows, metric, width) {
-  const params = [{ name: "room", value: width }, { name: "metric", value: metric }];
-  return structuredClone({ ...item.spec, width, params, padding: 2, datasets: { rows } });
+  const fill = (key, value) => (key === "title" && typeof value === "string" ? value.replace("{metric}", () => metric) : value);
+  const spec = JSON.parse(JSON.stringify(item.spec), fill);
+  return { ...spec, width, params: [{ name: "room", value: width }], padding: 2, datasets: { rows: structuredClone(rows) } };
 }
 
 async function drawPlot(node, item, board, selection) {
@@ -23,7 +24,8 @@ async function drawPlot(node, item, board, selection) {
   if (drawn.get(node)?.state === state) return;
   node.querySelector(".about").textContent = about;
   const target = element("div");
-  const enough = rows.length && distinct(rows.map((row) => row.age)).length >= item.least_ages;
+  const known = rows.some((row) => !item.needs || row[item.needs] != null);
+  const enough = known && distinct(rows.map((row) => row.age)).length >= item.least_ages;
   const chart = enough ? await embed(target, specFor(item, rows, metric, width)) : null;
   holder.replaceChildren(chart ? target : element("p", { className: "nothing" }, "This report has no such results for this selection."));
   node.querySelectorAll("button").forEach((button) => (button.hidden = !chart));
