@@ -7,7 +7,10 @@ from hale_framework import Array, ByAge, Calculator, Data, LifeTable
 
 @attrs.frozen
 class Sullivan(Calculator):
-    """Healthy person-years still to be lived at each age, per survivor: Σ L·(1 − Y) / l."""
+    """Healthy person-years still to be lived at each age, per survivor.
+
+    Σ L·(1 − Y) / l
+    """
 
     name = "sullivan"
     citation = "Sullivan DF (1971). HSMHA Health Reports 86:347-354."

@@ -35,7 +35,10 @@ def _per_mean(spread: Array, lifespans: Lifespans) -> Array:
 
 @attrs.frozen
 class StandardDeviation(InequalityMetric):
-    """The standard deviation of lifespans, √ Σ w·(t − μ)²."""
+    """The standard deviation of lifespans.
+
+    √ Σ w·(t − μ)²
+    """
 
     name = "sd"
     unit = "years"

@@ -63,7 +63,10 @@ class ExOnly(LifeTableMethod):
 
 @attrs.frozen
 class QxEx(LifeTableMethod):
-    """From qx and ex, as GBD publishes them: a = (e − (e(x+n) + n)(1 − q)) / q."""
+    """From qx and ex, as GBD publishes them.
+
+    a = (e − (e(x+n) + n)(1 − q)) / q
+    """
 
     name = "qx-ex"
     needs = ("qx", "ex")
