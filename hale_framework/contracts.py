@@ -51,7 +51,10 @@ class Method:
         return self.needs
 
     def lacks(self, data: Data) -> str | None:
-        """What keeps it from running on this batch, to follow "it lacks"; None if nothing does."""
+        """What keeps it from running on this batch, to follow "it lacks"; None if nothing does.
+
+        A text that ends in a full stop is taken to include its own cure.
+        """
         unmet = [need for need in self.inputs() if not _met(need, data)]
         return "; ".join(need.replace("+", " and ").replace("|", ", or ") for need in unmet) or None
 

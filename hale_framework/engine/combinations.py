@@ -47,6 +47,8 @@ def obstacle(choice: Choice[Method], batch: "Batch", has_table: bool) -> str | N
         lacking = f"{lacking}; a life table" if lacking else "a life table"
     if lacking is None:
         return None
+    if lacking.endswith("."):
+        return f"{choice.label} can't run: it lacks {lacking}"
     needed = [name for name in input_names(choice.method) if name not in choice.method.uses]
     hints = [batch.hints[name] for name in needed if name in batch.hints and not batch.data.complete(name)]
     cure = hints[0] if hints else "Add that to the inputs."
@@ -141,5 +143,7 @@ def _no_table(batch: "Batch", methods: Methods) -> str:
     )
     missing = {"deaths": "population", "population": "deaths", "lx": "Lx", "Lx": "lx"}
     cure = next((f"The column {missing[name]} is missing: add it." for name in given if name in missing), "")
+    if not cure and "completeness" in given:
+        cure = "completeness corrects deaths, mx or qx: give one of those, or leave it out."
     cure = cure or f"Give one of: {'; '.join(wanted)}."
     return f"No life table can be made from {' and '.join(given) or 'these inputs'}. {cure}"

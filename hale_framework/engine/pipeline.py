@@ -111,6 +111,9 @@ class Pipeline:
             return None
         if self._draws and self.point.curve is None:
             return None
+        if is_coarse(ages) and not is_coarse(table.ages):
+            data.skip("There is no morbidity curve, as HALE is given for too few ages. Give it every 5 or 10 years.")
+            return None
         ax = table.collapsed(ages).ax if self.point.curve is None else self.point.curve.ax
         with np.errstate(all="ignore"):
             curve, repaired = morbidity_curve(ax, hale if ages == hale.ages else ByAge(ages, hale.at(ages.starts)))
@@ -121,6 +124,10 @@ class Pipeline:
                 ~(curve.qx >= -checks.SLACK),
             )
         return curve
+
+
+def is_coarse(ages: AgeGrid) -> bool:
+    return bool(ages.n[:-1].max(initial=0) > 15 or ages.starts[-1] < 75)
 
 
 def _ages_with_rates(data: Data, table: AgeGrid, rates: AgeGrid) -> AgeGrid | None:

@@ -10,7 +10,7 @@ from hale_framework.ages import ByAge, Index, Mask
 from hale_framework.data import Data, Remark
 from hale_framework.engine import checks
 from hale_framework.engine.combinations import Combination
-from hale_framework.engine.pipeline import Pipeline, Stages
+from hale_framework.engine.pipeline import Pipeline, Stages, is_coarse
 from hale_framework.life_table import LifeTable
 from hale_framework.notes import Note
 
@@ -134,7 +134,7 @@ def _doubt(table: LifeTable, data: Data) -> None:
         "and the open age group.",
         (ages.starts[0] + table.ex[:, 0] > 100) & (ages.starts[0] < 70),
     )
-    if len(ages) > 1 and (ages.n[:-1].max() > 15 or ages.starts[-1] < 75):
+    if len(ages) > 1 and is_coarse(ages):
         data.note(
             "The age groups are coarse (over 15 years wide, or open before 75), so what is worked out from them is "
             "rough, and inequality is understated."

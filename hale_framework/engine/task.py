@@ -133,10 +133,14 @@ def _set_percentiles(
     for name, draws in drawn.items():
         if name in values:
             lower, upper = percentiles(draws.values, level)
+            broken = np.isnan(lower).any(axis=1)
+            if name in ("le", "hale", "gap") and values[name].baseline is None:
+                # At an age that no uncertain input reaches, a width of 0 would claim certainty.
+                lower, upper = (np.where(upper - lower > checks.SLACK, end, np.nan) for end in (lower, upper))
             values[name].set_bounds(rows, draws.ages.starts, lower, upper)
-            if np.isnan(lower).any():
+            if broken.any():
                 message = f"Some draws of {name} are not finite, so it has no interval at some ages."
-                part.notes.append(Note("note", message, part.ids[rows][np.isnan(lower).any(axis=1)]))
+                part.notes.append(Note("note", message, part.ids[rows][broken]))
 
 
 def _check_metrics(part: Part, combination: Combination, found: Mapping[str, ByAge], settings: Settings) -> None:

@@ -22,6 +22,11 @@ from hale_framework.tidy import QUANTITIES, Reading
 
 __all__ = ["Assembly", "Batch", "assemble"]
 
+_MIXED_PERIODS = (
+    "Inputs for different periods were joined on their middle year. Check that deaths and population are both "
+    "yearly means, or both sums over the period."
+)
+
 
 @attrs.frozen(eq=False)
 class Assembly:
@@ -115,5 +120,5 @@ def _periods(inputs: Inputs, keys: Sequence[Key], notes: list[Note]) -> list[str
     of_men = match([(*key[:SEX], "male", *key[SEX + 1 :]) for key in keys], known)
     texts = [known.get(own or male or (), {None}) for own, male in zip(match(keys, known), of_men, strict=True)]
     if mixed := [i for i, found in enumerate(texts) if len(found) > 1]:
-        notes.append(Note("note", "Inputs for different periods were joined on their middle year.", np.array(mixed)))
+        notes.append(Note("note", _MIXED_PERIODS, np.array(mixed)))
     return [min(filter(None, found), default=None) for found in texts]

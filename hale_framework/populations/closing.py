@@ -14,7 +14,11 @@ from hale_framework.populations.series import split
 #: From these ages on, a group with nobody in it, or a blank one, ends the table instead of voiding it.
 EMPTY_FROM = 80
 BLANK_FROM = 90
+#: Closing early lengthens the lives of those who reach the blank, so before 100 it must be under this share.
+FEW_SURVIVORS = 0.05
+FEW_DEATHS = 5
 SMALL_POPULATION = 5_000
+_TOO_LONG = "That overstates life expectancy at the oldest ages."
 
 
 def close_tables(panel: Panel) -> None:
@@ -24,6 +28,7 @@ def close_tables(panel: Panel) -> None:
     _close_probabilities(panel)
     _close_published(panel)
     rates_from_counts(panel, "deaths", "mx")
+    _close_health_data(panel)
 
 
 def _refuse_closed_ends(panel: Panel) -> None:
@@ -42,6 +47,13 @@ def _refuse_closed_ends(panel: Panel) -> None:
 def _kept(ages: AgeGrid, unusable: Mask) -> Index:
     """How many groups come before the first unusable one."""
     return np.maximum(np.where(unusable.any(axis=1), unusable.argmax(axis=1), len(ages)), 1)
+
+
+def _negligible_blanks(ages: AgeGrid, mx: Array, blank: Mask) -> Mask:
+    """The blanks at ages that so few reach that the table can end before them."""
+    hazard = np.cumsum(np.nan_to_num(mx[:, :-1], posinf=0) * ages.n[:-1], axis=1)
+    few = np.pad(hazard, [(0, 0), (1, 0)]) > -math.log(FEW_SURVIVORS)
+    return blank & (ages.x >= BLANK_FROM) & (few | (ages.x >= 100))
 
 
 def _last_positive(values: Array, kept: Index) -> Index:
@@ -63,21 +75,22 @@ def _cut(series: Series, ages: AgeGrid) -> Series:
 def _close_counts(panel: Panel) -> None:
     for who, found in panel.groups(["deaths", "population"], ["completeness", "mx"]):
         ages, deaths, population = found["deaths"].grid, found["deaths"].value, found["population"].value
-        blank = (np.isnan(deaths) | np.isnan(population)) & (ages.x >= BLANK_FROM)
         empty = (population == 0) & (ages.x >= EMPTY_FROM)
+        mx = deaths / np.where(population > 0, population, np.inf)
+        blank = _negligible_blanks(ages, mx, np.isnan(deaths + population)) | (empty & np.isnan(deaths))
+        whole = ~(np.isnan(deaths + population) & ~blank).any(axis=1)
         kept = _kept(ages, blank | empty)
         from_age_on = np.where(blank, 0, deaths)[:, ::-1].cumsum(axis=1)[:, ::-1]
         kept = _last_positive(from_age_on, kept)
         for members, shorter in _shorter(ages, kept):
-            why = "a blank count" if blank[members].any() else "zero deaths or zero population"
-            panel.note(
-                f"The oldest ages have {why}, so they were pooled into one open group, {shorter.labels[-1]}.",
-                who[members],
-                "deaths",
-            )
+            last, left_out = shorter.labels[-1], blank[members].any(axis=1)
+            message = f"The oldest ages have zero deaths or nobody, so they were pooled into one open group, {last}."
+            panel.note(message, who[members][~left_out], "deaths")
+            message = f"Blank counts at the oldest ages were left out, and the table closes at {last}. {_TOO_LONG}"
+            panel.note(message, who[members][left_out], "deaths")
             _pool(panel, who[members], {name: s.take(members) for name, s in found.items()}, blank[members], shorter)
         panel.remove("deaths", who[kept == 0], "There are no deaths at any age. Pool years or areas.")
-        _compare_rates(panel, who, found)
+        _compare_rates(panel, who, found, whole)
     _refuse_impossible_counts(panel)
 
 
@@ -93,16 +106,15 @@ def _pool(panel: Panel, who: Index, found: dict[str, Series], blank: Mask, ages:
         panel.assign("completeness", who, Series(ages, values, share.lower, share.upper))
 
 
-def _compare_rates(panel: Panel, who: Index, found: dict[str, Series]) -> None:
+def _compare_rates(panel: Panel, who: Index, found: dict[str, Series], whole: Mask) -> None:
     """Whole counts win over rates, which are often rounded."""
     if "mx" not in found:
         return
     deaths, population = found["deaths"].value, found["population"].value
     if found["mx"].ages == found["deaths"].ages:
         differ = ~np.isclose(np.nansum(found["mx"].value * population, 1), np.nansum(deaths, 1), rtol=0.05)
-        panel.note("mx is not deaths / population. The counts were used.", who[differ], "deaths")
-    young = found["deaths"].grid.x < BLANK_FROM
-    panel.remove("mx", who[~np.isnan(deaths + population)[:, young].any(axis=1)])
+        panel.note("mx is not deaths / population. The counts were used.", who[differ & whole], "deaths")
+    panel.remove("mx", who[whole])
 
 
 def _refuse_impossible_counts(panel: Panel) -> None:
@@ -119,6 +131,11 @@ def _refuse_impossible_counts(panel: Panel) -> None:
             who[population.sum(axis=1) <= SMALL_POPULATION],
             "deaths",
         )
+        panel.note(
+            f"The open age group has fewer than {FEW_DEATHS} deaths, so life expectancy is unstable. Open it earlier.",
+            who[deaths[:, -1] < FEW_DEATHS],
+            "deaths",
+        )
         for wrong, why in (
             (
                 more & (ages.x < EMPTY_FROM),
@@ -133,11 +150,11 @@ def _refuse_impossible_counts(panel: Panel) -> None:
 def _close_rates(panel: Panel) -> None:
     for who, found in panel.groups(["mx"], ["completeness"]):
         ages, mx = found["mx"].grid, found["mx"].value
-        kept = _last_positive(mx, _kept(ages, np.isnan(mx) & (ages.x >= BLANK_FROM)))
+        kept = _last_positive(mx, _kept(ages, _negligible_blanks(ages, mx, np.isnan(mx))))
         for members, shorter in _shorter(ages, kept):
             panel.note(
                 f"The oldest ages have a missing or zero death rate, so the table closes earlier, at "
-                f"{shorter.labels[-1]}, with the rate of that age.",
+                f"{shorter.labels[-1]}, with the rate of that age. {_TOO_LONG}",
                 who[members],
                 "mx",
             )
@@ -176,8 +193,9 @@ def _close_published(panel: Panel) -> None:
         ages = found["Lx"].grid
         if found["lx"].ages != ages:
             continue
-        nobody = ~((found["lx"].value > 0) & (found["Lx"].value > 0)) & (ages.x >= EMPTY_FROM)
-        nobody &= ~(np.isnan(found["lx"].value + found["Lx"].value) & (ages.x < BLANK_FROM))
+        lx, Lx = found["lx"].value, found["Lx"].value
+        # Rounding ends a published table where next to nobody is left. A blank before that is a fault.
+        nobody = ~((lx > 0) & (Lx > 0)) & (np.fmin.accumulate(lx, axis=1) < 0.001 * lx[:, :1])
         for members, shorter in _shorter(ages, _kept(ages, nobody)):
             panel.note(
                 f"lx or Lx runs out at the oldest ages, so the table closes at {shorter.labels[-1]}.",
@@ -186,5 +204,19 @@ def _close_published(panel: Panel) -> None:
             )
             panel.assign("lx", who[members], _cut(found["lx"].take(members), shorter))
             years = found["Lx"].take(members)
-            years = years.replaced(np.isnan(years.value) & (ages.x >= BLANK_FROM), 0)
+            years = years.replaced(np.isnan(years.value) & nobody[members], 0)
             panel.assign("Lx", who[members], summed(years, shorter))
+
+
+def _close_health_data(panel: Panel) -> None:
+    """Groups that were pooled away for want of people have no rates either. The last rate given is then open."""
+    for rate, companions in (("yld_rate", []), ("yll_rate", []), ("prevalence", ["sample_size", "institutionalised"])):
+        for who, found in panel.groups([rate, "population"], companions):
+            ages, opens = found[rate].grid, found.pop("population").grid.starts[-1]
+            blank_to_the_end = np.logical_and.accumulate(np.isnan(found[rate].value)[:, ::-1], axis=1)[:, ::-1]
+            for members, shorter in _shorter(ages, _kept(ages, blank_to_the_end & (ages.x > opens))):
+                message = f"{rate} is blank within the open age group, so that at {shorter.starts[-1]} serves there."
+                panel.note(message, who[members], rate)
+                for name, series in found.items():
+                    if series.ages == ages:
+                        panel.assign(name, who[members], _cut(series.take(members), shorter))

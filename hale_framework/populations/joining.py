@@ -7,8 +7,9 @@ import numpy as np
 from hale_framework.errors import InputError, listing
 from hale_framework.notes import Note
 from hale_framework.populations.alignment import align
-from hale_framework.populations.both_sexes import add_both_sexes
+from hale_framework.populations.both_sexes import add_both_sexes, add_completeness_of_both
 from hale_framework.populations.closing import close_tables
+from hale_framework.populations.completeness import settle_completeness, share_completeness
 from hale_framework.populations.keys import LOCATION, SEX, YEAR, Key, expand, match, replace, sort_key
 from hale_framework.populations.panel import Panel
 from hale_framework.populations.rows import Inputs
@@ -46,8 +47,15 @@ def join(inputs: Inputs, blocks: Blocks, defining: Sequence[str]) -> tuple[Panel
     sources = {measure: _attach(panel, measure, blocks[measure]) for measure in by_age}
     _check_denominators(inputs, panel, sources)
     _note_open_keys(panel, sources, defining)
+    corrects = any("completeness" in reading.table["measure"].cat.categories for reading in inputs.readings)
+    if corrects:
+        share_completeness(panel)
     align(panel)
     add_both_sexes(panel)
+    align(panel)  # what `both` was given may have other age groups than what it has gained
+    if corrects:
+        add_completeness_of_both(panel)
+        settle_completeness(panel)
     counted = panel.has(*defining)
     close_tables(panel)
     picked = [i for i, key in enumerate(panel.keys) if (key in given or counted[i]) and inputs.selection.picks(key)]
@@ -70,19 +78,20 @@ def _attach(panel: Panel, measure: str, blocks: Sequence[Block]) -> list[Key | N
 
 def _check_denominators(inputs: Inputs, panel: Panel, sources: Mapping[str, list[Key | None]]) -> None:
     """Deaths of men over the population of everybody would give a plausible, wrong table."""
-    for count in ("deaths", "yld", "yll"):
+    for count in ("deaths", "yld", "yll", "mx"):
         for counted, people in zip(sources.get(count, ()), sources.get("population", ()), strict=False):
             if counted is None or people is None or counted == people:
                 continue
             for position, name in enumerate(["sex", *inputs.by], start=SEX):
                 parts = {counted[position], people[position]}
-                if None in parts and parts - {None, "both"}:
+                # One rate may serve every part of a population, but one count may not.
+                if None in parts and parts - {None, "both"} and (count != "mx" or people[position] is None):
                     has, lacks = (count, "population") if people[position] is None else ("population", count)
                     raise InputError(f"{has} is given by {name}, but {lacks} is not.", f"Give {lacks} by {name} too.")
 
 
 def _note_open_keys(panel: Panel, sources: Mapping[str, list[Key | None]], defining: Sequence[str]) -> None:
-    for measure in defining:
+    for measure in dict.fromkeys([*defining, "population"]):
         found = [(i, key) for i, key in enumerate(sources.get(measure, ())) if key is not None and None in key]
         for position, name in enumerate(("location", "year", "sex")):
             who = [i for i, key in found if key[position] is None]

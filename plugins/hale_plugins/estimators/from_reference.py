@@ -48,7 +48,7 @@ class WhoIndirect(YldEstimator):
 
     name = "who-indirect"
     needs = ("reference_yld_rate", "reference_mx|reference_yll_rate")
-    uses = ("yll_rate", "population", "reference_population", "reference_completeness")
+    uses = ("yll_rate", "population", "completeness", "reference_population", "reference_completeness")
     citation = "Xi J et al. (2022). Biomed Environ Sci, doi:10.3967/bes2022.102."
     priority = 20
 
@@ -86,8 +86,8 @@ class WhoIndirect(YldEstimator):
         than ours. Between death rates the standard cancels out.
         """
         mx = ByAge(table.ages, table.mx)
-        has_own, has_theirs = data.complete("yll_rate"), data.complete("reference_yll_rate")
-        if has_own and has_theirs:
+        corrected = "completeness" in data or "reference_completeness" in data
+        if data.complete("yll_rate") and data.complete("reference_yll_rate") and not corrected:
             return data.by_age("yll_rate"), data.by_age("reference_yll_rate")
         if not data.complete("reference_mx"):
             return _years_lost(mx), data.by_age("reference_yll_rate")

@@ -6,6 +6,7 @@ import numpy as np
 from hale_framework import AgeGrid, Array, ByAge, Data, LifeTable, LifeTableMethod
 from hale_framework.ages import with_last
 from hale_plugins.life_tables import ax_rules
+from hale_plugins.life_tables.death_rates import with_drawn_deaths
 
 _PERMANYER = "Permanyer I, Villavicencio F, Trias-Llimós S (2023). Eur J Epidemiol 38:511-521."
 _ROUNDS = 12
@@ -43,7 +44,17 @@ def _given_or(data: Data, ages: AgeGrid, ex: Array, rule: Array) -> Array:
 
 
 @attrs.frozen
-class ExOnly(LifeTableMethod):
+class _FromColumns(LifeTableMethod):
+    def lacks(self, data: Data) -> str | None:
+        cure = "Make the table from deaths, mx or qx, or leave completeness out."
+        return super().lacks(data) or (f"a way to apply completeness. {cure}" if "completeness" in data else None)
+
+    def rebuild(self, data: Data, point: LifeTable) -> LifeTable:
+        return with_drawn_deaths(data, point)
+
+
+@attrs.frozen
+class ExOnly(_FromColumns):
     """From life expectancy by age alone. The table has exactly the given ex."""
 
     name = "ex-only"
@@ -58,11 +69,13 @@ class ExOnly(LifeTableMethod):
 
     def rebuild(self, data: Data, point: LifeTable) -> LifeTable:
         # A draw's qx may dip below 0. Leaving it keeps the drawn ex, and so the published interval.
-        return LifeTable.from_ex(point.ages, data["ex"], point.ax) if data.bounds("ex") else point
+        return (
+            LifeTable.from_ex(point.ages, data["ex"], point.ax) if data.bounds("ex") else super().rebuild(data, point)
+        )
 
 
 @attrs.frozen
-class QxEx(LifeTableMethod):
+class QxEx(_FromColumns):
     """From qx and ex, as GBD publishes them.
 
     a = (e − (e(x+n) + n)(1 − q)) / q
@@ -109,7 +122,7 @@ class QxEx(LifeTableMethod):
             return LifeTable.from_ex(point.ages, data.by_age("ex").at(point.ages.starts), point.ax)
         if data.bounds("qx"):
             return LifeTable(point.ages, with_last(self._columns(data)[1], 1.0), point.ax)
-        return point
+        return super().rebuild(data, point)
 
     def _columns(self, data: Data) -> tuple[AgeGrid, Array, Array]:
         """The shared grid, qx of its closed groups, and ex."""
@@ -121,7 +134,7 @@ class QxEx(LifeTableMethod):
 
 
 @attrs.frozen
-class Published(LifeTableMethod):
+class Published(_FromColumns):
     """From lx and Lx as given, on any radix."""
 
     name = "published"
@@ -149,7 +162,3 @@ class Published(LifeTableMethod):
         )
         ax = np.clip(np.where(dx > 0, lived / np.where(dx > 0, dx, 1), n / 2), 0, n)
         return LifeTable(ages, with_last(dx / lx[..., :-1], 1.0), with_last(ax, Lx[..., -1:] / lx[..., -1:]))
-
-    def rebuild(self, data: Data, point: LifeTable) -> LifeTable:
-        """Bounds of lx and Lx, drawn apart, would not make a life table."""
-        return point

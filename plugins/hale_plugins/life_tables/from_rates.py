@@ -8,6 +8,7 @@ import numpy as np
 from hale_framework import AgeGrid, Array, Data, LifeTable, LifeTableMethod
 from hale_framework.ages import with_last
 from hale_plugins.life_tables import ax_rules, kannisto
+from hale_plugins.life_tables.death_rates import DeathRates, given_rates, probabilities, with_drawn_deaths
 
 #: A fixed count, so that a population's table never depends on the others in its batch.
 ROUNDS = 8
@@ -33,15 +34,36 @@ class FromRates(LifeTableMethod):
         return self._table(data, None)
 
     def rebuild(self, data: Data, point: LifeTable) -> LifeTable:
+        if (
+            ("qx" in data or "ax" in data)
+            and not data.bounds("qx")
+            and "completeness" not in data
+            and given_rates(data)
+        ):
+            return with_drawn_deaths(data, point)  # what is given would override the drawn deaths
         return self._table(data, point.ax[..., :-1])
 
     def _table(self, data: Data, held_ax: Array | None) -> LifeTable:
-        ages, mx, exposure = self._rates(data)
+        given = given_rates(data)
+        ages, mx, exposure = given or DeathRates(data.ages("qx"), self._rates_from_probabilities(data), None)
         given_qx, given_ax = data.on("qx", ages)[..., :-1], data.on("ax", ages)
         last_ax, given_ax = given_ax[..., -1:], given_ax[..., :-1]
-        has_end = data.complete("mx") or exposure is not None
+        if "completeness" in data:
+            completeness = data.on("completeness", ages)
+            data.skip(
+                "completeness has other age groups than the mortality data. Give it for the same.",
+                np.isnan(completeness),
+            )
+            data.note("Deaths were divided by their completeness, the share that is registered.")
+            mx, last_ax = mx / completeness, last_ax * (np.nan if given else completeness[..., -1:])
+            # A whole column of qx is of the registered deaths too. A few values are taken for better knowledge.
+            if data.complete("qx"):
+                given_qx = given_qx * np.nan
+            data.note("The qx given for some ages was not corrected for completeness.", ~np.isnan(given_qx))
+        if len(ages) == 1 and ages.starts[0] < 50:
+            data.note("With one death rate for all ages, le is just 1/rate: NOT a life expectancy. Give rates by age.")
         wanted = self.closure == "kannisto" and ages.starts[-1] < kannisto.LAST_AGE
-        if wanted or not (has_end or np.isfinite(last_ax).all()):
+        if wanted or not (given or np.isfinite(last_ax).all()):
             if self.closure != "kannisto":
                 data.note("qx says nothing of the open age group, so the table was closed by Kannisto's law.")
             ages, mx = _extended(data, ages, mx, exposure)
@@ -50,35 +72,11 @@ class FromRates(LifeTableMethod):
             open_ex: Array = 1 / mx[..., -1:]
         else:
             open_ex = np.where(last_ax > 0, last_ax, 1 / mx[..., -1:])
-            differs = has_end and np.abs(open_ex * mx[..., -1:] - 1) > 0.01
+            differs = given is not None and np.abs(open_ex * mx[..., -1:] - 1) > 0.01
             data.note("The open group was closed with its given ax, which is not 1/mx.", differs)
         ax = np.where(np.isnan(given_ax), self.rule(mx, ages, data.sex), given_ax) if held_ax is None else held_ax
-        n, m = ages.n[:-1], mx[..., :-1]
-        qx = np.where(np.isnan(given_qx), n * m / (1 + (n - ax) * m), given_qx)
-        if (certain := np.isnan(given_qx) & (qx >= 1)).any():
-            data.note(
-                "A death rate is so high that qx would reach 1, so a constant hazard was used in its group.", certain
-            )
-            qx, ax = (np.where(certain, -np.expm1(-n * m), qx), np.where(certain, ax_rules.constant_hazard(m, n), ax))
-        return LifeTable(ages, with_last(qx, 1.0), with_last(ax, open_ex))
-
-    def _rates(self, data: Data) -> tuple[AgeGrid, Array, Array | None]:
-        """The grid, the death rates and, if there are counts, the exposures."""
-        exposure = None
-        mx: Array
-        if data.complete("deaths") and data.complete("population"):
-            ages, exposure = data.ages("deaths"), data["population"]
-            mx = data["deaths"] / exposure
-        elif data.complete("mx"):
-            ages, mx = data.ages("mx"), data["mx"]
-        else:
-            data.note("completeness corrects deaths and mx. It was not applied to qx.", "completeness" in data)
-            return data.ages("qx"), self._rates_from_probabilities(data), None
-        if "completeness" in data:
-            completeness = np.nan_to_num(data.on("completeness", ages), nan=1)
-            data.note("Deaths were divided by their completeness, the share that is registered.", completeness != 1)
-            mx = mx / completeness
-        return ages, mx, exposure
+        qx, ax = probabilities(data, ages.n[:-1], mx[..., :-1], ax, np.isnan(given_qx))
+        return LifeTable(ages, with_last(np.where(np.isnan(given_qx), qx, given_qx), 1.0), with_last(ax, open_ex))
 
     def _rates_from_probabilities(self, data: Data) -> Array:
         ages = data.ages("qx")

@@ -102,7 +102,8 @@ def _rate_errors(pipeline: Pipeline) -> tuple[Array, Array]:
     if estimator.needs_life_table:
         data.note(f"analytic leaves out how {estimator.name}'s rates vary with deaths. Use --sampler monte-carlo.")
     sampling, modelled = np.zeros(rates.shape), []
-    if "prevalence" in read and "sample_size" in data and not data.bounds("prevalence"):
+    if "prevalence" in read and "sample_size" in data:
+        del read["prevalence"]  # its sample size says more than any bounds
         size = data.on("sample_size", point.rates.ages)
         data.note(NO_SAMPLE_SIZE, ~(size >= 1))
         # Jagger et al. take the combined prevalence here, and no sampling error for those in institutions.

@@ -38,9 +38,14 @@ class MonteCarlo(Sampler):
 
         @cache
         def redraw(name: str) -> Array | None:
-            if name == "prevalence" and "sample_size" in data and not data.bounds(name):
+            if name == "prevalence" and "sample_size" in data:
                 return _survey(data, streams)
             if data.bounds(name):
+                data.note(
+                    f"The bounds of {name} were taken for a model's error, which moves all ages together. If they are "
+                    "sampling errors, use --sampler monte-carlo:age_correlation=0.",
+                    name in ("deaths", "prevalence") and self.age_correlation == 1,
+                )
                 return within_bounds(data, name, self.errors(streams, name, data[name].shape[-1]))
             if name == "deaths":
                 # A gamma has the Poisson's mean and variance, takes fractional counts, and never empties
