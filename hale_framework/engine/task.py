@@ -134,9 +134,10 @@ def _set_percentiles(
         if name in values:
             lower, upper = percentiles(draws.values, level)
             broken = np.isnan(lower).any(axis=1)
-            if name in ("le", "hale", "gap") and values[name].baseline is None:
+            if values[name].baseline is None:
                 # At an age that no uncertain input reaches, a width of 0 would claim certainty.
-                lower, upper = (np.where(upper - lower > checks.SLACK, end, np.nan) for end in (lower, upper))
+                unreached = (upper - lower <= checks.SLACK * upper) & (upper > checks.SLACK)
+                lower, upper = (np.where(unreached, np.nan, end) for end in (lower, upper))
             values[name].set_bounds(rows, draws.ages.starts, lower, upper)
             if broken.any():
                 message = f"Some draws of {name} are not finite, so it has no interval at some ages."

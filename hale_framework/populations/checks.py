@@ -54,10 +54,13 @@ def without_repeats(inputs: Inputs, rows: Rows) -> Rows:
     harmless = blank | (other_file & same)
     if not harmless.all():
         position = again[np.argmin(harmless)]
+        cure = "Remove one. If another column tells them apart, name it with --by."
+        if len(inputs.periods[inputs.keys[rows.key[position]]]) > 1:
+            cure = "Periods stand at their middle year, so those that share one must be run apart."
         raise InputError(
             f"Duplicate rows: {rows.measure} is {rows.value[position - 1]:g} in {inputs.locate(rows, position - 1)} "
             f"and {rows.value[position]:g} in {inputs.locate(rows, position)}.",
-            "Remove one. If another column tells them apart, name it with --by.",
+            cure,
         )
     group = np.ones(len(rows.key), bool)
     group[again] = False

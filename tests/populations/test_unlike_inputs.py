@@ -147,3 +147,20 @@ def test_an_age_that_no_bounds_reach_has_no_interval():
     frame = spreadsheet("ex")[["age", "ex"]]
     frame.loc[0, ["ex_lower", "ex_upper"]] = frame["ex"][0] - 0.1, frame["ex"][0] + 0.1
     assert rows(hale.run(frame), "le").dropna(subset="lower")["age"].tolist() == [0]
+
+
+def test_a_filler_ax_does_not_close_the_table():
+    assert run(counts(ax=[0.1, 2, *[2.5] * (len(AGES) - 2)])).life_tables["ex"].iloc[-1] == approx(
+        1 / death_rates()[-1]
+    )
+
+
+def test_single_ages_that_just_stop_are_not_taken_for_an_open_group_unnoticed():
+    whole = counts(ages=list(range(86)))
+    assert "everybody older" in told(run(whole[:80]))
+    assert "everybody older" not in told(run(whole))
+
+
+def test_a_year_and_a_period_around_it_are_told_apart_from_other_duplicates():
+    with pytest.raises(hale.InputError, match="middle year"):
+        run(counts(year="2019"), counts(year="2018-2020", level=2))

@@ -60,8 +60,11 @@ class FromRates(LifeTableMethod):
             if data.complete("qx"):
                 given_qx = given_qx * np.nan
             data.note("The qx given for some ages was not corrected for completeness.", ~np.isnan(given_qx))
-        if len(ages) == 1 and ages.starts[0] < 50:
-            data.note("With one death rate for all ages, le is just 1/rate: NOT a life expectancy. Give rates by age.")
+        if given:
+            _doubt_open_group(data, ages, mx, self.closure)
+            filler = (last_ax == given_ax[..., -1:]).any(axis=-1, keepdims=True)
+            data.note("The open group's ax only repeats the one before it, so 1/mx was used in its place.", filler)
+            last_ax = np.where(filler, np.nan, last_ax)
         wanted = self.closure == "kannisto" and ages.starts[-1] < kannisto.LAST_AGE
         if wanted or not (given or np.isfinite(last_ax).all()):
             if self.closure != "kannisto":
@@ -90,6 +93,18 @@ class FromRates(LifeTableMethod):
             mx = with_last(closed, closed[..., -1:] * np.exp(0.095 * n[-1]))
             ax = np.where(np.isnan(given), self.rule(mx, ages, data.sex), given)
         return mx
+
+
+def _doubt_open_group(data: Data, ages: AgeGrid, mx: Array, closure: str) -> None:
+    if len(ages) == 1:
+        message = "With one death rate for all ages, le is just 1/rate: NOT a life expectancy. Give rates by age."
+        data.note(message, ages.starts[0] < 50)
+    elif ages.n[-2] == 1 and ages.starts[-1] < 95 and closure != "kannisto":
+        data.note(
+            f"Age {ages.starts[-1]} was taken to hold everybody older too, but its death rate is like a single year's. "
+            "If the older ages are missing, add them or use closure=kannisto: life expectancy is too long without.",
+            mx[..., -1] < 1.15 * mx[..., -2],
+        )
 
 
 def _joined(first: Array, second: Array) -> Array:
