@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from enum import Enum
 from typing import NamedTuple
 
-from hale_framework.reading.words import UNKNOWN, plain, squash
+from hale_framework.reading.words import UNKNOWN, plain, squash, unmarked
 
 OLDEST = 130
 
@@ -45,13 +45,15 @@ _TOTAL = re.compile(
 )
 _NUMBER = r"(\d+(?:\.\d+)?)"
 _NOISE = re.compile(
-    r"\b(?:aged?s?|group|of age|old|from|at)\b|(?<![a-z])(?:years?|yrs?|y|ans?|años?|anos?|jahren?)(?![a-z])\.?"
+    r"\b(?:aged?s?|group|of age|old|from|at)\b|^de "
+    r"|(?<![a-z])(?:years?|yrs?|y|ans?|años?|anos?|jahr(?:en?)?)(?![a-z])\.?"
     r"|周?[岁歳]组?|^'|\*+$"
 )
 _OPEN = (
     r"\+|plus|(?:and|or|&) ?(?:over|older|above|more|up|upwards|\+)|over|[及或]?以上|et plus|ou plus|und (?:mehr|älter)"
-    r"|[yo] m[aá]s|- ?(?:inf|w|ω|\+)"
+    r"|(?:[yo] )?m[aá]s|- ?(?:inf|w|ω|\+)"
 )
+_UNDER = "<|under|below|less than|unter|moins d[e'’]|meno(?:s|r|res) de|不满|不足|小于|u"
 _TO = r"(?:-+|~|to|through|à|a|bis|至|到|_|\.\.)"
 _MONTHS = {
     **{name.lower(): number for number, name in enumerate(calendar.month_abbr) if name},
@@ -63,7 +65,10 @@ _DATE_LIKE = ((1, 4), (5, 9), (10, 14), (5, 14), (10, 19), (1, 14), (2, 4), (1, 
 
 def parse_age(label: str) -> Group | NoGroup | None:
     """What one label means. None if it is not understood."""
-    text = plain(label).lower()
+    text = unmarked(plain(label)).lower()
+    # `="1-4"` keeps Excel from making a date of it, and brackets are only decoration.
+    if found := re.fullmatch(r'="(.*)"|\(([^(),;]*)\)|\[([^][,;]*)\]|infants? \((.*)\)', text):
+        text = found[found.lastindex or 0]
     word = squash(text)
     if word in _NAMED:
         return _NAMED[word]
@@ -116,11 +121,11 @@ def _in_years(text: str) -> Group | None:
         return Group(float(found[1]), float(found[2]))
     if found := re.fullmatch(rf"\[{_NUMBER} ?[,;-] ?(\d+|inf) ?[)\[]", text):
         return Group(float(found[1]), float(found[2]))
-    if found := re.fullmatch(rf"\[?(\d+) ?{_TO} ?(\d+)\]?", text):
+    if found := re.fullmatch(rf"\[?(\d+) ?(?:{_TO}|,(?=.*\])) ?(\d+)\]?", text):
         start, last = float(found[1]), float(found[2])
         return Group(start, math.inf) if last >= 120 and last - start > 5 else Group(start, last + 1, "range")
-    if found := re.fullmatch(r"(?:<|under|below|less than|unter|moins d[e']|不满|不足|小于|u) ?(\d+|one|five)", text):
-        return Group(0, float({"one": 1, "five": 5}.get(found[1], found[1])))
+    if found := re.fullmatch(rf"(?:{_UNDER}) ?(\d+|one|un|five)", text):
+        return Group(0, float({"one": 1, "un": 1, "five": 5}.get(found[1], found[1])))
     if found := re.fullmatch(r"(\d+) ?以下", text):
         return Group(0, float(found[1]))
     if found := re.fullmatch(r"(?:<=|≤) ?(\d+)|(\d+) ?(?:(?:and|or) (?:under|younger|less)|及以下)", text):

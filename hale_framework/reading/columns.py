@@ -13,7 +13,7 @@ from hale_datasets.locations import find_location
 from hale_framework.errors import InputError, listing
 from hale_framework.reading import words
 from hale_framework.reading.ages import Group, parse_age
-from hale_framework.reading.headings import JOINT, Heading, parse_heading
+from hale_framework.reading.headings import JOINT, Heading, among_ages, is_total_of_years, parse_heading
 from hale_framework.reading.labels import first_row, labels, present, texts
 from hale_framework.reading.numbers import is_number, parse_number, split_interval
 from hale_framework.reading.periods import parse_period
@@ -68,10 +68,11 @@ def assign_roles(table: pd.DataFrame, source: Source) -> Roles:
     roles = Roles()
     candidates: dict[str, list[Column]] = {}
     stated = set()
+    ages = among_ages(list(map(str, table.columns)))
     for at, header in enumerate(map(str, table.columns)):
         source._journal.headers.append(header)
         heading = mapped(header, source)
-        column = Column(at, heading or parse_heading(header), table.iloc[:, at])
+        column = Column(at, heading or ages.get(header) or parse_heading(header), table.iloc[:, at])
         if header == "x" and not heading and not _is_life_table(table):
             column = column.meaning(key="", measure="x")
         key = column.heading.key
@@ -240,7 +241,8 @@ def _settle(roles: Roles, source: Source) -> list[Column]:
             column = column.meaning(sex="")
         if heading.measure == "rate" and "deaths" in stems:
             column = column.meaning(measure="mx", known=True)
-        if heading.measure and not heading.known and (long or _counts_rows(column) or _is_blank(column)):
+        spare = heading.measure and not heading.known and (long or _counts_rows(column) or _is_blank(column))
+        if spare or is_total_of_years(heading, headings):
             roles.others.append(column)
         else:
             settled.append(column)

@@ -14,7 +14,20 @@ from hale_framework.reading.source import Source
 from hale_framework.reading.units import Unit, take_unit
 
 _SHARES = ("prevalence", "institutionalised")
+_ONE_CAUSE = re.compile(
+    r"(?i)\b(?:deaths?|mortality)(?: rates?)? (?:from|due to|attributable to) (?!all|any|the|\d)"
+    r"|(?:cancer|suicide|maternal|covid(?:-19)?) (?:deaths?|mortality)|(?:癌|肿瘤|病|伤害)死亡"
+)
 _RATES = (*words.RATES.values(), "qx")
+
+
+def _clauses(line: str) -> list[str]:
+    """The parts of a line that can each state a unit. Commas part them only if there are several units."""
+    clauses = []
+    for clause in re.split(r"[;；、]|\. ", line):
+        parts = re.split(r", (?=\D)|，| and ", clause)
+        clauses += parts if sum(bool(take_unit(part)[0]) for part in parts) > 1 else [clause]
+    return clauses
 
 
 @attrs.frozen
@@ -63,6 +76,8 @@ class Context:
         """What columns such as `Male` or `2019` hold."""
         for where, text in self._texts():
             found = quantities_in(text)
+            if found and re.search(r"(?i)\b(ratios?|changes? in|differences? in|excess)\b", text):
+                break
             if len(found) == 1:
                 self.source.note(f"The numbers were read as {min(found)}, going by the {where}.")
                 return found.pop()
@@ -73,15 +88,23 @@ class Context:
             'Put it in the header, as in `deaths_male`, or give `constants = { measure = "deaths" }` in a study file.',
         )
 
+    def warn_of_one_cause(self) -> None:
+        """A title is too loose to refuse a table by, but `Deaths from cancer` must not pass unremarked."""
+        for title in self.titles:
+            if _ONE_CAUSE.search(title):
+                self.source.note(f"The title, {title[:80]!r}, suggests one cause. Life tables need all causes.")
+
     def unit(self, measure: str, measures: set[str], alone: bool) -> Unit | None:
         """The unit that the titles or footnotes give a quantity whose header has none."""
         found = set()
         for line in (*self.titles, *self.footnotes, self.sheet):
-            for clause in re.split(r"[;；、]|\. ", line):
+            for clause in _clauses(line):
                 unit, rest = take_unit(re.sub(r"\d ?%", "", clause))
                 if unit and self._applies(unit, rest, measure, measures, alone, line in self.footnotes):
                     found.add(unit)
-        if len(found) > 1:
+        # `单位：人、万人` lists units without saying whose they are.
+        listed = any(re.search(r"[:：、,，] ?人 ?(?:[、,，]|$)", line) for line in self.titles)
+        if len(found) > 1 or (listed and any(not unit.relative for unit in found)):
             raise self._unclear(measure)
         return found.pop() if found else None
 
@@ -92,6 +115,10 @@ class Context:
         if unit.relative:
             named |= {words.RATES[name] for name in named if name in words.RATES}
             if unit.per == 100:
+                if measure in ("deaths", "population"):
+                    return alone and not foot and not re.search(r"(?i)sample|抽样", rest)
+                if measure not in (*_SHARES, *words.COUNTS, *words.YEARS, *_RATES):
+                    return named == {measure} and terse
                 return measure in _SHARES and (measure in named or terse or not foot)
             if measure in words.RATES:
                 return alone and not foot

@@ -18,7 +18,9 @@ from hale_framework.reading.text import Text
 
 _DAMAGE = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, RuntimeError, NotImplementedError)
 #: What travels with data in an archive, and is not worth a note.
-_PACKAGING = re.compile(r"(^|/)(__MACOSX/|\.|~\$|citation[^/]*$|readme[^/]*$)", flags=re.IGNORECASE)
+_PACKAGING = re.compile(
+    r"(^|/)(__MACOSX/|\.|~\$|citation[^/]*$|readme[^/]*$)|\.(pdf|docx?|png|jpe?g)$", flags=re.IGNORECASE
+)
 
 
 def locate(name: str, scratch: Path) -> Path:

@@ -1,15 +1,17 @@
 """What one header says: a key, or a quantity with perhaps a sex, a year, an age, a bound and a unit."""
 
 import re
+from collections import Counter
+from collections.abc import Sequence
 from functools import lru_cache
 
 import attrs
 
 from hale_framework.reading import words
-from hale_framework.reading.ages import Group, parse_age
+from hale_framework.reading.ages import Group, NoGroup, parse_age
 from hale_framework.reading.periods import IN_TEXT, parse_period
 from hale_framework.reading.units import Unit, take_unit
-from hale_framework.reading.words import fold, identifier, plain, squash
+from hale_framework.reading.words import fold, identifier, plain, squash, unmarked
 
 #: What joins the cells of stacked header rows.
 JOINT = " | "
@@ -26,7 +28,7 @@ _SEX = re.compile(
 _AT_AGE = re.compile(r"\bat (?:age )?(birth|\d+)\b|^(?:e|le|hale|hle) ?(\d{1,2})$|^(出生)时?|^(\d+)岁(?=.*寿命)")
 _FILLER = re.compile(
     r"\b(?:(?:number|no|num|n|count) of|number|num|counts?|all causes?|age specific|(?:in )?years$|yrs|value|val"
-    r"|estimates?|estimated|in absolute value|n)\b| [人岁年]$"
+    r"|estimates?|estimated|in absolute value|per year|n)\b| [人岁年例]$"
 )
 #: A life-table symbol that explains a name or is explained: `Death rate (mx)`, `nqx - ...`, `... q(x,n)`.
 _SYMBOL = re.compile(r"(?:^|\(|\| )(n?[mMqalLedTp]x)(?:\)$|$| - |: )| ([mqalLedTpS]\(x)(?:, ?n)?\)")
@@ -55,7 +57,7 @@ class Heading:
 @lru_cache(maxsize=4096)
 def parse_heading(text: str) -> Heading:
     """The meaning of a header, or of a label in a `measure` column."""
-    parts = [part for part in text.split(JOINT) if part]
+    parts = [unmarked(part) for part in text.split(JOINT) if part]
     if len(parts) > 1 and squash(parts[-1]) in ("years", "yrs", "persons", "people") and _has_unit_row(parts):
         parts.pop()
     if key := _key(parts):
@@ -63,7 +65,7 @@ def parse_heading(text: str) -> Heading:
     facets: dict[str, str] = {}
     unit, rest = None, []
     for part in parts:
-        stated, part = take_unit(_LEVEL.sub(" ", part))
+        stated, part = take_unit(_LEVEL.sub(" ", f"({part})" if part in ("万", "千") else part))
         unit = stated or unit
         if squash(part) in words.SEXES:
             facets["sex"] = words.SEXES[squash(part)]
@@ -92,6 +94,28 @@ def parse_heading(text: str) -> Heading:
         return Heading(text, measure=identifier(text), whole=identifier(text))
     whole = identifier(name)
     return attrs.evolve(heading, measure=identifier(stem) if inner else whole, whole=whole if inner else "")
+
+
+def among_ages(headers: Sequence[str]) -> dict[str, Heading]:
+    """The headers that are ages only because their neighbours are: `Total`, and `1-4` turned into a date."""
+    split = {header: header.rpartition(JOINT) for header in headers}
+    ages = Counter(above for header, (above, _, last) in split.items() if last and parse_heading(header).age == last)
+    found = {}
+    for header, (above, joint, last) in split.items():
+        group = parse_age(last) if ages[above] > 1 else None
+        if isinstance(group, NoGroup) or (group and group.form == "date"):
+            found[header] = attrs.evolve(parse_heading(f"{above}{joint}0-4"), text=header, age=last)
+    return found
+
+
+def is_total_of_years(heading: Heading, others: Sequence[Heading]) -> bool:
+    """Whether a header is the `Total` that stands beside `2019` and `2020`."""
+    above, _, last = heading.text.rpartition(JOINT)
+    if heading.year or parse_age(last) is not NoGroup.TOTAL:
+        return False
+    return (
+        sum(bool(other.year) and other.text == f"{above}{JOINT if above else ''}{other.year}" for other in others) > 1
+    )
 
 
 def quantities_in(text: str) -> set[str]:

@@ -53,6 +53,10 @@ def read_keys(roles: Roles, index: pd.Index, blocks: dict[str, pd.Categorical], 
         _tell_namesakes_apart(keys, roles, context)
     if "period" in keys:
         keys["year"] = combine(keys.pop("period"), keys["year"], lambda p, year: p if parse_period(p) else year)
+    if (scales := keys.pop("scale", None)) is not None:
+        keys["unit"] = combine(keys.get("unit", constant("", len(index))), scales, _scaled_unit)
+    if (ends := keys.pop("year_end", None)) is not None:
+        keys["year"] = combine(keys.get("year", ends), ends, _year_range)
     if (ends := keys.pop("age_end", None)) is not None and "age" in keys:
         keys["age"] = combine(keys["age"], ends, _age_range)
     for key, headings in blocks.items():
@@ -113,6 +117,17 @@ def _tell_namesakes_apart(keys: dict[str, pd.Categorical], roles: Roles, context
     if renamed:
         keys["location"] = relabel(pairs, lambda pair: renamed.get(pair, pair.rpartition("\x1f")[0]))
         context.source.note(f"Places that share a name with another were given their ID: {listing(renamed.values())}.")
+
+
+def _scaled_unit(unit: str, scale: str) -> str:
+    """Statistics offices give the multiple in a column of its own, as a word or a power of ten."""
+    if squash(scale) in ("", "0", "units"):
+        return unit
+    return f"{unit} in 10^{scale}" if scale.isdecimal() else f"{unit} {scale}"
+
+
+def _year_range(start: str, end: str) -> str:
+    return f"{start}-{end}" if start.isdecimal() and end.isdecimal() else start
 
 
 def _age_range(start: str, end: str) -> str:

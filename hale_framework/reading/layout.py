@@ -86,6 +86,8 @@ def _first_data_row(head: list[list[str]], filled: list[int]) -> int | None:
         keyed = any(h.key not in ("", "id", "derived") for h in headings)
         groups = sum(isinstance(parse_age(cell), Group) for cell in cells if cell not in numbers)
         only_years = all(map(parse_period, numbers))
+        if numbers and at and _is_record(row, head[at - 1]):
+            return at
         if below_header:
             opens = next(index for index, cell in enumerate(row) if cell) <= opening
             continues = groups > 2 or (only_years and (not opens or keyed))
@@ -98,6 +100,16 @@ def _first_data_row(head: list[list[str]], filled: list[int]) -> int | None:
             taken = [index for index, cell in enumerate(row) if cell]
             below_header, opening, closing = True, taken[0], taken[-1]
     return None
+
+
+def _is_record(row: list[str], above: list[str]) -> bool:
+    """Whether a row is data though it has cells such as `YEAR` or `SEX`: a whole row of names is above it, and
+    its numbers stand among its words, where the ages or years of a header would follow them."""
+    names = [cell for cell in above if cell]
+    if len(set(names)) < max(5, len(names), sum(map(bool, row))) or any(map(is_number, names)):
+        return False
+    kinds = "".join("n" if is_number(cell) else "" if parse_age(cell) else "w" for cell in row if cell)
+    return bool(row[0]) and "nw" in kinds and any(is_number(cell) and not parse_period(cell) for cell in row)
 
 
 def _is_complete(headers: list[str], used: list[bool]) -> bool:
@@ -121,6 +133,8 @@ def _qualifies(row: list[str], left: int) -> bool:
 def _join(rows: list[list[str]]) -> list[str]:
     """One header for each column. A cell of an upper row spans the empty cells to its right."""
     columns = [list(cells) for cells in zip_longest(*rows, fillvalue="")]
+    if len(rows) > 1:
+        _move_centred_captions(columns)
     for at in range(1, len(columns)):
         before, cells = columns[at - 1], columns[at]
         for level in range(len(rows) - 1):
@@ -128,6 +142,24 @@ def _join(rows: list[list[str]]) -> list[str]:
             if not cells[level] and any(cells[level + 1 :]) and cells[:level] == before[:level] and spans:
                 cells[level] = before[level]
     return [JOINT.join(dict.fromkeys(filter(None, cells))) for cells in columns]
+
+
+def _move_centred_captions(columns: list[list[str]]) -> None:
+    """Over `Total, Male, Female, Total, Male, Female`, a caption typed in the middle covers its three."""
+    below = [cells[-1] for cells in columns]
+    starts = next(
+        ([at for at, x in enumerate(below) if x == cell] for cell in below if cell and below.count(cell) > 1), []
+    )
+    if not starts:
+        return
+    width = starts[1] - starts[0]
+    runs = [columns[at : at + width] for at in starts]
+    shapes = {tuple((bool(cells[-2]), cells[-1]) for cells in run) for run in runs}
+    captions = [at for at, cells in enumerate(runs[0]) if cells[-2]]
+    spanned = starts[0] and columns[starts[0] - 1][-2] and not parse_heading(columns[starts[0] - 1][-2]).key
+    if len(shapes) == 1 and width == 3 and captions == [1] and all(below[starts[0] : starts[1]]) and not spanned:
+        for run in runs:
+            run[0][-2], run[1][-2] = run[1][-2], ""
 
 
 def to_frame(name: str, layout: Layout, body: Iterable[Sequence[str]], delimiter: str = "") -> pd.DataFrame:

@@ -9,8 +9,9 @@ from hale_framework.reading import words
 from hale_framework.reading.columns import Column, mapped
 from hale_framework.reading.context import Context
 from hale_framework.reading.headings import Heading, parse_heading
+from hale_framework.reading.reader import NothingToRead
 from hale_framework.reading.source import Source
-from hale_framework.reading.units import Unit, stated_unit, take_unit
+from hale_framework.reading.units import PERCENT, Unit, stated_unit
 from hale_framework.reading.words import identifier, squash
 
 
@@ -70,10 +71,15 @@ def meaning(column: Heading, label: str, unit_label: str, context: Context) -> H
             age=column.age or own.age,
             unit=own.unit or column.unit,
         )
-    unit = heading.unit or (take_unit(unit_label)[0] if not (column.measure and label) else None)
-    if not unit and squash(unit_label) in ("rate", "率") and heading.measure in words.RATES:
-        unit = Unit(relative=True)
-    return attrs.evolve(heading, unit=unit)
+    if heading.unit or not unit_label or (column.measure and label):
+        return heading
+    unit = stated_unit(unit_label)
+    if squash(unit_label) in ("rate", "率"):
+        unit = Unit(relative=True) if heading.measure in words.RATES else None
+    elif not unit and heading.known:
+        context.source.note(f"The unit {unit_label!r} of {heading.measure} is not known, and nothing was converted.")
+    # `Number` in a cell leaves room for `in thousands` in the title.
+    return attrs.evolve(heading, unit=None if unit == Unit() else unit)
 
 
 def _of_label(label: str, source: Source) -> Heading:
@@ -107,6 +113,11 @@ def with_units(headings: list[Heading], context: Context) -> list[Heading]:
                 unit = stated_unit(text)
         if measure and not unit:
             unit = context.unit(measure, measures, alone=len(measures) == 1)
+            if unit == PERCENT and measure in words.COUNTS:
+                raise NothingToRead(
+                    f"The title of {context.name} says that its {measure} figures are percentages, and not counts.",
+                    f'Give the counts. If they are counts, say `units = {{ {measure} = "persons" }}` in a study file.',
+                )
         if unit and unit.relative:
             measure = words.RATES.get(measure, measure)
             if measure in ("lx", "Lx"):

@@ -12,7 +12,7 @@ _SUPPRESSED = re.compile(
     r"|not (?:applicable|available)|#(?:div/0!|value!|ref!|num!|name\?)|缺失|不详|无"
 )
 _FOOTNOTE = re.compile(r"(?<=[\d%])\s*(?:[*†‡]+|\[\w\]|\((?:[a-z]|unreliable)\))$")
-_INTERVAL = re.compile(r"(.+?) ?[\[(] ?([\d.,]+?) ?(?:-|to|;|, ) ?([\d.,]+) ?[\])]")
+_INTERVAL = re.compile(r"(.+?) ?[\[(] ?([\d.,]+?)[%‰]? ?(?:-|~|to|;|, |(?<=\.\d),|(?<=\.\d\d),) ?([\d.,]+)[%‰]? ?[\])]")
 _SHAPE = re.compile(r"([-+]?)([\d.,' ]*\d[.,]?)(e[-+]?\d+)? ?([%‰]?)")
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,' ])(?:\d{2,3}\1)*\d{3}")
@@ -64,5 +64,9 @@ def is_number(cell: str) -> bool:
 
 def split_interval(cell: str) -> tuple[str, str, str]:
     """The value and the bounds in a cell such as `71.0 [70.1-72.0]`. Any other cell is all value."""
-    found = _INTERVAL.fullmatch(plain(cell)) if cell.endswith((")", "]")) else None
-    return (found[1], found[2], found[3]) if found else (cell, "", "")
+    found = _INTERVAL.fullmatch(plain(cell)) if cell.endswith((")", "]", "）")) else None
+    if not found:
+        return cell, "", ""
+    # The value's % holds for its bounds too.
+    sign = next((sign for sign in "%‰" if sign in cell), "")
+    return found[1].rstrip("%‰ ") + sign, found[2] + sign, found[3] + sign

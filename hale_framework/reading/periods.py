@@ -6,6 +6,7 @@ from typing import NamedTuple
 from hale_framework.reading.words import plain
 
 _YEAR = r"(1[5-9]\d\d|2[0-2]\d\d)"
+_MONTH = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 #: A year or a period inside a longer text.
 IN_TEXT = re.compile(rf"(?<![\d.]){_YEAR}(?: ?(?:-|to|/) ?(?:\d{{4}}|\d\d))?(?!\d)")
 
@@ -19,7 +20,9 @@ class Period(NamedTuple):
 
 def parse_period(label: str, in_cell: bool = False) -> Period | None:
     """None if the label is neither a year, a period nor a date. `in_cell` says that it is in a column of years."""
-    text = re.sub(r"^(?:x|yr?|year|fy|cy|mid|')[ _-]?|年度?(?!\d)|\s*[(\[].*[)\]]$|\*+$", "", plain(label).lower())
+    text = re.sub(
+        r"^(?:x|yr?|year|fy|cy|mid|census|')[ _-]?|年度?(?!\d)|\s*[(\[].*[)\]]$|\*+$", "", plain(label).lower()
+    )
     # A number format may have put a thousands separator into the year.
     text = re.sub(r"^([12])[,. ](\d{3})$", r"\1\2", text) if in_cell else text
     if found := re.fullmatch(rf"{_YEAR}(?:[.,]\d| ?[pre])?", text.strip()):
@@ -33,5 +36,7 @@ def parse_period(label: str, in_cell: bool = False) -> Period | None:
             return None
         return Period((first + last) // 2, f"{first}-{last}" if last > first else "")
     date = rf"{_YEAR}[-/.年]\d\d?[-/.月]\d\d?日?(?:[ t][\d:.z+-]+)?|\d\d?[-/.]\d\d?[-/.]{_YEAR}"
+    if in_cell and (found := re.fullmatch(rf"\d\d?[ -](?:{_MONTH})[a-z]*[ -]{_YEAR}", text)):
+        return Period(int(found[1]))
     found = re.fullmatch(date, text)
     return Period(int(found[1] or found[2])) if found else None

@@ -7,14 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from hale_datasets.locations import find_location
 from hale_framework.errors import listing
 from hale_framework.reading import words
 from hale_framework.reading.ages import Group, parse_age
+from hale_framework.reading.blocks import block_labels, check_repeated_headers, first_label
 from hale_framework.reading.headings import JOINT, parse_heading
 from hale_framework.reading.labels import Mask, cell_text, from_codes, labels, where
 from hale_framework.reading.numbers import is_number
-from hale_framework.reading.periods import parse_period
 from hale_framework.reading.source import Source
 
 _FOOTNOTE = re.compile(
@@ -28,7 +27,7 @@ _TOTAL = re.compile("(grand)?totals?|sum|[总合]计")
 class Body(NamedTuple):
     table: pd.DataFrame
     footnotes: list[str]
-    #: A key → each row's label under the headings of blocks, such as `Males`; empty above the first.
+    #: A key → each row's label under the headings of blocks, such as `Males`; empty where nothing says.
     blocks: dict[str, pd.Categorical]
 
 
@@ -37,9 +36,11 @@ def find_body(whole: pd.DataFrame, source: Source) -> Body:
     if table.shape[1] < 2:
         return Body(whole, [], {})
     first, last = table.iloc[:, 0], table.iloc[:, -1]
-    header = set(str(table.columns[-1]).split(JOINT))
+    header = {part for name in table.columns for part in str(name).split(JOINT)}
+    titles = whole.attrs.get("titles", ())
     suspects = is_blank(first) | is_blank(last) | _matches(first, _FOOTNOTE.match)
-    suspects |= _matches(last, lambda label: label in header and not is_number(label))
+    for edge in (first, last):
+        suspects |= _matches(edge, lambda label: label in header and not is_number(label))
     rows = np.flatnonzero(suspects)
     if not len(rows):
         return Body(_without_grand_total(whole, source), [], {})
@@ -49,15 +50,20 @@ def find_body(whole: pd.DataFrame, source: Source) -> Body:
     repeats = np.ones(len(rows), dtype=bool)
     for name, column in some.items():
         repeats &= _matches(column, {"", *str(name).split(JOINT)}.__contains__) | is_blank(column)
+    check_repeated_headers(some[~repeats], whole.attrs.get("name", source.name))
     drop = np.zeros(len(table), dtype=bool)
     drop[rows[repeats]] = True
     lone = ~repeats & ((filled == 1) | _matches(columns[0], _FOOTNOTE.match))
     footnotes = {}
     starts: dict[str, dict[int, str]] = {}
+    firsts: dict[str, str] = {}
     for at, cells in zip(rows[lone], some[lone].itertuples(index=False, name=None), strict=True):
         text = " ".join(filter(None, map(cell_text, cells)))
-        if key := _block_key(text):
-            starts.setdefault(key, {})[at] = text
+        if keys := block_labels(text, titles):
+            for key, label in keys.items():
+                starts.setdefault(key, {})[at] = label
+                if key not in firsts:
+                    firsts[key] = first_label(key, text, titles, list(map(str, table.columns)))
         elif is_number(text) or isinstance(parse_age(text), Group):
             continue
         else:
@@ -67,7 +73,7 @@ def find_body(whole: pd.DataFrame, source: Source) -> Body:
         source.note(f"Rows of text were taken for notes and left out: {listing(footnotes)}.")
     kept = np.flatnonzero(~drop)
     blocks = {
-        key: from_codes(np.searchsorted(list(found), kept), ["", *found.values()])
+        key: from_codes(np.searchsorted(list(found), kept), [firsts[key], *found.values()])
         for key, found in starts.items()
         if len(kept) and min(found) < kept[-1]
     }
@@ -86,16 +92,6 @@ def _without_grand_total(table: pd.DataFrame, source: Source) -> pd.DataFrame:
     if is_total and any(key and old and not new for key, old, new in zip(keys, above, cells, strict=True)):
         return source.leave_out(table, np.arange(len(table)) == len(table) - 1, "the grand total")
     return table
-
-
-def _block_key(text: str) -> str:
-    if words.squash(text) in words.SEXES:
-        return "sex"
-    if parse_period(text):
-        return "year"
-    if parse_heading(text).known:
-        return "measure"
-    return "location" if len(text) != 2 and find_location(text) else ""
 
 
 def is_blank(column: "pd.Series[Any]") -> Mask:

@@ -36,6 +36,8 @@ def make_tidy(frame: pd.DataFrame, source: Source) -> pd.DataFrame:
             f"{name} has no column of numbers that could be an input. Its columns are: {listing(table.columns, 12)}.",
             "Name them as docs/inputs.md does, such as `age,deaths,population`, or map them in a study file.",
         )
+    if "cause" not in roles.keys:
+        context.warn_of_one_cause()
     keys = read_keys(roles, table.index, blocks, context)
     _check_other_columns(keys, roles, context)
     limits.check_count(name, len(keys) * len(roles.values), limits.ROWS * 3, "values")

@@ -22,6 +22,8 @@ from hale_framework.reading.source import Content, Journal
 BULK_BYTES = 1_000_000
 _HEAD_CHARACTERS = 65_536
 _LINE_CHARACTERS = 1_000_000
+#: In a title or header typed without quotes, the comma of `per 100,000` parts no cells.
+_UNIT_COMMA = re.compile(r"([Pp]er 10{0,2}),(?=000(?![\d.]))")
 
 
 class Text(Content):
@@ -114,6 +116,8 @@ class Text(Content):
         lines = self._lines()
         if self._delimiter == " ":
             lines = map(_spaced, lines)
+        elif self._delimiter == ",":
+            lines = (_UNIT_COMMA.sub(r"\1", line) if ",000" in line and '"' not in line else line for line in lines)
         reader = csv.reader(lines, delimiter=self._delimiter, skipinitialspace=True)
         start = 0
         try:

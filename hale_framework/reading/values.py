@@ -121,8 +121,15 @@ def _is_decimal(mark: str, cell: str, parsed: _Parsed, shown: set[str], source: 
     if len(evidence) == 1:
         return mark in evidence
     counts = heading.measure in words.COUNTS and not heading.unit
+    if mark == "." and counts and delimiter == ",":
+        source.note(
+            f"Numbers such as {cell} are ambiguous. The point was read as the decimal mark; "
+            'if it is a thousands separator, give `decimal = ","` in a study file.'
+        )
+    # A workbook's true numbers are never in doubt, so this count was typed as text.
+    typed_count = counts and source._content.laid_out and not delimiter and "." not in parsed.shown
     if heading.measure in words.YEARS or (
-        mark == "." and (delimiter in (",", "") or (delimiter != ";" and not counts))
+        mark == "." and not typed_count and (delimiter in (",", "") or (delimiter != ";" and not counts))
     ):
         return True
     # Where commas part the cells, no spreadsheet uses them for decimals.

@@ -14,6 +14,11 @@ def plain(text: str) -> str:
     return re.sub(f"(?<=[{_CJK}]) (?=[{_CJK}])", "", text)
 
 
+def unmarked(text: str) -> str:
+    """The text without a pointer to a footnote at its end: `[note 1]`, `[2]` or, after a space, `(a)`."""
+    return re.sub(r"(?<=\S)(?: ?\[(?:[Nn]otes? ?[\d, ]+|\d|[a-f])\]| ?\([Nn]ote \d+\)| \([a-f]\))+$", "", text)
+
+
 @lru_cache(maxsize=4096)
 def fold(text: str) -> str:
     """The lower-case words of a text, without accents or punctuation."""
@@ -46,7 +51,9 @@ KEYS = _index(
         "code": """iso3, iso3 code, iso, iso code, iso2, iso2 code, iso alpha 3, alpha 3, country code,
             area code, geo code, location code, region code, code, location id, loc id, 地区代码""",
         "year": """year, years, year id, calendar year, data year, reference year, yr, time, time period,
-            period, date, annee, jahr, ano, anio, 年, 年份, 年度, 时间, 时期""",
+            period, date, ref date, annee, jahr, ano, anio, 年, 年份, 年度, 时间, 时期,
+            year start, start year, year from""",
+        "year_end": "year end, end year, year to",
         "sex": "sex, sex name, sex label, gender, sexes, sexe, sexo, geschlecht, 性别, sex code, sex id",
         "age": """age, age name, age group, age group name, age groups, ages, age band, age class, age range,
             age interval, age category, age cat, age bracket, age grp, age gp, age label, age years,
@@ -56,8 +63,10 @@ KEYS = _index(
         "age_end": "age end, end age, age to, age upper, age max, age group end",
         "measure": """measure, measure name, indicator, indicator name, variable, quantity, series,
             series name, statistic, 指标, 指标名称, 测量""",
-        "unit": "unit, units, unit of measure, metric, metric name, 单位",
-        "cause": "cause, cause name, cause of death, causes, underlying cause, 死因, 死亡原因, 原因, 病因",
+        "unit": "unit, units, unit of measure, uom, metric, metric name, 单位",
+        "scale": "scalar factor, unit mult, unit multiplier",
+        "cause": """cause, cause name, cause of death, causes, underlying cause, underlying cause of death,
+            cause of death or injury, cause group, 死因, 死亡原因, 根本死因, 原因, 病因""",
     }
 )
 
@@ -65,11 +74,13 @@ KEYS = _index(
 QUANTITIES = _index(
     {
         "deaths": """deaths, death, died, dead, registered deaths, observed deaths, deces, sterbefalle,
-            gestorbene, defunciones, obitos, 死亡, 死亡数, 死亡人数, 死亡人口, 死亡人口数""",
+            gestorbene, defunciones, obitos, 死亡, 死亡数, 死亡人数, 死亡人口, 死亡人口数, 死亡例数, 死亡总数,
+            总死亡人数, 实际死亡数""",
         "population": """population, pop, popn, exposure, exposures, exposure to risk, person years,
             person years at risk, population at risk, mid year population, mid year pop, average population,
             mean population, resident population, population size, bevolkerung, poblacion, populacao, 人口,
-            人口数, 总人口, 平均人口, 平均人口数, 年平均人口, 年中人口, 年中人口数, 常住人口, 暴露人口, 人年数""",
+            人口数, 总人口, 平均人口, 平均人口数, 年平均人口, 年中人口, 年中人口数, 常住人口, 暴露人口, 人年数,
+            人口总数, 总人口数, 常住人口数, 户籍人口, 户籍人口数, census population""",
         "completeness": """completeness, death registration completeness, registration completeness,
             completeness of death registration, 完整性, 完整率, 完整度, 死亡登记完整率, 死亡登记完整性""",
         "mx": """mx, nmx, m x n, death rate, death rates, deaths rate, mortality, mortality rate, mortality rates,
@@ -98,8 +109,10 @@ QUANTITIES = _index(
             健康调整预期寿命, 健康调整期望寿命""",
         "u5mr": """u5mr, under 5 mortality rate, under five mortality rate, under 5 mortality,
             under five mortality, mortality rate under 5, 5岁以下儿童死亡率, 五岁以下儿童死亡率""",
-        "iid": "iid, incidence of infectious diseases, 传染病发病率",
-        "pcdpf": "pcdpf, 慢性病患病率",
+        "iid": """iid, incidence of infectious diseases, infectious disease incidence, 传染病发病率,
+            甲乙类传染病发病率, 甲乙类法定报告传染病发病率""",
+        "pcdpf": """pcdpf, prevalence of chronic diseases, chronic disease prevalence, 慢性病患病率,
+            居民慢性病患病率, 15岁及以上居民慢性病患病率, 15岁及以上人口慢性病患病率""",
     }
 )
 #: Life-table columns that follow from the others.

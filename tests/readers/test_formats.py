@@ -206,14 +206,15 @@ def test_yearbook_of_the_cities_is_not_the_whole_country():
 
 @pytest.mark.parametrize("name", ["estimates.csv", "estimates.xlsx", "estimates.parquet"])
 def test_our_exports_read_back_as_the_inverse_of_a_constant_rate(name):
-    frame = pd.DataFrame({"year": "2016-18", "group": ["A", "B"], "age": "0+", "mx": [0.02, 0.04], "yld_rate": 0.1})
+    frame = pd.DataFrame({"year": "2016-18", "group": ["A", "B"], "mx": [0.02, 0.04], "yld_rate": 0.1})
+    frame = pd.concat([frame.assign(age="0-9"), frame.assign(age="10+")])
     result = hale.run(frame, by="group", sampler="none")
     estimates = result.estimates
     hale.export(result, name)
     reading = read(name, by=["group"])
     assert reading.format == "estimates"
-    found = cells(reading, "by:group", "period")
-    assert (found["ex", "A", "2016-2018"], found["hale", "B", "2016-2018"]) == pytest.approx((50, 22.5))
+    found = cells(reading, "by:group", "period", "age")
+    assert (found["ex", "A", "2016-2018", 10], found["hale", "B", "2016-2018", 10]) == pytest.approx((50, 22.5))
     rival = estimates.assign(yld="other", value=estimates["value"] + 1)
     assert "more than one yld: observed, other" in refusal(pd.concat([estimates, rival]), by=["group"])
 

@@ -37,7 +37,7 @@ class CdcWonder(Reader):
         return coded and "deaths" in words and bool(words & {"notes", "cruderate"})
 
     def read(self, source: Source) -> "pd.DataFrame":
-        from hale_framework.reading.labels import labels, where
+        from hale_framework.reading.labels import labels, relabel, where
         from hale_framework.reading.rows import is_blank
 
         table = source.table()
@@ -69,9 +69,11 @@ class CdcWonder(Reader):
         _say_what_is_missing(query, source)
         has = {fold(header) for header in groups}
         sexes = query.get("Gender") or query.get("Sex") or "both"
+        if place:
+            table = table.assign(**{place: relabel(labels(table[place]), _state)})
         return with_keys(
             table[[*kept, *counts]].rename(columns=names),
-            location=None if place else _place(query),
+            location=None if place else _state(_place(query)),
             year=None if "year" in has else _period(query, source),
             sex=None if has & {"gender", "sex"} or not query else "both" if ";" in sexes else sexes,
         )
@@ -95,11 +97,18 @@ def _place(query: dict[str, str]) -> str:
     return re.sub(r" \([\w-]+\)", "", chosen) or "United States of America"
 
 
+def _state(name: str) -> str:
+    """Georgia the state gets its GBD ID, as it does in GBD's files, so that it does not join the country."""
+    return "Georgia (533)" if name == "Georgia" else name
+
+
 def _period(query: dict[str, str], source: Source) -> str | None:
     chosen = query.get("Year/Month") or query.get("Year")
     if chosen and re.search(r"[A-Z][a-z]{2}\.?,? \d{4}", chosen):
         source.note(f"The query covers single months ({chosen[:60]}). Rates need whole years of deaths.")
     years = sorted(re.findall(r"\b\d{4}\b", chosen or query.get("Dataset", "")))
+    if chosen and years and len(set(years)) <= int(years[-1]) - int(years[0]):
+        source.note(f"The query pools years that do not follow each other ({listing(dict.fromkeys(years))}).")
     return f"{years[0]}-{years[-1]}" if years else None
 
 

@@ -1,5 +1,6 @@
 """Downloads from IHME's Global Burden of Disease study."""
 
+import re
 from collections.abc import Mapping
 from functools import partial
 from typing import TYPE_CHECKING
@@ -11,6 +12,7 @@ from hale_framework.errors import InputError, listing
 from hale_framework.reading import Reader, Source
 from hale_framework.reading.ages import parse_age
 from hale_framework.reading.headings import parse_heading
+from hale_framework.reading.periods import parse_period
 from hale_framework.reading.reader import NoTable, NothingToRead
 from hale_framework.reading.words import ALL_CAUSES, RATES, SEXES, fold, squash
 from hale_plugins.readers import gbd_codes as codes
@@ -43,12 +45,16 @@ class Gbd(Reader):
     def recognises(self, source: Source) -> bool:
         headers = {fold(header) for header in source.columns}
         dimensions = {_dimension(header) for header in headers}
-        return _is_codebook(source) or (
-            {"measure", "metric"} <= dimensions and ("val" in headers or {"value", "cause"} <= headers | dimensions)
+        # Users pivot the years or sexes into columns, and GBD Compare has the metric in the measure's name.
+        values = any(header == "value" or parse_period(header) or squash(header) in SEXES for header in headers)
+        return (
+            _is_codebook(source)
+            or ({"measure", "metric"} <= dimensions and ("val" in headers or (values and "cause" in dimensions)))
+            or {"measure", "value", "cause of death or injury"} <= headers
         )
 
     def read(self, source: Source) -> "pd.DataFrame":
-        from hale_framework.reading.labels import combine, labels, present, where
+        from hale_framework.reading.labels import combine, labels, present, relabel, where
 
         if _is_codebook(source):
             raise NoTable(
@@ -56,6 +62,15 @@ class Gbd(Reader):
                 "Give the data file that came with it.",
             )
         table = _with_names(source.table(), source)
+        if {"year start", "year end"} <= {fold(header) for header in table.columns}:
+            raise NothingToRead(
+                f"{source.name} holds GBD's changes between two years, which are not the values of either.",
+                'Download it again with "Rate of change" switched off.',
+            )
+        if "measure" in table and "metric" not in table and "cause of death or injury" in map(fold, source.columns):
+            named = labels(table["measure"])
+            table["metric"] = relabel(named, _metric_in)
+            table["measure"] = relabel(named, lambda label: re.sub(r"(?i),? (rate )?per 100.*|, number$", "", label))
         if missing := [key for key in ("measure", "metric") if key not in table]:
             raise InputError(f"{source.name} has no {missing[0]} column.", "Give GBD's file as it was downloaded.")
         if "rei" in table:
@@ -95,7 +110,13 @@ def _is_codebook(source: Source) -> bool:
 def _dimension(header: str) -> str:
     """`age_group_id`, `age_name` and `age` are all the age."""
     name = fold(header).removesuffix(" id").removesuffix(" name").removesuffix(" label")
-    return "age" if name == "age group" else name
+    return {"age group": "age", "cause of death or injury": "cause", "risk factor": "rei"}.get(name, name)
+
+
+def _metric_in(measure: str) -> str:
+    if re.search(r"(?i)percent|%", measure):
+        return "Percent"
+    return "Rate" if re.search(r"per 100[, ]?(000|k)", measure) else "Number"
 
 
 def _with_names(table: "pd.DataFrame", source: Source) -> "pd.DataFrame":
