@@ -61,8 +61,12 @@ class Result:
         self.run_id, self._db = store_run(self._tables, db), Path(db).resolve()
         return self.run_id
 
+    def _headline(self) -> list[tuple[str, pd.DataFrame]]:
+        """Short tables of text, each with its title."""
+        return headline(self)
+
     def __repr__(self) -> str:
-        return "\n\n".join(f"{title}\n{table.to_string(index=False)}" for title, table in headline(self))
+        return "\n\n".join(f"{title}\n{table.to_string(index=False)}" for title, table in self._headline())
 
     def _repr_html_(self) -> str:
         from hale_framework.notebook import result_html

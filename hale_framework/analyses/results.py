@@ -24,10 +24,6 @@ class Analysis(Result):
         """The finding in a few sentences."""
         raise NotImplementedError
 
-    def _headline(self) -> list[tuple[str, pd.DataFrame]]:
-        """Short tables of text, each with its title."""
-        raise NotImplementedError
-
     def _plain(self, table: str, columns: list[str]) -> pd.DataFrame:
         """A table that has no populations, with the run's number first."""
         return self._numbered(self._table(table).reindex(columns=columns))
@@ -40,8 +36,7 @@ class Analysis(Result):
         return rows
 
     def __repr__(self) -> str:
-        tables = [f"{title}\n{table.to_string(index=False)}" for title, table in self._headline()]
-        return "\n\n".join([*tables, self.answer])
+        return f"{super().__repr__()}\n\n{self.answer}"
 
     def _repr_html_(self) -> str:
         tables = [f"<p>{escape(title)}</p>{table.to_html(index=False)}" for title, table in self._headline()]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from hale_framework.cli.output import Format, print_frame, printable, say
-from hale_framework.cli.results import store_and_show
+from hale_framework.cli.results import print_result, store_and_show
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,9 +32,7 @@ def finish(result: "Analysis", rows: "pd.DataFrame", format: Format, db: Path, v
 
     def show() -> None:
         if format is Format.TABLE:
-            for title, table in result._headline():
-                print_frame(table, title=title)
-                print()
+            print_result(result, format)
             print(printable(textwrap.fill(result.answer, 110, break_on_hyphens=False)))
         else:
             print_frame(rows.drop(columns="run_id"), format)

@@ -57,12 +57,10 @@ def store_and_show(result: "Result", db: Path, show: Callable[[], None], view: s
 
 def print_result(result: "Result", format: Format) -> None:
     """The headline figures as tables, or every estimate as CSV or JSON."""
-    from hale_framework.summary import headline
-
     if format is not Format.TABLE:
         print_frame(result.estimates, format)
         return
-    for title, table in headline(result):
+    for title, table in result._headline():
         print_frame(table, title=title)
         print()
 

@@ -77,9 +77,9 @@ def runs(
 
 
 def _show(run: str, db: Path, format: Format) -> None:
-    from hale_framework.result import Result
+    from hale_framework.result import load
 
-    result = Result._stored(run, db)
+    result = load(run, db)
     record = result._record
     if format is Format.TABLE:
         named = f" ({record['name']})" if record["name"] else ""
