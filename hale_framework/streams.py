@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hale_framework.ages import Array, Index, by_age_in_memory
+from hale_framework.ages import Array, by_age_in_memory
 from hale_framework.data import Population
 
 _QUANTILES = 65_536
@@ -27,22 +27,6 @@ def _normal_quantiles() -> NDArray[np.float32]:
     inverse = NormalDist().inv_cdf
     lower_half = np.array([inverse((i + 0.5) / _QUANTILES) for i in range(_QUANTILES // 2)], dtype=np.float32)
     return np.concatenate([lower_half, -lower_half[::-1]])
-
-
-def _ranks(limits: Array | None, otherwise: int, shape: tuple[int, ...]) -> Index:
-    """How many quantiles lie below each limit."""
-    return np.full(shape, otherwise) if limits is None else _normal_quantiles().searchsorted(limits.astype(np.float32))
-
-
-def _redraw_outside(
-    ranks: NDArray[np.uint16], first: NDArray[np.uint16], last: NDArray[np.uint16], bits: np.random.BitGenerator
-) -> None:
-    """Truncate in place. Ranks inside their column's range are uniform on it, and so are those put in for the rest."""
-    by_column = ranks.reshape(len(first), -1)
-    outside = np.flatnonzero((by_column < first[:, None]) | (by_column > last[:, None]))
-    column = outside // by_column.shape[1]
-    span = (last - first).astype(np.uint64) + 1
-    ranks[outside] = first[column] + bits.random_raw(len(outside)) % span[column]
 
 
 class _Digest(np.random.bit_generator.ISeedSequence):
@@ -65,26 +49,35 @@ class Streams:
 
     def generators(self, name: str) -> Iterator[np.random.Generator]:
         """A NumPy generator for each population, for distributions other than the normal."""
-        return (np.random.Generator(bits) for bits in self._bit_generators(name))
+        return (np.random.Generator(np.random.SFC64(digest)) for digest in self._digests(name))  # type: ignore[arg-type]
 
-    def normal(self, name: str, columns: int = 1, low: Array | None = None, high: Array | None = None) -> Array:
-        """Independent standard normals, in single precision.
-
-        `low` and `high`, each shaped (populations, columns), truncate them.
-        """
-        quantiles = _normal_quantiles()
+    def normal(self, name: str, columns: int = 1) -> Array:
+        """Independent standard normals, in single precision."""
         normals = by_age_in_memory((self.draws, len(self._populations), columns), np.float32)
-        first, stop = _ranks(low, 0, normals.shape[1:]), _ranks(high, _QUANTILES, normals.shape[1:])
-        first = np.minimum(first, _QUANTILES - 1)
-        last = np.maximum(stop - 1, first)
-        narrowest = (last - first).min(axis=1)
-        for i, bits in enumerate(self._bit_generators(name)):
-            ranks = bits.random_raw(-(-self.draws * columns // 4)).view(np.uint16)[: self.draws * columns]
-            if narrowest[i] < _QUANTILES - 1:
-                _redraw_outside(ranks, first[i].astype(np.uint16), last[i].astype(np.uint16), bits)
-            quantiles.take(ranks.reshape(columns, -1), out=normals[:, i].T, mode="wrap")
+        for i, random in enumerate(self.generators(name)):
+            words = random.bit_generator.random_raw(-(-self.draws * columns // 4))
+            ranks = words.view(np.uint16)[: self.draws * columns].reshape(columns, -1)
+            _normal_quantiles().take(ranks, out=normals[:, i].T, mode="wrap")
         return normals
 
-    def _bit_generators(self, name: str) -> Iterator[np.random.SFC64]:
-        for population in self._populations:
-            yield np.random.SFC64(_Digest(f"{self._seed}\n{name}\n{population.identity}"))  # type: ignore[arg-type]
+    def truncated_normal(self, name: str, mean: Array, sd: Array, low: float, high: float) -> Array:
+        """Independent normals that are kept between `low` and `high`, in single precision.
+
+        `mean` and `sd` are those before truncation, shaped (populations, columns).
+        """
+        from hale_framework.kernels import fill_normals
+
+        quantiles, scale = _normal_quantiles(), np.maximum(sd, 1e-30)
+        first, stop = (
+            quantiles.searchsorted(((end - mean) / scale).clip(-9, 9).astype(np.float32)) for end in (low, high)
+        )
+        first = np.minimum(first, _QUANTILES - 1)
+        start, span = (np.array(part, np.uint64, order="C") for part in (first, np.maximum(stop - first, 1)))
+        centre, spread = (np.array(part, np.float32, order="C") for part in (mean, sd))
+        states = np.stack([digest.generate_state(4, np.uint64) for digest in self._digests(name)])
+        drawn = np.empty((*mean.shape[::-1], self.draws), np.float32)
+        fill_normals(states, quantiles, start, span, centre, spread, drawn)
+        return drawn.T
+
+    def _digests(self, name: str) -> Iterator[_Digest]:
+        return (_Digest(f"{self._seed}\n{name}\n{population.identity}") for population in self._populations)

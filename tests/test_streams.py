@@ -21,10 +21,17 @@ def test_normals_are_normal_by_kolmogorov_smirnov():
 
 
 def test_truncated_normals_follow_scipys():
-    z = hale.Streams(0, [A], DRAWS).normal("x", 1, np.array([[-0.5]]), np.array([[1.5]])).ravel()
-    assert z.min() >= -0.5
-    assert z.max() <= 1.5
-    assert stats.kstest(z, stats.truncnorm(-0.5, 1.5).cdf).pvalue > 0.01
+    z = hale.Streams(0, [A], DRAWS).truncated_normal("x", np.array([[1.0]]), np.array([[2.0]]), 0, 4).ravel()
+    assert z.min() >= 0
+    assert z.max() <= 4
+    assert stats.kstest(z, stats.truncnorm(-0.5, 1.5, 1, 2).cdf).pvalue > 0.01
+
+
+def test_truncated_normals_of_populations_inputs_and_ages_are_uncorrelated():
+    mean, sd = np.ones((2, 3)), np.ones((2, 3))
+    columns = [hale.Streams(0, [A, B], DRAWS + 1).truncated_normal(name, mean, sd, 0, 9) for name in "xy"]
+    correlation = np.corrcoef(np.concatenate(columns, axis=2).reshape(DRAWS + 1, -1).T)
+    assert np.abs(correlation - np.eye(12)).max() < NOISE
 
 
 def test_populations_inputs_ages_and_seeds_are_uncorrelated():

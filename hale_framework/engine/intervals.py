@@ -18,7 +18,7 @@ from hale_framework.engine.point import Part, notes_from
 from hale_framework.streams import Streams
 
 #: Values in one array of draws. A block this small stays in the processor's cache. It has at least one population.
-BLOCK_VALUES = 1_000_000
+BLOCK_VALUES = 500_000
 
 
 @attrs.frozen

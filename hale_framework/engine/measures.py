@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hale_framework.ages import AgeGrid, ByAge, by_age_in_memory
+from hale_framework.ages import AgeGrid, Array, ByAge, by_age_in_memory
 from hale_framework.contracts import InequalityMetric, Lifespans
 from hale_framework.engine import checks
 from hale_framework.engine.pipeline import Stages
@@ -54,6 +54,17 @@ def combine(operation: np.ufunc, first: ByAge | None, second: ByAge | None) -> B
         return ByAge(first.ages, operation(first.values, second.values))
 
 
+def _shares_dying(qx: Array) -> Array:
+    """Of those alive at the first age. Both ways give the same bits."""
+    if qx.dtype != np.float32 or qx.ndim != 3 or not qx.flags.f_contiguous:
+        return survivors(qx) * qx
+    from hale_framework.kernels import fill_deaths
+
+    shares = np.empty_like(qx)
+    fill_deaths(*(array.T.reshape(qx.shape[-1], -1) for array in (qx, shares)))
+    return shares
+
+
 def _inequality(
     table: LifeTable | None, expectancy: ByAge | None, metrics: Sequence[InequalityMetric]
 ) -> dict[str, ByAge]:
@@ -64,8 +75,7 @@ def _inequality(
     found = {metric.name: by_age_in_memory((*leading, len(expectancy.ages)), t.dtype) for metric in metrics}
     for column, start in enumerate(table.ages.positions(expectancy.ages.starts)):
         age = table.ages.starts[start]
-        w = survivors(table.qx[..., start:])
-        w *= table.qx[..., start:]
+        w = _shares_dying(table.qx[..., start:])
         lifespans = Lifespans(age, t[..., start:], w, age + expectancy.values[..., column : column + 1])
         for metric in metrics:
             with checks.blamed_on(metric):

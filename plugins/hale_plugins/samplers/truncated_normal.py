@@ -10,8 +10,6 @@ from hale_framework import AgeGrid, Array, ByAge, Data, LifeTable, Pipeline, Sam
 from hale_framework.ages import by_age_in_memory
 from hale_plugins.samplers.perturb import BOUNDS_WIDTH
 
-_TINY = 1e-30
-
 
 @attrs.frozen
 class TruncatedNormal(Sampler):
@@ -46,19 +44,11 @@ def _sd(data: Data, name: str, ages: AgeGrid) -> Array | None:
     return sd if ages == data.ages(name) else ByAge(data.ages(name), sd).at(ages.starts)
 
 
-def _scaled(z: Array, mean: Array, sd: Array) -> Array:
-    z *= sd.astype(z.dtype)
-    z += mean.astype(z.dtype)
-    return z
-
-
 def _mortality(pipeline: Pipeline, streams: Streams) -> tuple[LifeTable | None, ByAge | None]:
     data, point = pipeline.data, pipeline.point
     table = le = None
     if point.table and data.complete("qx") and (sd := _sd(data, "qx", point.table.ages)) is not None:
-        qx, scale = point.table.qx, np.maximum(sd, _TINY)
-        low, high = np.where(sd > 0, -qx / scale, -np.inf), np.where(sd > 0, (1 - qx) / scale, np.inf)
-        drawn = _scaled(streams.normal("qx", qx.shape[-1], low, high), qx, sd)
+        drawn = streams.truncated_normal("qx", point.table.qx, sd, 0, 1)
         drawn[..., -1] = 1
         table = LifeTable(point.table.ages, drawn, point.table.ax)
     if point.le and (sd := _sd(data, "ex", point.le.ages)) is not None:
@@ -72,11 +62,10 @@ def _expectancy(streams: Streams, name: str, point: ByAge, sd: Array, wanted: tu
     if not starts:
         return None
     mean, sd = point.at(starts), sd[:, point.ages.positions(starts)]
-    low = -mean / np.maximum(sd, _TINY)
-    z = by_age_in_memory((streams.draws, *mean.shape), np.float32)
+    drawn = by_age_in_memory((streams.draws, *mean.shape), np.float32)
     for i, age in enumerate(starts):
-        z[..., i : i + 1] = streams.normal(f"{name} at {age}", low=low[:, i : i + 1])
-    return ByAge(AgeGrid(starts), _scaled(z, mean, sd))
+        drawn[..., i] = streams.truncated_normal(f"{name} at {age}", mean[:, [i]], sd[:, [i]], 0, np.inf)[..., 0]
+    return ByAge(AgeGrid(starts), drawn)
 
 
 @cache
@@ -101,6 +90,8 @@ def _morbidity(streams: Streams, curve: LifeTable, hale: Array, sd: Array) -> Li
 
     The paper estimates those two from its draws of e*. Quadrature gives their limit, without the draws.
     """
+    from hale_framework.kernels import exponentiate
+
     nodes, weight = _positive_nodes(hale, sd), _nodes()[1]
     ax, n = curve.ax[:, :-1, None], curve.ages.n[:-1, None]
     # q* = 1 − (e* − a) / (e*(x+n) + n − a), and the two expectancies are independent.
@@ -111,7 +102,6 @@ def _morbidity(streams: Streams, curve: LifeTable, hale: Array, sd: Array) -> Li
     sigma = np.sqrt(np.log1p(variance / mean**2))
     mu = np.log(mean) - sigma**2 / 2
     mu, sigma = (np.concatenate([values, np.zeros((len(values), 1))], axis=1) for values in (mu, sigma))
-    high = np.where(sigma > 0, -mu / np.maximum(sigma, _TINY), np.inf)
-    qx = _scaled(streams.normal("qx of health loss", mu.shape[-1], high=high), mu, sigma)
-    np.exp(qx, out=qx)
+    qx = streams.truncated_normal("qx of health loss", mu, sigma, -np.inf, 0)
+    exponentiate(qx.T.reshape(-1, streams.draws))
     return LifeTable(curve.ages, qx, curve.ax)
