@@ -84,9 +84,14 @@ class Catalog:
         if entry := self.get(kind, name):
             return entry
         names = [entry.method.name for entry in self.of_kind(kind)]
+        flag, parts = kind.replace("_", "-"), name.replace(",", " ").split()
+        hint = did_you_mean(name, names)
+        if len(parts) > 1 and any(part in names for part in parts):
+            repeated = " ".join(f"--{flag} {part}" for part in parts)
+            hint = f"For several, repeat the flag: {repeated} (in Python, give a list). "
         raise InputError(
-            f"There is no {kind.replace('_', '-')} method named {name!r}.",
-            " ".join([f"{did_you_mean(name, names)}Choose from: {', '.join(names)}.", *self.problems]),
+            f"There is no {flag} method named {name!r}.",
+            " ".join([f"{hint}Choose from: {', '.join(names)}.", *self.problems]),
         )
 
     def add(self, plugin: object, name: str, version: str) -> None:

@@ -37,7 +37,7 @@ def defaults(kind: str, catalog: Catalog, on_request: bool = False) -> tuple[Cho
     return tuple(
         Choice(entry.method.name, entry.method())
         for entry in catalog.of_kind(kind)
-        if (entry.method.priority is None) == on_request and not _required(entry.method)
+        if (entry.method.priority is None) == on_request and not required_parameters(entry.method)
     )
 
 
@@ -88,7 +88,7 @@ def _choose(
     return Choice(text, parse_method(kind, text, catalog))
 
 
-def _required(method: type[Method]) -> list[str]:
+def required_parameters(method: type[Method]) -> list[str]:
     return [str(field.alias) for field in parameters(method) if field.default is attrs.NOTHING]
 
 
@@ -97,7 +97,7 @@ def _instantiate(method: type[Method], given: Mapping[str, str], text: str) -> M
     if unknown := [key for key in given if key not in fields]:
         known = f"Its parameters are: {', '.join(fields)}." if fields else "It takes none."
         raise InputError(f"{method.name} has no parameter {unknown[0]!r}.", did_you_mean(unknown[0], fields) + known)
-    if missing := [key for key in _required(method) if key not in given]:
+    if missing := [key for key in required_parameters(method) if key not in given]:
         raise InputError(f"{method.name} needs the parameter {missing[0]}.", f"Write {method.name}:{missing[0]}=VALUE.")
     try:
         return method(**{key: _convert(method, fields[key], value) for key, value in given.items()})

@@ -39,6 +39,11 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
     return f"Did you mean {by_folded[nearest[0]]}? " if nearest else ""
 
 
+def counted(count: int, noun: str) -> str:
+    """`1 row` or `1,200 rows`."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def listing(items: Iterable[object], most: int = 5) -> str:
     """`a, b, c and 12 more`."""
     texts = [str(item) for item in items]

@@ -10,7 +10,8 @@ from hale_framework.catalog import Catalog, load_catalog
 from hale_framework.choices import choose_methods
 from hale_framework.contracts import Limit, YldEstimator, input_names
 from hale_framework.engine.checks import blamed_on
-from hale_framework.engine.methods import Methods
+from hale_framework.engine.methods import METHOD_KINDS, Methods
+from hale_framework.errors import InputError
 from hale_framework.models import estimator_from, find_model, for_sexes_of_models, with_models
 from hale_framework.populations import Assembly, assemble
 from hale_framework.reading import Reader, read_inputs
@@ -30,8 +31,27 @@ class Job:
 
 def read(inputs: Sequence[Input], catalog: Catalog, by: Sequence[str] = ()) -> list[Reading]:
     """The inputs as tidy tables, through the catalog's readers."""
+    for given in inputs:
+        _check_is_data(given, catalog)
     readers = [cast(Reader, entry.method()) for entry in catalog.of_kind("reader")]
     return read_inputs(inputs, readers, by) if inputs else []
+
+
+def _check_is_data(given: Input, catalog: Catalog) -> None:
+    """Two things that end up among the inputs by a slip, and of which a reader could say nothing useful."""
+    if not isinstance(given, str | Path):
+        return
+    if str(given).lower().endswith(".duckdb"):
+        raise InputError(
+            f"{given} is a database, and not a data file.",
+            "Name a database with --db. `hale runs` lists what it holds, and `hale export` writes a run to a file.",
+        )
+    kind = next((kind for kind in METHOD_KINDS if catalog.get(kind, str(given))), None)
+    if kind and not Path(given).is_file():
+        raise InputError(
+            f"{given} is a method, but stands among the input files.",
+            f"Each method needs a flag of its own: --{kind.replace('_', '-')} {given}.",
+        )
 
 
 def prepare(

@@ -10,8 +10,10 @@ import pandas as pd
 import hale_datasets
 from hale_framework.catalog import HOOKS, load_catalog, summary
 from hale_framework.choices import parameters
+from hale_framework.errors import InputError, StorageError
+from hale_framework.output_files import is_among
 from hale_framework.result import Result
-from hale_framework.storage import DEFAULT_DATABASE, registry
+from hale_framework.storage import DEFAULT_DATABASE, find_run, registry
 from hale_framework.study import several
 
 
@@ -62,7 +64,7 @@ def runs(db: str | Path = DEFAULT_DATABASE) -> pd.DataFrame:
 def delete_run(run: int | str, db: str | Path = DEFAULT_DATABASE) -> int:
     """Delete a run for good, and return its run_id."""
     with registry(db) as opened:
-        run_id = opened.find_run(run)
+        run_id = find_run(opened, run)
     with registry(db, write=True) as opened:
         opened.delete_run(run_id)
     return run_id
@@ -70,4 +72,13 @@ def delete_run(run: int | str, db: str | Path = DEFAULT_DATABASE) -> int:
 
 def import_runs(file: str | Path, db: str | Path = DEFAULT_DATABASE) -> list[int]:
     """Copy every run of another database into this one, and return their new run_ids."""
-    return [Result._stored(int(run_id), file).save(db) for run_id in runs(file)["run_id"]]
+    if is_among(Path(file), [db]):
+        raise InputError(
+            f"{file} would be imported into itself, and hold every run twice.", "Name the other with --db."
+        )
+    try:
+        numbers = runs(file)["run_id"]
+    except StorageError as error:
+        cure = "Import a .duckdb file that hale wrote. Data files go to `hale run`."
+        raise StorageError(error.cause, cure if "--db" in error.cure else error.cure) from error
+    return [Result._stored(int(run_id), file)._store(db) for run_id in numbers]

@@ -1,7 +1,7 @@
 """Notes: what the user must know about a run, and how it is told in a few lines."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import attrs
 
@@ -39,6 +39,10 @@ def population_names(keys: "pd.DataFrame") -> list[str]:
     return names
 
 
+def period_or_year(keys: "pd.DataFrame") -> "pd.Series[Any]":
+    return keys["period"].where(keys["period"].notna(), keys["year"].astype(object))
+
+
 def summarise(notes: "pd.DataFrame", populations: int) -> Iterator[tuple[str, str]]:
     """One (kind, line) for each distinct message of a `notes` table, naming the first few populations."""
     for (kind, message), rows in notes.groupby(["kind", "message"], sort=False, observed=True):
@@ -49,3 +53,9 @@ def summarise(notes: "pd.DataFrame", populations: int) -> Iterator[tuple[str, st
         first = listing(population_names(concerned.head(3)))
         who = first if len(concerned) <= 3 else f"{len(concerned):,} populations, such as {first}"
         yield str(kind), f"{message} [{who}]"
+
+
+def reasons_for_skips(notes: "pd.DataFrame", populations: int, most: int) -> str:
+    """The first few skips of a `notes` table, for an error. Empty if there are none."""
+    lines = [line for _, line in summarise(notes[notes["kind"] == "skip"], populations)]
+    return " ".join(lines[:most]) + (f" There are {len(lines) - most} more reasons." if len(lines) > most else "")

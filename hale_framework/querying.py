@@ -35,12 +35,14 @@ def sql(
 
     >>> sql("select * from latest where location = ?", parameters=["Côte d'Ivoire"])  # doctest: +SKIP
     """
-    with reading(query_text(query), db, several=False) as (connection, statements):
+    with checked_statements(query_text(query), db, several=False) as (connection, statements):
         return connection.execute(statements[0], parameters).df()
 
 
 def query_text(query: str | Path) -> str:
     """The SQL itself, or that of the file which it names."""
+    if not isinstance(query, str | os.PathLike):
+        raise InputError(f"The query is a {type(query).__name__}.", "Give SQL text, or the path of a .sql file.")
     if isinstance(query, str) and not _names_a_file(query):
         return query
     path = Path(query)
@@ -60,7 +62,7 @@ def _names_a_file(text: str) -> bool:
 
 
 @contextmanager
-def reading(text: str, db: str | Path, several: bool) -> Iterator[tuple[Connection, list[Any]]]:
+def checked_statements(text: str, db: str | Path, several: bool) -> Iterator[tuple[Connection, list[Any]]]:
     """A read-only connection and the text's statements, all checked. Mistakes in running them become InputError."""
     with registry(db) as opened, tempfile.TemporaryDirectory(prefix="hale-") as scratch:
         connection = opened.connection
@@ -89,7 +91,10 @@ def reading(text: str, db: str | Path, several: bool) -> Iterator[tuple[Connecti
             connection.close()  # it lets go of what it spilled
 
 
-_VIEWS = "SELECT view_name FROM duckdb_views() WHERE database_name = current_database() AND NOT internal ORDER BY 1"
+_VIEWS = (
+    "SELECT view_name FROM duckdb_views() "
+    "WHERE database_name = current_database() AND schema_name = 'main' AND NOT internal ORDER BY 1"
+)
 
 
 def _check_read_only(text: str, statements: Sequence[Any], connection: Connection) -> None:

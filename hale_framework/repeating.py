@@ -16,7 +16,7 @@ from hale_framework.errors import InputError
 from hale_framework.job import Job, prepare
 from hale_framework.notes import KEYS
 from hale_framework.provenance import OPTIONS, stored_readings
-from hale_framework.result import Result
+from hale_framework.result import Result, result_of
 from hale_framework.running import execute
 from hale_framework.storage import DEFAULT_DATABASE
 from hale_framework.study import Study, several
@@ -43,7 +43,7 @@ class Repetition:
 
 
 def repeat(
-    run: int | str | None = None,
+    run: Result | int | str | None = None,
     db: str | Path = DEFAULT_DATABASE,
     *,
     plugin: str | Path | Iterable[str | Path] | None = None,
@@ -52,7 +52,7 @@ def repeat(
     progress: Progress | None = None,
 ) -> Repetition:
     """Recompute a run's estimates from its stored inputs and options, and compare the numbers."""
-    stored = Result._stored(run, db, with_estimates=True)
+    stored = result_of(run, db, with_estimates=True)
     again = execute(job_of(stored, plugin=plugin, workers=workers, scheduler=scheduler), progress)
     keys = [*KEYS, "age", "measure", *METHOD_COLUMNS]
     both = stored.estimates.merge(again.estimates, on=keys, how="outer", suffixes=("", "_now"))

@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from hale_framework.engine.combinations import COLUMNS as METHOD_COLUMNS
+from hale_framework.errors import InputError
 from hale_framework.notes import KEYS
-from hale_framework.storage import DEFAULT_DATABASE, registry, store_run
-from hale_framework.summary import headline
+from hale_framework.storage import DEFAULT_DATABASE, find_run, registry, store_run
+from hale_framework.summary import as_text, headline
 
 
 class Result:
@@ -52,6 +53,14 @@ class Result:
 
     def save(self, db: str | Path = DEFAULT_DATABASE) -> int:
         """Add the run to a database, which is made if need be, and return its run_id there."""
+        if Path(db).suffix.lower() in (".csv", ".xlsx", ".parquet", ".html") and not Path(db).exists():
+            raise InputError(
+                f"save adds a run to a database, and {db} is named like another kind of file.",
+                "Write that with hale.export or hale.report, or end the name in .duckdb.",
+            )
+        return self._store(db)
+
+    def _store(self, db: str | Path) -> int:
         if self._partial and self._db is not None and self.run_id is not None:
             with registry(self._db) as opened:
                 self._tables = {name: opened.read(name, self.run_id) for name in opened.run_tables()}
@@ -66,7 +75,7 @@ class Result:
         return headline(self)
 
     def __repr__(self) -> str:
-        return "\n\n".join(f"{title}\n{table.to_string(index=False)}" for title, table in self._headline())
+        return as_text(self._headline())
 
     def _repr_html_(self) -> str:
         from hale_framework.notebook import result_html
@@ -105,7 +114,7 @@ class Result:
     @classmethod
     def _stored(cls, run: int | str | None, db: str | Path, with_estimates: bool = False) -> Self:
         with registry(db) as opened:
-            run_id = opened.find_run(run, with_estimates)
+            run_id = find_run(opened, run, with_estimates)
             return cls({"runs": opened.read("runs", run_id)}, run_id, Path(db).resolve())
 
 
@@ -119,7 +128,12 @@ def _picked(column: "pd.Series[Any]", positions: np.ndarray) -> "pd.Series[Any]"
 
 def load(run: int | str | None = None, db: str | Path = DEFAULT_DATABASE) -> Result:
     """A stored run, by its number or name. The default is the latest that has estimates."""
-    from hale_framework.analyses.results import KINDS
+    from hale_framework.analyses.results import as_analysis
 
     found = Result._stored(run, db, with_estimates=True)
-    return KINDS.get(found._record["kind"], Result)(found._tables, found.run_id, found._db)
+    return as_analysis(found) or found
+
+
+def result_of(run: Result | int | str | None, db: str | Path, with_estimates: bool = False) -> Result:
+    """The result itself, or the stored run of that number or name."""
+    return run if isinstance(run, Result) else Result._stored(run, db, with_estimates)

@@ -16,7 +16,7 @@ from hale_framework.engine.methods import Choice
 from hale_framework.engine.task import Output
 from hale_framework.errors import InputError, listing
 from hale_framework.job import Job
-from hale_framework.notes import Note, summarise
+from hale_framework.notes import Note, reasons_for_skips
 from hale_framework.tidy import Reading
 
 Used = Sequence[tuple[str, Choice[Method]]]
@@ -91,13 +91,12 @@ def _no_health_data(job: Job, who: Index) -> list[Note]:
 
 def judge(job: Job, output: Output, used: Used, notes: pd.DataFrame) -> None:
     """Raise if nothing is left, if no method of a kind that was asked for ran, or on any skip under --strict."""
-    skips = [line for _, line in summarise(notes[notes["kind"] == "skip"], len(job.assembly.keys))]
-    reasons = " ".join(skips[:2]) + (f" There are {len(skips) - 2} more reasons." if len(skips) > 2 else "")
+    reasons = reasons_for_skips(notes, len(job.assembly.keys), most=2)
     asked = {kind for kind in ("life_table", "yld", "calculator") if kind not in job.methods.automatic}
-    if not output.values and job.study.ages and not skips:
+    if not output.values and job.study.ages and not reasons:
         raise InputError(f"No age group starts at {listing(job.study.ages)}.", "Give --ages the first ages of groups.")
-    if not output.values or (skips and asked - {kind for kind, _ in used}):
+    if not output.values or (reasons and asked - {kind for kind, _ in used}):
         held = f"The inputs hold {listing(job.assembly.measures, 10)}. `hale inspect` shows what each method lacks."
         raise InputError("Nothing that was asked for could be computed.", reasons or held)
-    if skips and job.study.strict:
+    if reasons and job.study.strict:
         raise InputError("Under --strict nothing may be skipped.", reasons)

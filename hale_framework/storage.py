@@ -5,11 +5,12 @@ import uuid
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from datetime import datetime
+from numbers import Integral
 from pathlib import Path
 
 import pandas as pd
 
-from hale_framework.errors import StorageError
+from hale_framework.errors import InputError, StorageError, did_you_mean
 from hale_registry import BusyError, Registry, RegistryError, open_registry
 
 DEFAULT_DATABASE = "hale.duckdb"
@@ -22,6 +23,25 @@ def registry(db: str | Path, write: bool = False) -> Iterator[Registry]:
             yield opened
     except RegistryError as error:
         raise StorageError(*error.args) from error
+
+
+def find_run(opened: Registry, run: int | str | None, with_estimates: bool = False) -> int:
+    """The run_id for what a user gave as RUN, with a cure for the usual slips."""
+    if not isinstance(run, Integral | str | Path | None):
+        raise InputError(
+            f"A {type(run).__name__} does not name a run.",
+            "Give a stored run's number or name, as `hale runs` lists them.",
+        )
+    try:
+        return opened.find_run(run, with_estimates)
+    except RegistryError as error:
+        if run is None:
+            raise
+        names = opened.connection.execute("SELECT name FROM runs WHERE name IS NOT NULL").fetchall()
+        hint = did_you_mean(str(run), (name for (name,) in names))
+        if Path(str(run)).suffix[1:].isalpha():
+            hint = "A run goes by its number or name. A file to write goes after -o, and a database after --db. "
+        raise StorageError(error.args[0], hint + error.args[1]) from error
 
 
 def check_database(db: str | Path) -> None:
@@ -54,17 +74,22 @@ def store_run(tables: Mapping[str, pd.DataFrame], db: str | Path) -> int:
         ) from error
 
 
+def rescue_paths(db: Path, label: str, suffix: str) -> list[Path]:
+    """Where to try to keep what the database would not take: beside it, and in the temporary folder."""
+    name = f"{db.stem}.{label}-{datetime.now():%Y%m%d-%H%M%S}-{uuid.uuid4().hex[:4]}{suffix}"
+    return [folder / name for folder in (db.parent, Path(tempfile.gettempdir()))]
+
+
 def _rescue(tables: Mapping[str, pd.DataFrame], db: Path) -> Path | None:
-    name = f"{db.stem}.unsaved-{datetime.now():%Y%m%d-%H%M%S}-{uuid.uuid4().hex[:4]}.duckdb"
     # A parent_id counts in the other database, and would point at the wrong run here.
     alone = {**tables, "runs": tables["runs"].assign(parent_id=None)}
-    for folder in (db.parent, Path(tempfile.gettempdir())):
+    for path in rescue_paths(db, "unsaved", ".duckdb"):
         try:
-            with open_registry(folder / name, write=True) as opened:
+            with open_registry(path, write=True) as opened:
                 opened.add_run(alone)
         except RegistryError:
-            for leftover in (folder / name, folder / f"{name}.wal"):
+            for leftover in (path, Path(f"{path}.wal")):
                 leftover.unlink(missing_ok=True)
         else:
-            return folder / name
+            return path
     return None

@@ -30,6 +30,11 @@ def several(value: Any) -> tuple[Any, ...]:
     return tuple(value)
 
 
+def comma_separated(value: Any) -> list[str]:
+    """The parts of a flag that may be repeated, or written as `a,b`."""
+    return [part.strip() for item in several(value) for part in str(item).split(",")]
+
+
 def _where(where: Mapping[str, Any] | str | Iterable[str] | None) -> dict[str, tuple[str, ...]]:
     """From a mapping, or from texts such as `year=1990,2019`. Commas are split later: names have them too."""
     if isinstance(where, Mapping):
@@ -44,7 +49,7 @@ def _where(where: Mapping[str, Any] | str | Iterable[str] | None) -> dict[str, t
 
 
 def _ages(ages: Any) -> tuple[int, ...] | None:
-    parts = [part.strip() for item in several(ages) for part in str(item).split(",")]
+    parts = comma_separated(ages)
     if not all(part.isascii() and part.isdigit() for part in parts):
         raise InputError(f"--ages {','.join(parts)} is not a list of whole years.", "Write it as in --ages 0,65.")
     return tuple(sorted({int(part) for part in parts})) or None

@@ -1,13 +1,14 @@
-"""The few figures that a run prints: life expectancy, HALE and the gap at birth and at 65."""
+"""The few figures that a run prints, at birth and at 65, and how such titled tables are shown."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from html import escape
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from hale_framework.engine.combinations import COLUMNS as METHOD_COLUMNS
 from hale_framework.engine.measures import measure_names
-from hale_framework.notes import KEYS, population_names
+from hale_framework.notes import KEYS, period_or_year, population_names
 
 if TYPE_CHECKING:
     from hale_framework.result import Result
@@ -28,7 +29,7 @@ def headline(result: "Result") -> list[tuple[str, pd.DataFrame]]:
     stored = stored[stored["population_id"].isin(shown)]
     rows = result._joined("estimates", list(METHOD_COLUMNS), stored)
     rows["population"] = stored["population_id"].to_numpy()
-    rows["method"] = _method_names(rows) if several else ""
+    rows["method"] = combination_names(rows) if several else ""
     metrics = result._table("methods").query("kind == 'metric'")
     tables = []
     for title, measures, decimals in _sections(rows, metrics):
@@ -45,6 +46,17 @@ def headline(result: "Result") -> list[tuple[str, pd.DataFrame]]:
     return tables
 
 
+def as_text(tables: Iterable[tuple[str, pd.DataFrame]]) -> str:
+    return "\n\n".join(f"{title}\n{table.to_string(index=False)}" for title, table in tables)
+
+
+def as_html(answer: str, tables: Iterable[tuple[str, pd.DataFrame]], notes: Iterable[str]) -> str:
+    """How a comparison or an analysis shows in a notebook."""
+    parts = [f"<p><strong>{escape(answer)}</strong></p>"]
+    parts += [f"<p>{escape(title)}</p>{table.to_html(index=False)}" for title, table in tables]
+    return "".join([*parts, *(f"<p><small>{escape(note)}</small></p>" for note in notes)])
+
+
 def _sections(rows: pd.DataFrame, metrics: pd.DataFrame) -> Iterator[tuple[str, list[str], int]]:
     present = set(rows["measure"])
     if expectancies := [name for name in ("le", "hale", "gap") if name in present]:
@@ -57,17 +69,22 @@ def _sections(rows: pd.DataFrame, metrics: pd.DataFrame) -> Iterator[tuple[str, 
             yield f"Inequality of {what}: {name}{f' in {unit}' if unit else ''}", measures, 2 if unit else 3
 
 
+def older_age(ages: Iterable[int]) -> int:
+    """The age that short tables show beside the first."""
+    return 65 if 65 in set(ages) else 60
+
+
 def _headline_ages(rows: pd.DataFrame, first_only: bool) -> pd.DataFrame:
-    """The first age of each measure, and 65; or 60 where there is no 65."""
+    """The first age of each measure, and an older one."""
     first = rows.groupby(["population", "measure"])["age"].transform("min")
-    older = 65 if (rows["age"] == 65).any() else 60
-    return rows[rows["age"].isin(set(first) | (set() if first_only else {older}))]
+    return rows[rows["age"].isin(set(first) | (set() if first_only else {older_age(rows["age"].unique())}))]
 
 
-def _method_names(rows: pd.DataFrame) -> list[str]:
-    """The methods that differ between combinations."""
+def combination_names(rows: pd.DataFrame) -> list[str]:
+    """For each row, those of its methods in which the rows differ."""
     varying = [column for column in METHOD_COLUMNS if rows[column].nunique() > 1] or ["yld"]
-    return [" + ".join(filter(None, labels)) or "mortality only" for labels in rows[varying].to_numpy().tolist()]
+    labels = rows[varying].astype(object).fillna("").to_numpy().tolist()
+    return [" + ".join(filter(None, parts)) or "mortality only" for parts in labels]
 
 
 def _laid_out(title: str, rows: pd.DataFrame, measures: list[str], decimals: int) -> tuple[str, pd.DataFrame]:
@@ -80,7 +97,7 @@ def _laid_out(title: str, rows: pd.DataFrame, measures: list[str], decimals: int
         text=[text(*numbers) for numbers in rows[["value", "lower", "upper"]].to_numpy(dtype=float)],
         order=rows["measure"].map(measures.index),
         measure=rows["measure"].map(lambda name: _NAMES.get(name, name)),
-        year=rows["period"].where(rows["period"].notna(), rows["year"].astype(object)),
+        year=period_or_year(rows),
         period=None,
     ).sort_values(["population", "age", "order"], kind="stable")
     varying = [key for key in KEYS if rows[key].nunique(dropna=False) > 1]

@@ -27,7 +27,7 @@ from hale_framework.life_table import LifeTable
 from hale_framework.notes import Kind, Note
 from hale_framework.running import Several, execute, warn_of_notes
 from hale_framework.storage import DEFAULT_DATABASE
-from hale_framework.study import Input, make_study, several
+from hale_framework.study import Input, comma_separated, make_study
 
 _OWN = ("inputs", "between", "measure", "age", "db", "progress")
 _TOTALS = ["value_a", "value_b", "difference", "mortality", "disability"]
@@ -71,7 +71,7 @@ def decompose(
     options = {key: value for key, value in locals().items() if key not in _OWN}
     whole_number("age", age, 0)
     split_between(between)
-    names = [part.strip().lower() for text in several(measure) for part in str(text).split(",")]
+    names = [name.lower() for name in comma_separated(measure)]
     study = make_study(inputs, **options)
     catalog = load_catalog(study.plugin)
     study = with_metrics_for(names, study, catalog)

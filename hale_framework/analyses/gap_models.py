@@ -14,7 +14,7 @@ from hale_framework.analyses.arguments import whole_number
 from hale_framework.analyses.components import principal_components
 from hale_framework.analyses.gap_panel import GapPanel, gap_panel
 from hale_framework.analyses.gap_sources import circular, from_run
-from hale_framework.analyses.mixed_model import Fit, FitError, fit_mixed_model
+from hale_framework.analyses.mixed_model import FitError, MixedFit, fit_mixed_model
 from hale_framework.analyses.noting import refuse_skips
 from hale_framework.analyses.results import Gap
 from hale_framework.catalog import load_catalog
@@ -22,11 +22,11 @@ from hale_framework.engine.task import Output
 from hale_framework.errors import InputError
 from hale_framework.job import read
 from hale_framework.notes import Note
-from hale_framework.result import Result
+from hale_framework.result import Result, result_of
 from hale_framework.run_notes import reading_notes
 from hale_framework.running import warn_of_notes
 from hale_framework.storage import DEFAULT_DATABASE
-from hale_framework.study import Input, Study, make_study, several
+from hale_framework.study import Input, Study, comma_separated, make_study, several
 from hale_framework.tabulate import note_rows, tabulate
 
 DESCRIPTIONS = {
@@ -69,9 +69,9 @@ def gap(
     """
     whole_number("components", components, 1)
     whole_number("age", age, 0)
-    covariates = [part.strip() for text in several(covariate) for part in str(text).split(",") if part.strip()]
+    covariates = list(filter(None, comma_separated(covariate)))
     methods = {"life_table": life_table, "yld": yld, "calculator": calculator}
-    parent = run if run is None or isinstance(run, Result) else Result._stored(run, db)
+    parent = None if run is None else result_of(run, db)
     if parent is None and any(methods.values()):
         raise InputError("A method can be chosen only among those of a stored run.", "Name the run with --run.")
     study = _study(inputs, parent, plugin=plugin, where=where, by=by, fill=fill, name=name, strict=strict)
@@ -178,7 +178,7 @@ def _models(panel: GapPanel, scores: Array, notes: list[Note]) -> dict[str, pd.D
     }
 
 
-def _terms(fit: Fit, names: list[str]) -> Iterator[tuple[str, float, float]]:
+def _terms(fit: MixedFit, names: list[str]) -> Iterator[tuple[str, float, float]]:
     yield from zip(names, fit.beta, fit.se, strict=True)
     others = {"var_location": fit.covariance[0, 0]}
     if len(fit.covariance) > 1:

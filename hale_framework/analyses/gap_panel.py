@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from hale_framework.analyses.gap_sources import OUTCOMES, indicator_names, unused_quantities
-from hale_framework.analyses.strata import strata_text
 from hale_framework.errors import InputError, did_you_mean, listing
 from hale_framework.notes import Note
 from hale_framework.populations.indicators import attach_indicator
@@ -16,6 +15,7 @@ from hale_framework.populations.keys import LOCATION, SEX, YEAR
 from hale_framework.populations.panel import Panel
 from hale_framework.populations.rows import Inputs
 from hale_framework.populations.series import blocks_of
+from hale_framework.populations.strata import strata_text
 from hale_framework.reading.words import identifier
 from hale_framework.study import Study
 from hale_framework.tidy import Reading
@@ -150,7 +150,7 @@ def _key_frame(inputs: Inputs, keys: Sequence[tuple[object, ...]]) -> pd.DataFra
     periods = {key[:SEX]: min(texts) for key, found in inputs.periods.items() if (texts := set(filter(None, found)))}
     rows = []
     for key in keys:
-        strata = {name: str(value) for name, value in zip(inputs.by, key[SEX + 1 :], strict=True) if value is not None}
+        strata = dict(zip(inputs.by, key[SEX + 1 :], strict=True))
         rows.append((key[LOCATION], key[YEAR], periods.get(key[:SEX]), key[SEX], strata_text(strata)))
     frame = pd.DataFrame(rows, columns=["location", "year", "period", "sex", "strata"], dtype=object)
     return frame.astype({"year": "Int64"})

@@ -8,11 +8,11 @@ import attrs
 import numpy as np
 import pandas as pd
 
-from hale_framework.analyses.strata import parse_strata
 from hale_framework.catalog import Catalog
 from hale_framework.engine.combinations import COLUMNS as METHOD_COLUMNS
 from hale_framework.errors import InputError, listing
 from hale_framework.notes import KEYS, Note
+from hale_framework.populations.strata import parse_strata
 from hale_framework.provenance import stored_readings
 from hale_framework.result import Result
 from hale_framework.tidy import BY, QUANTITIES, Reading

@@ -5,6 +5,7 @@ import pandas as pd
 from hale_framework.ages import age_label
 from hale_framework.analyses import wording
 from hale_framework.analyses.wording import Row, measure_at, records
+from hale_framework.notes import period_or_year
 
 Tables = list[tuple[str, pd.DataFrame]]
 _MOST_BY_AGE = 3
@@ -47,16 +48,20 @@ def of_gap(terms: pd.DataFrame, models: pd.DataFrame, components: pd.DataFrame, 
     return [*tables, (title, pd.DataFrame(lines, columns=["model", *models["model"]]).fillna(""))]
 
 
-def _estimate(row: Row) -> str:
+def term_decimals(row: Row) -> int:
     """Three decimals, or more where those would print a small variance or standard error as 0."""
     size = abs(row["se"] or row["value"])
-    digits = 1 if row["term"] in ("aic_ml", "bic_ml") else 5 if 5e-6 < size < 0.01 else 3
+    return 1 if row["term"] in ("aic_ml", "bic_ml") else 5 if 5e-6 < size < 0.01 else 3
+
+
+def _estimate(row: Row) -> str:
+    digits = term_decimals(row)
     return f"{row['value']: z.{digits}f}" + ("" if row["se"] is None else f" ({row['se']:.{digits}f})")
 
 
 def _labels(frame: pd.DataFrame, more: tuple[str, ...] = ()) -> list[dict[str, object]]:
     """For each of the first rows, the keys and methods that tell it from the others."""
-    years = frame["period"].where(frame["period"].notna(), frame["year"].astype(object))
+    years = period_or_year(frame)
     keys = frame.assign(year=years)[["location", "year", "sex", "strata", *more, *wording.varying_methods(frame)]]
     varying = [str(name) for name in keys if keys[name].nunique(dropna=False) > 1]
     rows = records(keys.head(_MOST_ROWS))

@@ -23,7 +23,7 @@ class FitError(Exception):
 
 
 @attrs.frozen(eq=False)
-class Fit:
+class MixedFit:
     """Estimates by REML. AIC and BIC are those of a refit by maximum likelihood."""
 
     beta: Array
@@ -39,7 +39,7 @@ class Fit:
     r2_conditional: float
 
 
-def fit_mixed_model(y: Array, fixed: Array, random: Array, groups: Index) -> Fit:
+def fit_mixed_model(y: Array, fixed: Array, random: Array, groups: Index) -> MixedFit:
     """The first column of both designs is the intercept. Groups are numbered from 0, and may differ in size."""
     # Columns of mean 0 and variance 1 make the search well conditioned. The model is the same.
     to_fixed, to_random = _standardising(fixed), _standardising(random)
@@ -57,7 +57,7 @@ def fit_mixed_model(y: Array, fixed: Array, random: Array, groups: Index) -> Fit
     between = float(np.mean(((random @ covariance) * random).sum(axis=1)))
     total, deviance = explained + between + residual, problem.deviance(by_likelihood, reml=False)
     parameters = p + len(theta) + 1
-    return Fit(
+    return MixedFit(
         beta=beta,
         se=np.sqrt(residual * np.diag(to_fixed @ inverse @ to_fixed.T)),
         covariance=covariance,

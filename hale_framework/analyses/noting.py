@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import pandas as pd
 
 from hale_framework.errors import InputError
-from hale_framework.notes import Note, summarise
+from hale_framework.notes import Note, reasons_for_skips
 from hale_framework.result import Result
 from hale_framework.study import Study
 from hale_framework.tabulate import note_rows
@@ -18,9 +18,7 @@ def with_notes(base: Result, notes: Iterable[Note]) -> pd.DataFrame:
 
 
 def skip_reasons(result: Result) -> str:
-    notes = result.notes
-    lines = [line for _, line in summarise(notes[notes["kind"] == "skip"], len(result._table("populations")))]
-    return " ".join(lines[:3]) + (f" There are {len(lines) - 3} more reasons." if len(lines) > 3 else "")
+    return reasons_for_skips(result.notes, len(result._table("populations")), most=3)
 
 
 def refuse_skips(result: Result, study: Study) -> None:

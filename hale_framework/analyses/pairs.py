@@ -7,11 +7,11 @@ import attrs
 import numpy as np
 import pandas as pd
 
-from hale_framework.analyses.strata import parse_strata, strata_text
 from hale_framework.errors import InputError
 from hale_framework.notes import Note
 from hale_framework.populations.keys import YEAR, Selection
 from hale_framework.populations.rows import Inputs
+from hale_framework.populations.strata import parse_strata, strata_text
 from hale_framework.tidy import Reading
 
 #: `year=1990,2019`, or `("year", 1990, 2019)`.

@@ -11,7 +11,7 @@ from hale_framework.analyses.noting import refuse_skips, skip_reasons, with_note
 from hale_framework.analyses.plan_solving import Solver
 from hale_framework.analyses.plan_tables import plan_tables
 from hale_framework.analyses.results import Plan
-from hale_framework.analyses.targets import Settings, make_targets
+from hale_framework.analyses.targets import IndicatorTargets, make_targets
 from hale_framework.engine.schedule import Progress
 from hale_framework.errors import InputError
 from hale_framework.job import prepare
@@ -29,7 +29,7 @@ def plan(
     *,
     le: float | None = None,
     hale: float | None = None,
-    set: Settings = None,
+    set: IndicatorTargets = None,
     age: int | None = None,
     life_table: Several = None,
     yld: Several = None,

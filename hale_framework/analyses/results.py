@@ -1,7 +1,6 @@
 """The results of the analyses: runs with tables of their own."""
 
 from collections.abc import Mapping
-from html import escape
 from pathlib import Path
 
 import pandas as pd
@@ -9,8 +8,10 @@ import pandas as pd
 from hale_framework.analyses import answers, layouts
 from hale_framework.analyses.rates_file import rates_frame, write_rates
 from hale_framework.engine.combinations import COLUMNS as METHOD_COLUMNS
-from hale_framework.notes import KEYS
+from hale_framework.notes import KEYS, PREFIXES
 from hale_framework.result import Result
+from hale_framework.running import note_lines
+from hale_framework.summary import as_html
 
 #: What tells one decomposition from another.
 PAIR_COLUMNS = [*KEYS, "key", "a", "b", "measure", "at_age", *METHOD_COLUMNS[:3]]
@@ -39,8 +40,7 @@ class Analysis(Result):
         return f"{super().__repr__()}\n\n{self.answer}"
 
     def _repr_html_(self) -> str:
-        tables = [f"<p>{escape(title)}</p>{table.to_html(index=False)}" for title, table in self._headline()]
-        return "".join([*tables, f"<p>{escape(self.answer)}</p>"])
+        return as_html(self.answer, self._headline(), (PREFIXES[kind] + line for kind, line in note_lines(self)))
 
 
 class Gap(Analysis):
@@ -127,8 +127,8 @@ class Plan(Analysis):
         return rates_frame(self._joined("plan_rates", list(METHOD_COLUMNS[:3])), self._record["study"])
 
     def write_rates(self, path: str | Path) -> None:
-        """Write `rates` as a CSV file."""
-        write_rates(self.rates, Path(path))
+        """Write `rates` as a CSV file, though never over one of the plan's inputs."""
+        write_rates(self.rates, Path(path), self._table("input_files")["name"])
 
     @property
     def answer(self) -> str:
@@ -138,5 +138,13 @@ class Plan(Analysis):
         return layouts.of_plan(self.plans, self._record["level"])
 
 
-#: The class for each `kind` of stored run.
-KINDS: Mapping[str, type[Analysis]] = {"gap": Gap, "decompose": Decomposition, "plan": Plan}
+_KINDS: Mapping[str, type[Analysis]] = {"gap": Gap, "decompose": Decomposition, "plan": Plan}
+
+
+def as_analysis(result: Result) -> Analysis | None:
+    """The result as the class for its kind; None for an ordinary run."""
+    if (kind := _KINDS.get(result._record["kind"])) is None:
+        return None
+    analysis = kind(result._tables, result.run_id, result._db)
+    analysis._partial = result._partial
+    return analysis

@@ -15,7 +15,7 @@ from hale_framework.tidy import QUANTITIES
 
 #: No population's mean age at death can be planned to pass this.
 OLDEST = 120
-Settings = Mapping[str, float] | str | Iterable[str] | None
+IndicatorTargets = Mapping[str, float] | str | Iterable[str] | None
 
 
 @attrs.frozen
@@ -27,7 +27,7 @@ class Targets:
     age: int | None
 
 
-def make_targets(le: Any, hale: Any, settings: Settings, age: int | None) -> Targets:
+def make_targets(le: Any, hale: Any, settings: IndicatorTargets, age: int | None) -> Targets:
     whole_number("age", age, 0)
     targets = Targets(_years("le", le), _years("hale", hale), _indicators(settings), age)
     if targets.le is None and targets.hale is None and not targets.indicators:
@@ -45,7 +45,7 @@ def _years(flag: str, value: Any) -> float | None:
     return years
 
 
-def _indicators(settings: Settings) -> dict[str, float]:
+def _indicators(settings: IndicatorTargets) -> dict[str, float]:
     cure = "Write it as in --set u5mr=0.006, per person and with a decimal point."
     pairs: list[tuple[str, object]] = list(settings.items()) if isinstance(settings, Mapping) else []
     for text in () if isinstance(settings, Mapping) else several(settings):

@@ -11,6 +11,11 @@ DEFAULT_DB = Path("hale.duckdb")
 Texts = list[str] | None
 
 
+def db_as_typed(db: Path) -> str:
+    """What a suggested command needs at its end to reach this database."""
+    return "" if db == DEFAULT_DB else f' --db "{db}"'
+
+
 def _method(flag: str, what: str) -> object:
     return Option(flag, metavar="M", help=f"{what}, as NAME or NAME:KEY=VALUE. Repeat it to compare.")
 

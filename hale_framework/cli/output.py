@@ -46,6 +46,12 @@ def print_frame(frame: "pd.DataFrame", format: Format = Format.TABLE, title: str
     print_rows([str(name) for name in frame.columns], cells.itertuples(index=False, name=None), format)
 
 
+def print_tables(tables: Iterable[tuple[str, "pd.DataFrame"]]) -> None:
+    for title, table in tables:
+        print_frame(table, title=title)
+        print()
+
+
 def print_rows(columns: Sequence[str], rows: Iterable[Sequence[Any]], format: Format) -> None:
     """Print rows as they arrive, so that a result of any size fits in memory."""
     if format is Format.TABLE:

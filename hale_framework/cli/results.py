@@ -6,7 +6,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from hale_framework.cli.output import Format, print_frame, say
+from hale_framework.cli.options import db_as_typed
+from hale_framework.cli.output import Format, print_frame, print_tables, say
 from hale_framework.errors import StorageError
 
 if TYPE_CHECKING:
@@ -45,27 +46,20 @@ def store_and_show(result: "Result", db: Path, show: Callable[[], None], view: s
     """Stored first, so that what is shown has its run_id; and shown even if it can't be stored."""
     failure = None
     try:
-        result.save(db)
+        result._store(db)
     except StorageError as error:
         failure = error
     show()
     print_notes(result)
     if failure:
         raise failure
-    say_stored(result, db, view)
+    query = f"select * from {view} where run_id = {result.run_id}"
+    say(f'Stored as run {result.run_id} in {db}. To see all of it: hale sql "{query}"{db_as_typed(db)}')
 
 
 def print_result(result: "Result", format: Format) -> None:
     """The headline figures as tables, or every estimate as CSV or JSON."""
-    if format is not Format.TABLE:
+    if format is Format.TABLE:
+        print_tables(result._headline())
+    else:
         print_frame(result.estimates, format)
-        return
-    for title, table in result._headline():
-        print_frame(table, title=title)
-        print()
-
-
-def say_stored(result: "Result", db: Path, view: str = "estimates") -> None:
-    flag = "" if db == Path("hale.duckdb") else f' --db "{db}"'
-    query = f"select * from {view} where run_id = {result.run_id}"
-    say(f'Stored as run {result.run_id} in {db}. To see all of it: hale sql "{query}"{flag}')

@@ -8,7 +8,7 @@ import pandas as pd
 from hale_framework.comparison import recomputing
 from hale_framework.comparison.age_groups import on_shared_groups
 from hale_framework.comparison.benchmark import Benchmark, key_name, long_rows, match_populations
-from hale_framework.comparison.rivals import BOUNDED, CELL, METHODS, Rivals, measures_of, rivals_for
+from hale_framework.comparison.rivals import BOUNDED, CELL, METHODS, Rivals, rivals_for, stored_measures
 from hale_framework.comparison.scoring import score
 from hale_framework.errors import InputError, listing
 from hale_framework.job import Job
@@ -25,7 +25,7 @@ _PAIRS = [*CELL, "age_end", "measure", "method", *BOUNDED, *_BENCHMARK.values(),
 
 def against(result: Result, benchmark: Benchmark, job: Callable[[], Job]) -> tuple[dict[str, pd.DataFrame], list[str]]:
     """The tables `pairs`, `errors` and `matches`, and notes."""
-    populations, own = result._table("populations"), measures_of(result)
+    populations, own = result._table("populations"), stored_measures(result)
     offered = [measure for measure in TITLES if measure in benchmark.values]
     if not set(offered) & set(own):
         raise InputError(

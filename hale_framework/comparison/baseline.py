@@ -13,9 +13,9 @@ from hale_framework.comparison.rivals import (
     Labels,
     Rivals,
     competing_kinds,
-    measures_of,
     records,
     rivals_for,
+    stored_measures,
 )
 from hale_framework.engine.combinations import Combination
 from hale_framework.engine.intervals import makes_draws
@@ -85,7 +85,7 @@ def differences(
 ) -> tuple[pd.DataFrame, list[str]]:
     """The rows of `comparison_differences`, and notes."""
     notes: list[str] = []
-    rivals = [rivals_for(result, measure) for measure in measures_of(result)]
+    rivals = [rivals_for(result, measure) for measure in stored_measures(result)]
     paired = [(each, rows) for each in rivals if len(rows := _subtracted(each, baseline))]
     if not paired:
         raise InputError(

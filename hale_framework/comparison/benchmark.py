@@ -16,6 +16,7 @@ from hale_framework.populations.joining import join
 from hale_framework.populations.keys import SEX, YEAR, Key, place_identity, replace
 from hale_framework.populations.rows import Inputs
 from hale_framework.populations.series import blocks_of
+from hale_framework.populations.strata import strata_text
 from hale_framework.tidy import Reading
 
 _EXPECTANCIES = {"hale": "hale", "ex": "le"}
@@ -70,7 +71,7 @@ def read_benchmark(readings: Sequence[Reading], by: Sequence[str]) -> Benchmark:
             f"{' '.join(notes)} Give hale, life expectancy (ex), yld_rate, or yld with population. "
             "`hale inspect` shows how a file is read.".strip(),
         )
-    keys = [(*key[: SEX + 1], _strata(by, key[SEX + 1 :])) for key in numbers]
+    keys = [(*key[: SEX + 1], strata_text(dict(zip(by, key[SEX + 1 :], strict=True)))) for key in numbers]
     periods = [inputs.periods.get(key, set()) for key in numbers]
     values = {measure: pd.concat(parts, ignore_index=True) for measure, parts in found.items()}
     return Benchmark(name, keys, periods, values, [f"{name}: {message}" for message in dict.fromkeys(notes)])
@@ -104,10 +105,6 @@ def _has_rates(inputs: Inputs, present: Sequence[str], notes: list[str]) -> bool
             return False
         notes.append("Its YLD age groups are given by their first ages, and each was taken to reach the next.")
     return bool(given)
-
-
-def _strata(by: Sequence[str], values: Sequence[str | None]) -> str | None:
-    return "; ".join(f"{name}={value}" for name, value in zip(by, values, strict=True) if value is not None) or None
 
 
 def match_populations(populations: pd.DataFrame, benchmark: Benchmark, measure: str, notes: list[str]) -> pd.DataFrame:

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from hale_framework.comparison.against import TITLES
-from hale_framework.comparison.rivals import BOUNDED, CELL, Rivals, measures_of, rivals_for
-from hale_framework.errors import listing
-from hale_framework.notes import KEYS
+from hale_framework.comparison.rivals import BOUNDED, CELL, Rivals, rivals_for, stored_measures
+from hale_framework.errors import counted, listing
+from hale_framework.notes import KEYS, period_or_year
 from hale_framework.result import Result
+from hale_framework.summary import older_age
 
 if TYPE_CHECKING:
     from hale_framework.comparison.outcome import Comparison
@@ -64,7 +65,7 @@ def side_by_side(result: Result) -> pd.DataFrame:
 
 def _contested(result: Result) -> list[Rivals]:
     """The measures on which methods can disagree, or all if there are none."""
-    rivals = [rivals_for(result, measure) for measure in measures_of(result)]
+    rivals = [rivals_for(result, measure) for measure in stored_measures(result)]
     return [each for each in rivals if len(each.table) > 1] or rivals
 
 
@@ -91,10 +92,6 @@ def _amount(value: float, measure: str, sign: str = "") -> str:
     return _number(value, measure, sign) + unit
 
 
-def _populations(count: int) -> str:
-    return f"{count:,} population{'' if count == 1 else 's'}"
-
-
 def _with_intervals(rows: pd.DataFrame, column: str, measure: str, sign: str = "") -> list[str]:
     return [
         _number(value, measure, sign)
@@ -113,7 +110,8 @@ def _named(rows: pd.DataFrame) -> pd.DataFrame:
 def _verdict(measure: str, ranking: pd.DataFrame) -> str:
     methods = ranking.drop_duplicates("method")
     best, last, title = methods.iloc[0], methods.iloc[-1], _title(measure)
-    error = f"a mean absolute error of {_amount(best['mae'], measure)} over {_populations(best['populations'])}"
+    populations = counted(best["populations"], "population")
+    error = f"a mean absolute error of {_amount(best['mae'], measure)} over {populations}"
     if pd.isna(best["rank"]):
         return f"On {title} the methods can't be ranked, as they have no population in common."
     if len(methods) == 1:
@@ -158,7 +156,7 @@ def _error_tables(errors: pd.DataFrame, matches: pd.DataFrame, level: str) -> Ta
             ]
         all_sexes, all_ages = rows["sex"].isna(), rows["age"].isna()
         counts = (
-            f"{_populations(match['matched'])} matched; {match['only_in_run']:,} of the run and "
+            f"{counted(match['matched'], 'population')} matched; {match['only_in_run']:,} of the run and "
             f"{match['only_in_benchmark']:,} of the benchmark did not"
         )
         title = _title(measure)
@@ -180,7 +178,7 @@ def _across(rows: pd.DataFrame, down: list[str], cell: str, order: list[str]) ->
 
 def _headline(rows: pd.DataFrame) -> pd.DataFrame:
     """The rows at each method's first age, and at 65 or else 60."""
-    ages = {*rows.groupby("method")["age"].min(), 65 if (rows["age"] == 65).any() else 60}
+    ages = {*rows.groupby("method")["age"].min(), older_age(rows["age"].unique())}
     return rows[rows["age"].isin(ages)]
 
 
@@ -188,7 +186,7 @@ def _first_populations(rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str], str
     """The rows of a few populations, the keys that tell them apart, and a remark if there are more."""
     number = rows.groupby(KEYS, dropna=False, sort=False).ngroup()
     shown = rows[number < _MOST_POPULATIONS]
-    shown = shown.assign(year=shown["period"].where(shown["period"].notna(), shown["year"].astype(object)))
+    shown = shown.assign(year=period_or_year(shown))
     keys = [key for key in KEYS if key != "period" and shown[key].notna().any()]
     more = f" (the first {_MOST_POPULATIONS} of {number.max() + 1:,} populations)" if len(shown) < len(rows) else ""
     return shown, keys, more

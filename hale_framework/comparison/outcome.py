@@ -1,7 +1,6 @@
 """What `compare` returns."""
 
 from collections.abc import Mapping
-from html import escape
 
 import pandas as pd
 
@@ -10,6 +9,7 @@ from hale_framework.comparison.keeping import TABLES, keep
 from hale_framework.comparison.rivals import METHODS
 from hale_framework.errors import InputError
 from hale_framework.result import Result
+from hale_framework.summary import as_html, as_text
 
 
 class Comparison:
@@ -71,13 +71,10 @@ class Comparison:
         return display.answer(self)
 
     def __repr__(self) -> str:
-        tables = [f"{title}\n{table.to_string(index=False)}" for title, table in display.tables(self)]
-        return "\n\n".join([self.answer, *tables])
+        return f"{self.answer}\n\n{as_text(display.tables(self))}"
 
     def _repr_html_(self) -> str:
-        tables = [f"<p>{escape(title)}</p>{table.to_html(index=False)}" for title, table in display.tables(self)]
-        notes = [f"<p><small>{escape(note)}</small></p>" for note in self.notes]
-        return "".join([f"<p><strong>{escape(self.answer)}</strong></p>", *tables, *notes])
+        return as_html(self.answer, display.tables(self), self.notes)
 
     def _keep(self) -> None:
         """Methods side by side are the run's own estimates, so there is nothing to add."""

@@ -38,7 +38,7 @@ def competing_kinds(result: Result) -> list[str]:
     return [kind for kind in METHODS if asked.get(kind) and combinations[kind].nunique() > 1]
 
 
-def measures_of(result: Result) -> list[str]:
+def stored_measures(result: Result) -> list[str]:
     """HALE first."""
     found = [str(measure) for measure in result._table("estimates")["measure"].unique()]
     return sorted(found, key=lambda measure: measure != "hale")

@@ -5,12 +5,11 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-import attrs
 import numpy as np
 
 from hale_framework import job
 from hale_framework.catalog import HOOKS, Catalog, Entry, contract, load_catalog
-from hale_framework.choices import label_of, parameters, parse_method
+from hale_framework.choices import label_of, parse_method, required_parameters
 from hale_framework.conformance.arrays import check_arrays
 from hale_framework.conformance.findings import Finding, Ledger
 from hale_framework.conformance.loading import plugin_at
@@ -76,7 +75,7 @@ def _chosen(entries: Sequence[Entry], texts: Sequence[str], catalog: Catalog) ->
 def _check_method(kind: str, method: Method | type[Method], study: Study | None, catalog: Catalog) -> list[Finding]:
     flag = kind.replace("_", "-")
     if isinstance(method, type):
-        if required := [field.alias for field in parameters(method) if field.default is attrs.NOTHING]:
+        if required := required_parameters(method):
             cure = f"Give one, as in --method {method.name}:{required[0]}=VALUE."
             return [Finding(f"{flag} {method.name}", "runs", "failed", f"{required[0]} has no default value. {cure}")]
         method = method()

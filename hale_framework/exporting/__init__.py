@@ -9,10 +9,11 @@ import attrs
 
 from hale_framework.errors import HaleWarning, InputError, did_you_mean, listing
 from hale_framework.exporting.flat_files import write_csv, write_parquet
-from hale_framework.exporting.target import checked_target, protect, replacing
+from hale_framework.exporting.target import checked_target, protect
 from hale_framework.exporting.views import MAIN, ON_REQUEST, View, views_of
+from hale_framework.output_files import replacing
 from hale_framework.provenance import to_json
-from hale_framework.result import Result
+from hale_framework.result import Result, result_of
 from hale_framework.running import note_lines
 from hale_framework.storage import DEFAULT_DATABASE, registry
 
@@ -60,9 +61,7 @@ def write(
 ) -> Written:
     """`tell` hears beforehand of a workbook that will take long."""
     path = checked_target(output)
-    if not isinstance(run, Result | int | str | None):
-        raise InputError(f"A {type(run).__name__} can't be exported.", "Pass a Result, or a run's number or name.")
-    result = run if isinstance(run, Result) else Result._stored(run, db)
+    result = result_of(run, db)
     is_workbook = path.suffix.lower() == ".xlsx"
     if is_workbook:
         from hale_framework.exporting.workbook import summary_of, write_workbook

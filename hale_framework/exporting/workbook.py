@@ -11,7 +11,7 @@ import xlsxwriter
 from rich.cells import cell_len
 from xlsxwriter.exceptions import FileCreateError
 
-from hale_framework.analyses.results import KINDS
+from hale_framework.analyses.results import as_analysis
 from hale_framework.comparison import comparisons_of, display
 from hale_framework.exporting.sheets import Sheets
 from hale_framework.exporting.views import View
@@ -55,9 +55,7 @@ def summary_of(result: Result) -> list[Block]:
     """What the terminal shows, as (title, table) and (title, paragraph)."""
     notes = note_lines(result)
     blocks: list[Block] = [("", PREFIXES[kind] + line) for kind, line in notes if kind == "caveat"]
-    if kind := KINDS.get(result._record["kind"]):
-        analysis = kind(result._tables, result.run_id, result._db)
-        analysis._partial = result._partial
+    if analysis := as_analysis(result):
         blocks += [("", analysis.answer), *analysis._headline()]
     else:
         blocks += headline(result)

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import pandas as pd
 
-from hale_framework.errors import InputError, StorageError
+from hale_framework.errors import InputError
 from hale_framework.figures._board import Board, subtitle
 from hale_framework.figures._style import CONFIG, Spec
+from hale_framework.output_files import replacing
 
 if TYPE_CHECKING:
     import altair
@@ -92,12 +93,8 @@ class Figure:
         path = Path(path)
         if path.suffix.lower() not in (".svg", ".png", ".pdf"):
             raise InputError(f"A figure can't be saved as {path.name}.", "End the name in .svg, .png or .pdf.")
-        content = self._image(path.suffix.lower())
-        try:
-            path.write_bytes(content)
-        except OSError as error:
-            cure = "Check that its folder exists, and that no other program has it open."
-            raise StorageError(f"{path} could not be written ({error.strerror}).", cure) from None
+        with replacing(path) as draft:
+            draft.write_bytes(self._image(path.suffix.lower()))
         return path
 
     def __repr__(self) -> str:

@@ -10,6 +10,7 @@ from hale_framework.engine.combinations import COLUMNS as METHOD_COLUMNS
 from hale_framework.engine.measures import measure_names
 from hale_framework.figures._board import Board, Table, ordered, population_keys, with_limits
 from hale_framework.result import Result
+from hale_framework.summary import combination_names
 
 ALIVE, HEALTHY = "Alive", "Alive and healthy"
 _MEASURES = {
@@ -93,9 +94,7 @@ def method_names(result: Result, table: str = "estimates") -> "pd.Series[Any]":
     combinations = combinations[combinations.index.isin(pairs["combination_id"])]
     names = [""] * len(combinations)
     if pairs["population_id"].duplicated().any():
-        varying = [column for column in METHOD_COLUMNS if combinations[column].nunique() > 1] or ["yld"]
-        labels = combinations[varying].astype(object).fillna("").to_numpy().tolist()
-        names = [" + ".join(filter(None, parts)) or "mortality only" for parts in labels]
+        names = combination_names(combinations)
         if len(set(names)) < len(names):
             everything = combinations.astype(object).fillna("").to_numpy().tolist()
             names = [" + ".join(filter(None, parts)) for parts in everything]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from hale_framework.fitting.contract import Training
-from hale_framework.fitting.holding_out import IN_SAMPLE, LAST_YEARS, PLACES, YEARS, Comparison, folds_of
+from hale_framework.fitting.holding_out import IN_SAMPLE, LAST_YEARS, PLACES, YEARS, Predictions, folds_of
 from hale_framework.fitting.screening import MOST_INFLATION, inflation_factors
 
 #: The usual rule of thumb for regression, which 30 years and three covariates just meet.
@@ -12,7 +12,7 @@ FEW_PLACES = 5
 _HELD_OUT = {YEARS: "held-out years", LAST_YEARS: "the last years", PLACES: "held-out places"}
 
 
-def cautions(trainings: Sequence[Training], comparisons: Sequence[Comparison]) -> Iterator[str]:
+def cautions(trainings: Sequence[Training], comparisons: Sequence[Predictions]) -> Iterator[str]:
     shortest = min(trainings, key=len)
     count, places = len(shortest.names), shortest.places().max() + 1
     if len(shortest) < ROWS_FOR_EACH_COVARIATE * count:

@@ -10,7 +10,7 @@ from hale_framework.ages import Array
 from hale_framework.choices import parameters
 from hale_framework.engine import checks
 from hale_framework.fitting.contract import FittableEstimator, Training
-from hale_framework.fitting.holding_out import IN_SAMPLE, Comparison, folds_of, predictions
+from hale_framework.fitting.holding_out import IN_SAMPLE, Predictions, folds_of, predictions
 from hale_framework.fitting.model import FORMAT, FORMAT_VERSION, YEAR, Range, model_of
 from hale_framework.fitting.plain import to_plain
 
@@ -26,7 +26,7 @@ _EDGE = 1e-4
 
 def learn(
     estimator: FittableEstimator, trainings: Sequence[Training], name: str, given: Mapping[str, Range] | None = None
-) -> tuple[dict[str, Any], list[Comparison]]:
+) -> tuple[dict[str, Any], list[Predictions]]:
     """All of a document that running it takes, and each sex's rates beside their predictions.
 
     `given` has each covariate's range in the input files, which are known to be in the right unit.
@@ -35,7 +35,7 @@ def learn(
     for training in trainings:
         state = estimator._learned(training)
         predicted = predictions(estimator, state, training, folds_of(training))
-        comparisons.append(Comparison(training.sex, training.ages.starts, training.rates, predicted))
+        comparisons.append(Predictions(training.sex, training.ages.starts, training.rates, predicted))
         misses = [_root_mean_square(_log_odds(rates) - _log_odds(training.rates)) for rates in predicted.values()]
         ends = np.stack([training.covariates.min(axis=0), training.covariates.max(axis=0)], axis=1)
         sexes[training.sex] = {
@@ -86,7 +86,7 @@ def columns(names: Sequence[str], rows: Iterable[Sequence[Any]]) -> dict[str, li
     return {name: [row[position] for row in listed] for position, name in enumerate(names)}
 
 
-def diagnostics(trainings: Sequence[Training], comparisons: Sequence[Comparison]) -> dict[str, Any]:
+def diagnostics(trainings: Sequence[Training], comparisons: Sequence[Predictions]) -> dict[str, Any]:
     """Fitted against given rates. Where they are too many, populations are taken evenly, each with all its ages."""
     total = sum(training.rates.size for training in trainings)
     share = min(1.0, (MOST_POINTS - sum(len(training.ages) for training in trainings)) / total)

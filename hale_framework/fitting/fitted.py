@@ -1,9 +1,6 @@
 """The result of a fit: its tables, and how it is kept."""
 
 import json
-import tempfile
-import uuid
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +8,8 @@ import pandas as pd
 
 from hale_framework.errors import InputError, StorageError
 from hale_framework.fitting.plain import as_text
-from hale_framework.storage import DEFAULT_DATABASE, registry
+from hale_framework.output_files import check_folder, replacing
+from hale_framework.storage import DEFAULT_DATABASE, registry, rescue_paths
 
 _WHOLE_NUMBERS, _TEXT = ("age", "rank"), ("covariate", "covariates", "sex", "term", "measure", "check", "verdict")
 
@@ -63,18 +61,8 @@ class Fit:
 
     def write(self, path: str | Path) -> None:
         """Write the model file. An earlier file of that name is replaced only once the new one is whole."""
-        path = check_model_path(path)
-        partial = path.with_name(f".{uuid.uuid4().hex[:8]}.partial")
-        try:
-            try:
-                partial.write_text(as_text(self._document) + "\n", encoding="utf-8")
-                partial.replace(path)
-            finally:
-                partial.unlink(missing_ok=True)
-        except OSError as error:
-            raise StorageError(
-                f"The model file {path} can't be written: {error.strerror}.", "Close it if it is open, or name another."
-            ) from error
+        with replacing(check_model_path(path)) as draft:
+            draft.write_text(as_text(self._document) + "\n", encoding="utf-8")
 
     def save(self, db: str | Path = DEFAULT_DATABASE) -> None:
         """Add the model to a database, under its name. If that fails it is kept in a file, which the error names."""
@@ -99,13 +87,12 @@ class Fit:
         return known
 
     def _rescue(self, db: Path) -> Path | None:
-        name = f"{db.stem}.unsaved-model-{datetime.now():%Y%m%d-%H%M%S}-{uuid.uuid4().hex[:4]}.json"
-        for folder in (db.parent, Path(tempfile.gettempdir())):
+        for path in rescue_paths(db, "unsaved-model", ".json"):
             try:
-                self.write(folder / name)
+                self.write(path)
             except StorageError:
                 continue
-            return folder / name
+            return path
         return None
 
     def _table(self, name: str) -> pd.DataFrame:
@@ -118,6 +105,4 @@ def check_model_path(path: str | Path) -> Path:
     path = Path(path)
     if path.suffix.lower() != ".json":
         raise InputError(f"The model file {path} does not end in .json, by which --yld knows one.", "Add that ending.")
-    if not path.parent.is_dir():
-        raise StorageError(f"The folder {path.parent} does not exist.", "Make it, or name another model file.")
-    return path
+    return check_folder(path)

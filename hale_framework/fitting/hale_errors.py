@@ -12,8 +12,8 @@ from hale_framework.engine.pipeline import Pipeline, Stages
 from hale_framework.engine.point import Part, notes_from, point_estimates
 from hale_framework.errors import InputError
 from hale_framework.fitting.contract import Training
-from hale_framework.fitting.holding_out import Comparison
-from hale_framework.fitting.training import Notes, measures_in, name_of, population_names
+from hale_framework.fitting.holding_out import Predictions
+from hale_framework.fitting.training import Notes, measures_in, name_of, names_by_position
 from hale_framework.notes import Note
 from hale_framework.populations import assemble
 from hale_framework.populations.joining import DEATH_MEASURES
@@ -25,9 +25,9 @@ def hale_comparisons(
     study: Study,
     readings: Sequence[Reading],
     methods: Methods,
-    fits: Sequence[tuple[Training, Comparison]],
+    fits: Sequence[tuple[Training, Predictions]],
     notes: Notes,
-) -> list[Comparison]:
+) -> list[Predictions]:
     """For the fitted rows that have mortality data. What is wrong with that data costs only these errors."""
     if not set(measures_in(readings)) & set(DEATH_MEASURES):
         if study.life_table:
@@ -42,7 +42,7 @@ def hale_comparisons(
     row_of = {population.identity: row for training, _ in fits for row, population in enumerate(training.populations)}
     calculator = next(choice for choice in methods.calculator if choice.method.needs_rates)
     told = [note for note in assembly.notes if note.populations is not None and note.about in MORTALITY]
-    found, done, all_names = [], set(), population_names(assembly)
+    found, done, all_names = [], set(), names_by_position(assembly)
     names: dict[int, str] = {}
     for batch in assembly.batches:
         fitted = np.flatnonzero([population.identity in row_of for population in batch.data.populations])
@@ -72,8 +72,8 @@ def hale_comparisons(
 
 
 def _compared(
-    part: Part, combination: Combination, training: Training, rates: Comparison, rows: list[int], told: list[Note]
-) -> Comparison | None:
+    part: Part, combination: Combination, training: Training, rates: Predictions, rows: list[int], told: list[Note]
+) -> Predictions | None:
     """The given rates and those of each check go through the calculator together, as draws would."""
     remarks: list[Remark] = []
     data = part.data._collecting(remarks)
@@ -84,4 +84,4 @@ def _compared(
     if hale is None:
         return None
     predicted = dict(zip(rates.predicted, hale.values[1:], strict=True))
-    return Comparison(training.sex, hale.ages.starts, hale.values[0], predicted)
+    return Predictions(training.sex, hale.ages.starts, hale.values[0], predicted)

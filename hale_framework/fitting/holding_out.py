@@ -19,7 +19,7 @@ LAST_SHARE = 0.2
 
 
 @attrs.frozen(eq=False)
-class Comparison:
+class Predictions:
     """One measure of one sex, shaped (rows, ages): as given, and as each check predicts it, or NaN."""
 
     sex: str
@@ -61,7 +61,7 @@ def predictions(
     return found
 
 
-def error_rows(measure: str, comparisons: Sequence[Comparison]) -> Iterator[tuple[Any, ...]]:
+def error_rows(measure: str, comparisons: Sequence[Predictions]) -> Iterator[tuple[Any, ...]]:
     """Rows of `ERROR_COLUMNS`: by sex and age, then with no age for all ages, then with the sex `all`."""
     for check in CHECKS:
         by_sex: dict[str, dict[int, Array]] = {}

@@ -80,10 +80,10 @@ class Rows:
     def tell(self, notes: Notes, names: Collection[str]) -> None:
         """Pass on what was filled or assumed while the inputs were joined."""
         relevant = [note for note in self.assembly.notes if note.about in (None, *_RATES, *names)]
-        notes.extend(relevant, population_names(self.assembly))
+        notes.extend(relevant, names_by_position(self.assembly))
 
 
-def population_names(assembly: Assembly) -> dict[int, str]:
+def names_by_position(assembly: Assembly) -> dict[int, str]:
     return {
         position: name_of(population, batch.data.sex)
         for batch in assembly.batches

@@ -17,6 +17,7 @@ from hale_framework.populations.keys import LOCATION, SEX, YEAR, Key, match, pla
 from hale_framework.populations.reference import attach_reference
 from hale_framework.populations.rows import Inputs
 from hale_framework.populations.series import blocks_of
+from hale_framework.populations.strata import strata_text
 from hale_framework.study import Study
 from hale_framework.tidy import QUANTITIES, Reading
 
@@ -108,7 +109,7 @@ def _populations(keys: Sequence[Key], by: Sequence[str]) -> list[Population]:
     for location, year, sex, *values in keys:
         parts = [f"{name}={value}" for name, value in zip(by, values, strict=True) if value is not None]
         stream = repr((identity[location], year, sex, sorted(parts)))
-        populations.append(Population(location, year, "; ".join(parts) or None, stream))
+        populations.append(Population(location, year, strata_text(dict(zip(by, values, strict=True))), stream))
     return populations
 
 

@@ -1,7 +1,6 @@
 """`report`: a run or an analysis as one HTML file that opens offline."""
 
 import json
-import os
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -10,18 +9,19 @@ import attrs
 import pandas as pd
 
 from hale_framework.catalog import DISTRIBUTION
-from hale_framework.errors import InputError, StorageError
+from hale_framework.errors import InputError
 from hale_framework.figures._figure import Plot, records
 from hale_framework.figures._run_tables import run_board
+from hale_framework.output_files import check_writable, replacing
 from hale_framework.reporting import run_sections
 from hale_framework.reporting.analysis_sections import ANALYSES
 from hale_framework.reporting.comparison_sections import MOST_OF_A_KIND, comparison_parts, model_part
 from hale_framework.reporting.method_sections import method_items, scope
-from hale_framework.reporting.note_sections import grouped_notes, on_estimators, own_notes, warnings
+from hale_framework.reporting.note_sections import grouped_notes, main_caveats, on_estimators, own_notes
 from hale_framework.reporting.page import Item, Part, Section, Text
 from hale_framework.reporting.rendering import render
 from hale_framework.reporting.shrinking import Shrunk, shrink
-from hale_framework.result import Result
+from hale_framework.result import Result, result_of
 from hale_framework.storage import DEFAULT_DATABASE, registry
 
 DEFAULT_OUTPUT = "hale-report.html"
@@ -39,11 +39,10 @@ def report(
     The default is the latest run of any kind. A run's report holds its comparisons and the analyses made from it.
     """
     path = checked_output(output)
-    if not isinstance(run, Result | int | str | None):
-        cure = "Pass what `hale.run` returned, or a stored run's number or name."
-        raise InputError(f"A report is made from a result, and not from a {type(run).__name__}.", cure)
-    result = run if isinstance(run, Result) else Result._stored(run, db)
-    _write(path, render(_heading(result), _parts(result)))
+    result = result_of(run, db)
+    page = render(_heading(result), _parts(result))
+    with replacing(path) as draft:
+        draft.write_bytes(page.encode("utf-8", "replace"))
     return path
 
 
@@ -51,23 +50,7 @@ def checked_output(output: str | Path) -> Path:
     path = Path(output)
     if path.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"A report can't be written to {path}.", "End the name in .html. For a PDF, print that file.")
-    if not path.parent.is_dir():
-        raise StorageError(f"The folder {path.parent} does not exist.", "Make it, or name another file with -o.")
-    return path
-
-
-def _write(path: Path, page: str) -> None:
-    """An earlier report stays whole until the new one is."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}")
-    try:
-        draft.write_bytes(page.encode("utf-8", "replace"))
-        draft.replace(path)
-    except OSError as error:
-        cure = "Check the disk space and your permissions, or name another file with -o."
-        raise StorageError(f"{path} could not be written ({error.strerror}).", cure) from None
-    finally:
-        if os.path.lexists(draft):
-            draft.unlink()
+    return check_writable(path)
 
 
 def _heading(result: Result) -> dict[str, str]:
@@ -108,11 +91,11 @@ def _parts(result: Result) -> list[Packed]:
     parent, children = _relatives(result)
     children = [child for child in children if child._record["kind"] in ANALYSES]
     shown, analysis = children[-MOST_OF_A_KIND:], ANALYSES.get(result._record["kind"])
-    caveats = list(dict.fromkeys([*warnings(result), *(warnings(parent) if parent else [])]))
+    caveats = list(dict.fromkeys([*main_caveats(result), *(main_caveats(parent) if parent else [])]))
     before = [analysis.part(result, caveats)] if analysis else []
     after = [*comparison_parts(result), model_part(result)]
     for child in shown:
-        own = [caveat for caveat in warnings(child) if caveat not in caveats]
+        own = [caveat for caveat in main_caveats(child) if caveat not in caveats]
         after.append(ANALYSES[child._record["kind"]].part(child, own))
     after.append(_back_matter(result, parent, shown, len(children)))
 

@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from hale_framework.analyses.results import Gap
+from hale_framework.analyses.layouts import term_decimals
+from hale_framework.analyses.results import as_analysis
+from hale_framework.analyses.wording import records
 from hale_framework.figures import _analysis_plots as plots, _gap_plots as gap_plots
 from hale_framework.figures._board import Board, Table
 from hale_framework.reporting.page import Cell, Grid, Item, Part, Section, Sentence, Sheet, Text, fixed
@@ -32,7 +34,9 @@ def _gap(result: Result, warnings: Sequence[Item]) -> Part:
         for row in models.itertuples()
         if row.status != "ok"
     ]
-    answer = Gap(result._tables, result.run_id, result._db if result._partial else None).answer
+    analysis = as_analysis(result)
+    assert analysis is not None
+    answer = analysis.answer
     items = [Text(answer, "answer"), *warnings, *doubts, gap_plots.gap_panel(result), gap_plots.gap_models(result)]
     items += [_gap_terms(result._table("gap_terms"), models)]
     items += [gap_plots.gap_components(result), gap_plots.gap_loadings(result)]
@@ -40,7 +44,7 @@ def _gap(result: Result, warnings: Sequence[Item]) -> Part:
 
 
 def _gap_terms(terms: pd.DataFrame, models: pd.DataFrame) -> Sheet:
-    found = {(row["model"], row["term"]): row for row in terms.to_dict("records") if row["model"] != "PCA"}
+    found = {(row["model"], row["term"]): row for row in records(terms) if row["model"] != "PCA"}
     present = list(dict.fromkeys(term for _, term in found))
     looks = {term: (gap_plots.term_name(term), 3) for term in present if term not in _GAP_TERMS}
     looks |= {term: look for term, look in _GAP_TERMS.items() if term in present}
@@ -48,6 +52,7 @@ def _gap_terms(terms: pd.DataFrame, models: pd.DataFrame) -> Sheet:
     def cell(model: str, term: str, places: int) -> Cell:
         if (row := found.get((model, term))) is None:
             return Cell("", style="number")
+        places = max(places, term_decimals(row))
         return Cell(
             fixed(row["value"], places), "" if pd.isna(row["se"]) else f"({fixed(row['se'], places)})", "number"
         )
@@ -142,7 +147,7 @@ def _indicators(result: Result) -> Sheet | None:
     return Sheet("Targets for the indicators", ["Indicator", "Before", "Under the plan"], cells)
 
 
-class Analysis(NamedTuple):
+class Presentation(NamedTuple):
     title: str
     part: Callable[[Result, Sequence[Item]], Part]
     #: For the methods section.
@@ -152,7 +157,7 @@ class Analysis(NamedTuple):
 
 
 ANALYSES = {
-    "gap": Analysis(
+    "gap": Presentation(
         "The gap between life expectancy and HALE",
         _gap,
         "The gap was modelled as in Xi et al. (2022, Biomed Environ Sci, doi:10.3967/bes2022.102), by linear mixed "
@@ -160,14 +165,14 @@ ANALYSES = {
         "and reduced to principal components. Estimates are by restricted maximum likelihood, AIC and BIC are from "
         "refits by maximum likelihood, and the two R² are Nakagawa's. The terms are associations, not effects.",
     ),
-    "decompose": Analysis(
+    "decompose": Presentation(
         "A difference in health expectancy, by age",
         _decomposition,
         "The difference was split into what mortality and disability in each age group contribute to it. The parts add "
         "up to the whole, and have no intervals.",
         "The populations compared",
     ),
-    "plan": Analysis(
+    "plan": Presentation(
         "A plan for life expectancy and HALE",
         _plan,
         "A target for life expectancy is reached by multiplying every death rate by one factor, and a target for HALE "

@@ -5,10 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from hale_framework.errors import listing
+from hale_framework.errors import counted, listing
 from hale_framework.figures._run_tables import level_text
 from hale_framework.figures._style import file_names
-from hale_framework.reporting.page import Bullets, Cell, Item, Sheet, Text, counted, joined
+from hale_framework.reporting.page import Bullets, Cell, Item, Sheet, Text, joined
 from hale_framework.result import Result
 
 #: For each kind of method: its step, and how a sentence about it begins.

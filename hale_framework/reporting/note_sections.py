@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from hale_framework.errors import listing
+from hale_framework.errors import counted, listing
 from hale_framework.figures._board import Table, ordered
 from hale_framework.figures._style import file_names
 from hale_framework.notes import population_names
-from hale_framework.reporting.page import Bullets, Cell, Item, Text, counted
+from hale_framework.reporting.page import Bullets, Cell, Item, Text
 from hale_framework.result import Result
 
 MOST_LINES = 30
@@ -23,7 +23,7 @@ def _stored(result: Result) -> pd.DataFrame:
     return notes.assign(message=notes["message"].map(shorter))
 
 
-def warnings(result: Result) -> list[Text]:
+def main_caveats(result: Result) -> list[Text]:
     """What nobody should read the answer without."""
     notes = _stored(result)
     caveats = notes.loc[notes["kind"] == "caveat", "message"].unique()

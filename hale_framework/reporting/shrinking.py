@@ -11,6 +11,7 @@ from hale_framework.errors import listing
 from hale_framework.figures._board import Board, Table
 from hale_framework.reporting.packing import pack_board
 from hale_framework.reporting.page import joined
+from hale_framework.summary import older_age
 
 _BY_AGE = {"years", "rates", "curves"}
 _ELSEWHERE = "The database has everything, and `hale.figures` draws any of it."
@@ -35,7 +36,7 @@ def headline_ages(board: Board) -> tuple[int, ...]:
     for column in ("le", "hale", "yld_rate", "difference"):
         if table.has(column):
             first |= set(table.rows.loc[table.rows[column].notna()].groupby("population_id")["age"].min())
-    return tuple(sorted(int(age) for age in first | ({65} & ages or {60} & ages)))
+    return tuple(sorted(int(age) for age in first | ({older_age(ages)} & ages)))
 
 
 def shrink(board: Board, room: int) -> Shrunk:

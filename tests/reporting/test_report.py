@@ -15,6 +15,7 @@ from hypothesis import given, strategies as st
 import hale_framework as hale
 from docs_support import ROOT, follow
 from hale_framework.figures._run_tables import run_board
+from hale_framework.reporting.analysis_sections import _gap_terms
 from hale_framework.reporting.packing import _half_steps, pack_column
 from hale_framework.reporting.shrinking import shrink
 from made_up import CENSUS, counts, value
@@ -135,3 +136,10 @@ def test_manual_page_runs_and_makes_the_readme_s_figure(cli):
     assert svg_texts(made.read_text(encoding="utf-8")) == svg_texts(kept.read_text(encoding="utf-8"))
     page = (ROOT / "docs" / "report.md").read_text(encoding="utf-8")
     assert [name for name in hale.figures.__all__ if f"`{name}`" not in page] == []
+
+
+def test_a_small_standard_error_is_not_shown_as_zero():
+    terms = pd.DataFrame({"model": ["II"], "term": ["year"], "value": [0.00123], "se": [0.00031]})
+    models = pd.DataFrame({"model": ["II"], "description": ["Year"], "status": ["ok"]})
+    cell = _gap_terms(terms, models).rows[0][1]
+    assert (cell.text, cell.aside) == ("0.00123", "(0.00031)")

@@ -5,8 +5,8 @@ from typing import Annotated
 import typer
 
 from hale_framework.cli import options as flag
-from hale_framework.cli.output import Format, print_frame, printable, say
-from hale_framework.cli.results import progress_bar
+from hale_framework.cli.output import Format, print_frame, print_tables, printable, say
+from hale_framework.cli.results import progress_bar, say_note
 
 Against = Annotated[
     flag.Texts,
@@ -54,9 +54,7 @@ def compare(
         # The answer is printed even if the database can't be written.
         if format is Format.TABLE:
             print(printable(found.answer), end="\n\n")
-            for title, table in display.tables(found):
-                print_frame(table, title=title)
-                print()
+            print_tables(display.tables(found))
         else:
             print_frame(getattr(found, main), format)
         for kind, line in note_lines(found.result):
@@ -64,8 +62,8 @@ def compare(
             if kind in ("caveat", "skip") or "interval" in line:
                 say(f"From the run: {line}")
         for note in found.notes:
-            say(f"Note: {note}")
-    run_id, elsewhere = found.result.run_id, "" if db == flag.DEFAULT_DB else f' --db "{db}"'
+            say_note("note", note)
+    run_id, elsewhere = found.result.run_id, flag.db_as_typed(db)
     if found.comparison_id is None:
         query = f"select * from method_differences where run_id = {run_id}"
         say(f'This is run {run_id}. For every age and measure: hale sql "{query}"{elsewhere}')

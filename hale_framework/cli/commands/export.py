@@ -7,7 +7,8 @@ import typer
 
 from hale_framework.cli import options as flag
 from hale_framework.cli.output import say
-from hale_framework.cli.results import print_notes
+from hale_framework.cli.results import print_notes, say_note
+from hale_framework.errors import counted
 
 Output = Annotated[
     Path, typer.Option("--output", "-o", metavar="FILE", help="The file to write: .csv, .xlsx or .parquet.")
@@ -32,6 +33,6 @@ def export(
     if "notes" not in written.rows:
         print_notes(written.result)
     for note in written.notes:
-        say(f"Note: {note}")
-    tables = ", ".join(f"{name} ({count:,} row{'' if count == 1 else 's'})" for name, count in written.rows.items())
+        say_note("note", note)
+    tables = ", ".join(f"{name} ({counted(count, 'row')})" for name, count in written.rows.items())
     say(f"Run {written.result.run_id} is in {written.path}: {tables}.")

@@ -9,7 +9,7 @@ from typer import Option
 from typer.core import TyperCommand
 
 from hale_framework.cli import options as flag
-from hale_framework.cli.output import Format, print_frame, say
+from hale_framework.cli.output import Format, print_frame, print_tables, say
 from hale_framework.cli.results import say_note
 from hale_framework.errors import InputError, StorageError
 
@@ -91,20 +91,19 @@ def fit(
     from hale_framework.fitting import procedure
     from hale_framework.fitting.fitted import check_model_path
     from hale_framework.fitting.summary import titled_tables
+    from hale_framework.output_files import is_among
     from hale_framework.storage import check_database
 
     if name is None and output is None:
         raise InputError("The model has no name.", "Give it one with --name, to run it later with --yld NAME.")
-    if output and check_model_path(output).resolve() in {Path(file).resolve() for file in (db, *(inputs or ()))}:
+    if output and is_among(check_model_path(output), (db, *(inputs or ()))):
         raise InputError(f"-o {output} would overwrite an input or the database.", "Name another file.")
     check_database(db)
     model = procedure.fit(**options, name=output.stem if name is None and output else str(name))
     # Before printing, which a closed pipe may cut short.
     kept, failures = _keep(model, output, db)
     if table is None and format is Format.TABLE:
-        for title, frame in titled_tables(model):
-            print_frame(frame, title=title)
-            print()
+        print_tables(titled_tables(model))
     else:
         print_frame(getattr(model, table or ("errors" if model.coefficients.empty else "coefficients")), format)
     for kind, message in model.notes.itertuples(index=False, name=None):
@@ -131,6 +130,6 @@ def _keep(model: "Fit", output: Path | None, db: Path) -> tuple[list[str], list[
         failures.append(error)
     else:
         name = model.name if model.name.replace("-", "_").isidentifier() else f'"{model.name}"'
-        elsewhere = "" if db == flag.DEFAULT_DB else f' --db "{db}"'
+        elsewhere = flag.db_as_typed(db)
         kept.append(f"Stored as the model {model.name} in {db}. To run it: hale run INPUT... --yld {name}{elsewhere}")
     return kept, failures

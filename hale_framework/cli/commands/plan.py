@@ -9,7 +9,6 @@ from hale_framework.cli import options as flag
 from hale_framework.cli.analyses import Age, arguments, finish
 from hale_framework.cli.output import Format, say
 from hale_framework.cli.results import progress_bar
-from hale_framework.errors import InputError
 
 Le = Annotated[float | None, typer.Option("--le", metavar="YEARS", help="Target life expectancy.")]
 Hale = Annotated[float | None, typer.Option("--hale", metavar="YEARS", help="Target HALE.")]
@@ -61,8 +60,8 @@ def plan(
         rates_file.check_path(output)
     with progress_bar() as progress:
         result = planning.plan(**options, progress=progress)
-    if output and output.resolve() in [Path(name).resolve() for name in result._table("input_files")["name"]]:
-        raise InputError(f"{output} is one of the inputs, and would be overwritten.", "Give -o another name.")
+    if output:
+        rates_file.check_path(output, result._table("input_files")["name"])
     finish(result, result.plans, format, db, "plans")
     if output:
         result.write_rates(output)

@@ -10,6 +10,7 @@ import typer
 
 from hale_framework.cli import options as flag
 from hale_framework.cli.output import printable, say
+from hale_framework.errors import counted
 
 
 def register(app: typer.Typer) -> None:
@@ -56,5 +57,5 @@ def check(
             if passed:
                 print(printable(f"PASSED {subject} [{', '.join(passed)}]"))
     if failed := sum(finding.status == "failed" for finding in findings):
-        say(f"{failed} {'check' if failed == 1 else 'checks'} failed. docs/plugins.md explains each check.")
+        say(f"{counted(failed, 'check')} failed. docs/plugins.md explains each check.")
         raise typer.Exit(1)

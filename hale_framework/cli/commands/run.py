@@ -47,7 +47,10 @@ def run(
     db: flag.Db = flag.DEFAULT_DB,
     format: flag.FormatOption = Format.TABLE,
 ) -> None:
-    """Compute life expectancy and HALE from data files, and store the results."""
+    """Compute life expectancy and HALE from data files, and store the results.
+
+    To write them to a file, follow it with `hale export` or `hale report`.
+    """
     given = locals() | {"strict": strict or None, "repeat": None, "db": None, "format": None}
     options = {key: value for key, value in given.items() if value not in (None, [])}
     if repeat is None:

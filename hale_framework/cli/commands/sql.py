@@ -13,7 +13,7 @@ import typer
 
 from hale_framework.cli import options as flag
 from hale_framework.cli.output import Format, print_rows, printable
-from hale_framework.errors import InputError
+from hale_framework.errors import InputError, listing
 
 Query = Annotated[
     str | None,
@@ -25,20 +25,29 @@ _ROWS_AT_ONCE = 2_048
 
 def register(app: typer.Typer) -> None:
     # A query may start with a comment, which looks like an option.
-    app.command("sql", context_settings={"ignore_unknown_options": True})(sql)
+    app.command("sql", context_settings={"ignore_unknown_options": True, "allow_extra_args": True})(sql)
 
 
 def sql(
-    query: Query = None, file: File = None, db: flag.Db = flag.DEFAULT_DB, format: flag.FormatOption = Format.TABLE
+    context: typer.Context,
+    query: Query = None,
+    file: File = None,
+    db: flag.Db = flag.DEFAULT_DB,
+    format: flag.FormatOption = Format.TABLE,
 ) -> None:
     """Ask the database a question in SQL. It only reads. `hale sql "show tables"` lists the views."""
-    from hale_framework.querying import query_text, reading
+    from hale_framework.querying import checked_statements, query_text
 
+    if context.args:
+        raise InputError(
+            f"The query is followed by more words: {listing(context.args)}.",
+            'Put all of it in quotes, as in: hale sql "select * from runs". `hale sql --help` lists the flags.',
+        )
     if query is not None and file is not None:
         raise InputError("There is both a query and --file.", "Give one of the two.")
     source = file or query
     text = _standard_input(asked=source == "-") if source is None or source == "-" else query_text(source)
-    with reading(text, db, several=format is Format.TABLE) as (connection, statements):
+    with checked_statements(text, db, several=format is Format.TABLE) as (connection, statements):
         for number, statement in enumerate(statements):
             answer = connection.execute(statement)
             columns = [column[0] for column in answer.description or ()]

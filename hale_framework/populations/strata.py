@@ -12,5 +12,6 @@ def parse_strata(text: object, by: Sequence[str]) -> dict[str, str]:
     return dict(zip(parts[1::2], parts[2::2], strict=True))
 
 
-def strata_text(values: Mapping[str, str]) -> str | None:
-    return "; ".join(f"{name}={value}" for name, value in values.items()) or None
+def strata_text(values: Mapping[str, object]) -> str | None:
+    """`a=1; b=2`, without the keys whose value is None."""
+    return "; ".join(f"{name}={value}" for name, value in values.items() if value is not None) or None
