@@ -234,7 +234,7 @@ def _fault(kind: str, method: Any) -> str | None:
 
 def _describe(error: BaseException) -> str:
     """The error, with the last line of the plugin's own code that led to it."""
-    ours = {"hale_framework", "importlib", "pluggy", "attr"}
+    ours = {"hale_framework", "importlib", "importlib_metadata", "pluggy", "attr"}
     files = [f for f in traceback.extract_tb(error.__traceback__) if not ours & set(Path(f.filename).parts)]
     frames = [frame for frame in files if not frame.filename.startswith("<")]
     own = [frame for frame in frames if frame.filename == frames[0].filename]

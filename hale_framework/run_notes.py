@@ -17,7 +17,7 @@ from hale_framework.engine.task import Output
 from hale_framework.errors import InputError, listing
 from hale_framework.job import Job
 from hale_framework.notes import Note, reasons_for_skips
-from hale_framework.tidy import Reading
+from hale_framework.tidy import QUANTITIES, Reading
 
 Used = Sequence[tuple[str, Choice[Method]]]
 
@@ -67,6 +67,9 @@ def _unmet_wishes(job: Job, output: Output, read: set[str]) -> Iterator[Note]:
         yield Note("note", f"No age group starts at {listing(missing)}, so nothing is reported for that age.")
     if job.methods.metric and not any(measure.startswith("li_") for measure in measures):
         yield Note("note", "There is no inequality, as that needs a life table with more than one age group.")
+    if unread := [name for name in job.assembly.measures if name not in read and name not in QUANTITIES]:
+        cure = "If one is a known quantity under another name, rename it or map it in a study file."
+        yield Note("note", f"No method that ran reads {listing(unread, 10)}. {cure}")
     if job.assembly.reference and not any(name.startswith("reference_") for name in read):
         yield Note("note", "No method that ran uses the reference. Name one with --yld; `hale methods` lists them.")
     if "le" in measures and "yld" in job.methods.automatic:

@@ -143,7 +143,7 @@ def _no_table(batch: "Batch", methods: Methods) -> str:
     )
     missing = {"deaths": "population", "population": "deaths", "lx": "Lx", "Lx": "lx"}
     cure = next((f"The column {missing[name]} is missing: add it." for name in given if name in missing), "")
-    if not cure and "completeness" in given:
+    if not cure and "completeness" in given and len(given) > 1:
         cure = "completeness corrects deaths, mx or qx: give one of those, or leave it out."
     cure = cure or f"Give one of: {'; '.join(wanted)}."
     return f"No life table can be made from {' and '.join(given) or 'these inputs'}. {cure}"

@@ -17,8 +17,8 @@ from hale_framework.engine.pipeline import Pipeline, Stages
 from hale_framework.engine.point import Part, notes_from
 from hale_framework.streams import Streams
 
-#: Values in one array of draws. A block this small stays in the processor's cache. It has at least one population.
-BLOCK_VALUES = 500_000
+#: Values in one array of draws: enough to hide the cost of each call in Python. A block has at least one population.
+BLOCK_VALUES = 1_500_000
 
 
 @attrs.frozen

@@ -58,10 +58,10 @@ def assemble(
     inputs = Inputs(readings, study.by, study.where)
     measures = inputs.measures()
     blocks = {measure: blocks_of(inputs, measure) for measure in measures if measure in QUANTITIES or measure in extra}
-    has_mortality = any(measure in blocks for measure in DEATH_MEASURES) or (
+    has_mortality = any(measure in blocks for measure in (*DEATH_MEASURES, "completeness")) or (
         "population" in blocks and not any(measure in blocks for measure in ("yld", "yld_rate"))
     )
-    candidates = (DEATH_MEASURES, ("population",) if has_mortality else HEALTH_MEASURES, list(blocks))
+    candidates = (DEATH_MEASURES, ("population", "completeness") if has_mortality else HEALTH_MEASURES, list(blocks))
     defining = next((names for names in candidates if any(blocks.get(name) for name in names)), ())
     panel, picked = join(inputs, blocks, defining)
     if not picked:

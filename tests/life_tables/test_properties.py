@@ -4,8 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 import pandas as pd
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from numpy.testing import assert_allclose
 
 import hale_framework as hale

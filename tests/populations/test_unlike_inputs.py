@@ -164,3 +164,13 @@ def test_single_ages_that_just_stop_are_not_taken_for_an_open_group_unnoticed():
 def test_a_year_and_a_period_around_it_are_told_apart_from_other_duplicates():
     with pytest.raises(hale.InputError, match="middle year"):
         run(counts(year="2019"), counts(year="2018-2020", level=2))
+
+
+def test_a_column_that_nothing_reads_is_named():
+    assert "No method that ran reads prevalance" in told(run(counts(prevalance=yld_rates())))
+
+
+def test_counts_under_unknown_names_do_not_pass_for_a_run_without_mortality():
+    frame = counts(completeness=0.7, yld_rate=0.1).rename(columns={"deaths": "dd", "population": "pp"})
+    with pytest.raises(hale.InputError, match="deaths and population"):
+        run(frame)
