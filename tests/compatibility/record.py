@@ -12,6 +12,7 @@ import sys
 import tempfile
 import zipfile
 from pathlib import Path
+from unittest.mock import patch
 
 import pandas as pd
 
@@ -80,7 +81,8 @@ def record_formats():
     write_inputs()
     for command in COMMANDS:
         try:
-            main(command.split())
+            with patch("hale_framework.comparison._source", return_value="official.csv"):  # in place of its full path
+                main(command.split())
         except SystemExit as stop:
             assert not stop.code, command
     own = hale.run(INPUTS.split()[:2], fill="nearest", yld=["refit", "tenth"], plugin="tenth.py", ages=0, draws=50)
