@@ -17,7 +17,7 @@ from hale_framework.storage import DEFAULT_DATABASE, registry
 
 Connection = duckdb.DuckDBPyConnection
 
-#: A PIVOT is several statements to DuckDB: it first makes a temporary type of the values that it finds.
+#: A PIVOT is a MULTI statement: DuckDB first makes a temporary type of the values that it finds.
 _READING_STATEMENTS = ("SELECT", "EXPLAIN", "MULTI")
 #: A SELECT can hold a COPY, and EXPLAIN ANALYZE runs whatever follows it.
 _FIRST_WORDS = ("select", "from", "with", "values", "table", "pivot", "unpivot", "describe", "show", "summarize", "(")
@@ -112,8 +112,7 @@ def _check_read_only(text: str, statements: Sequence[Any], connection: Connectio
         if word.strip('"') in barred and after == "(":
             raise _refusal(f"{word}()")
     for statement in statements:
-        pivoting = statement.type.name in ("CREATE", "TRANSACTION", "SET") and "pivot" in words
-        if statement.type.name not in _READING_STATEMENTS and not pivoting:
+        if statement.type.name not in _READING_STATEMENTS:
             raise _refusal(statement.type.name)
 
 
