@@ -15,13 +15,13 @@ import numpy as np
 import pandas as pd
 from statsmodels.regression.linear_model import OLS
 
-from hale_framework.catalog import load_catalog
-from hale_framework.fitting.choosing import choose
-from hale_framework.fitting.fitted import Fit
-from hale_framework.fitting.procedure import fit_readings
-from hale_framework.fitting.training import Notes
-from hale_framework.job import read
-from hale_framework.study import make_study
+from hale_framework.analyses.fit.calculation import fit_readings
+from hale_framework.analyses.fit.methods import choose
+from hale_framework.analyses.fit.result import Fit
+from hale_framework.analyses.fit.training import Notes
+from hale_framework.jobs.job import read
+from hale_framework.studies.catalog import load_catalog
+from hale_framework.studies.study_file import make_study
 
 AGES, YEARS, SEXES = [0, 1, *range(5, 100, 5)], range(1990, 2020), ["male", "female", "both"]
 FIXED, CANDIDATES = ("first",), ("second", "third", "fourth", "fifth")

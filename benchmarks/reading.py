@@ -14,7 +14,7 @@ from pathlib import Path
 
 import duckdb
 
-from hale_framework.reading import read_inputs
+from hale_framework.reading.inputs import read_inputs
 from hale_plugins.readers import hale_readers
 
 ALLOWED_RATIO = 3

@@ -1,21 +1,35 @@
 from . import figures as figures
-from .ages import AgeGrid as AgeGrid, Array as Array, ByAge as ByAge, sum_from_age as sum_from_age
-from .analyses.decomposing import decompose as decompose
-from .analyses.gap_models import gap as gap
-from .analyses.planning import plan as plan
-from .analyses.results import Decomposition as Decomposition, Gap as Gap, Plan as Plan
-from .comparison import Comparison as Comparison, compare as compare
-from .contracts import (
+from .analyses.compare.calculation import compare as compare
+from .analyses.compare.result import Comparison as Comparison
+from .analyses.decompose.calculation import decompose as decompose
+from .analyses.decompose.result import Decomposition as Decomposition
+from .analyses.fit.calculation import fit as fit
+from .analyses.fit.result import Fit as Fit
+from .analyses.gap.calculation import gap as gap
+from .analyses.gap.result import Gap as Gap
+from .analyses.plan.calculation import plan as plan
+from .analyses.plan.result import Plan as Plan
+from .analyses.run.calculation import run as run
+from .analyses.run.repetition import repeat as repeat
+from .analyses.run.result import Result as Result, load as load
+from .contracts.fittable import FittableEstimator as FittableEstimator, Training as Training
+from .contracts.methods import (
     Calculator as Calculator,
     InequalityMetric as InequalityMetric,
     Lifespans as Lifespans,
     LifeTableMethod as LifeTableMethod,
     Limit as Limit,
-    Sampler as Sampler,
     YldEstimator as YldEstimator,
 )
-from .data import Data as Data
-from .engine.pipeline import Pipeline as Pipeline, Stages as Stages
+from .contracts.pipeline import Pipeline as Pipeline, Stages as Stages
+from .contracts.reader import Reader as Reader
+from .contracts.sampler import Sampler as Sampler
+from .contracts.source import Source as Source
+from .core.ages import AgeGrid as AgeGrid, Array as Array, ByAge as ByAge, sum_from_age as sum_from_age
+from .core.data import Data as Data
+from .core.input_file import InputFile as InputFile
+from .core.life_table import LifeTable as LifeTable
+from .core.streams import Streams as Streams
 from .errors import (
     HaleError as HaleError,
     HaleWarning as HaleWarning,
@@ -24,24 +38,9 @@ from .errors import (
     StorageError as StorageError,
 )
 from .exporting import export as export
-from .fitting.contract import FittableEstimator as FittableEstimator, Training as Training
-from .fitting.fitted import Fit as Fit
-from .fitting.procedure import fit as fit
 from .hookspecs import hookimpl as hookimpl
-from .input_file import InputFile as InputFile
-from .inspection import inspect as inspect
-from .life_table import LifeTable as LifeTable
-from .listings import (
-    datasets as datasets,
-    delete_run as delete_run,
-    import_runs as import_runs,
-    methods as methods,
-    runs as runs,
-)
-from .querying import sql as sql
-from .reading import Reader as Reader, Source as Source
-from .repeating import repeat as repeat
+from .jobs.inspection import inspect as inspect
 from .reporting import report as report
-from .result import Result as Result, load as load
-from .running import run as run
-from .streams import Streams as Streams
+from .store.runs import delete_run as delete_run, import_runs as import_runs, runs as runs
+from .store.sql import sql as sql
+from .studies.listings import datasets as datasets, methods as methods

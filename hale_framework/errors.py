@@ -1,6 +1,8 @@
 """Every error that a user can mend derives from `HaleError`, and says how."""
 
 import difflib
+import inspect
+import warnings
 from collections.abc import Iterable
 
 
@@ -30,6 +32,15 @@ class StorageError(HaleError):
 
 class HaleWarning(UserWarning):
     """Something was repaired, filled, capped or skipped. `Result.notes` has the whole list."""
+
+
+def warn(lines: Iterable[str]) -> None:
+    """One warning for all the lines, if there are any. It points at the user's own call."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("hale_framework."):
+        frame, level = frame.f_back, level + 1
+    if text := "\n".join(lines):
+        warnings.warn(text, HaleWarning, stacklevel=level)
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:

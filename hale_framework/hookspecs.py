@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 import pluggy
 
 if TYPE_CHECKING:
-    from hale_framework.contracts import Calculator, InequalityMetric, LifeTableMethod, Sampler, YldEstimator
-    from hale_framework.reading import Reader
+    from hale_framework.contracts.methods import Calculator, InequalityMetric, LifeTableMethod, YldEstimator
+    from hale_framework.contracts.reader import Reader
+    from hale_framework.contracts.sampler import Sampler
 
 hookspec = pluggy.HookspecMarker("hale")
 hookimpl = pluggy.HookimplMarker("hale")

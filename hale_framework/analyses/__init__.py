@@ -1,1 +1,1 @@
-"""What goes with the gap, why HALE differs, and what would reach a target. Each is stored as a run of its own."""
+"""One package for each analysis: its calculation, result, summary, figures and report section."""

@@ -7,12 +7,12 @@ import attrs
 import cloudpickle
 import numpy as np
 
-from hale_framework.ages import Array
 from hale_framework.conformance.findings import Failure, Ledger
 from hale_framework.conformance.trials import Outputs, Trial, ready, trials
-from hale_framework.contracts import Method
-from hale_framework.data import Data
-from hale_framework.engine.pipeline import Stages
+from hale_framework.contracts.methods import Method
+from hale_framework.contracts.pipeline import Stages
+from hale_framework.core.ages import Array
+from hale_framework.core.data import Data
 from hale_framework.errors import InputError, PluginError
 
 _DRAWS = 4

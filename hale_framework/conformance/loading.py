@@ -9,8 +9,8 @@ from contextlib import contextmanager
 from importlib import metadata
 from pathlib import Path
 
-from hale_framework.catalog import HOW_TO_DEFINE, Catalog, Entry, load_catalog
 from hale_framework.errors import InputError, PluginError
+from hale_framework.studies.catalog import HOW_TO_DEFINE, Catalog, Entry, load_catalog
 
 _ENTRY_POINT = 'Add the table [project.entry-points.hale] to it, with a line such as mine = "hale_mine".'
 

@@ -6,12 +6,12 @@ from collections.abc import Collection, Iterable, Mapping
 import attrs
 import numpy as np
 
-from hale_framework.ages import AgeGrid, Array, with_last
-from hale_framework.contracts import Limit
-from hale_framework.data import Data, Population, Series, Sex
-from hale_framework.fitting.contract import Training
-from hale_framework.life_table import LifeTable
-from hale_framework.tidy import HEALTH, QUANTITIES
+from hale_framework.contracts.fittable import Training
+from hale_framework.contracts.methods import Limit
+from hale_framework.core.ages import AgeGrid, Array, with_last
+from hale_framework.core.data import Data, Population, Series, Sex
+from hale_framework.core.life_table import LifeTable
+from hale_framework.core.tidy import HEALTH, QUANTITIES
 
 ABRIDGED = AgeGrid([0, 1, *range(5, 100, 5)])
 _PLACES = (("Kenya", 2010), ("China", 2019), ("Made-up District", 2015))

@@ -9,11 +9,13 @@ import pandas as pd
 
 from hale_framework.conformance.findings import Failure, Ledger
 from hale_framework.conformance.trials import built_in
-from hale_framework.engine.checks import blamed_on
+from hale_framework.contracts.checks import blamed_on
+from hale_framework.contracts.reader import Reader
+from hale_framework.contracts.source import Source
+from hale_framework.core.input_file import InputFile
 from hale_framework.errors import InputError
-from hale_framework.input_file import InputFile
-from hale_framework.reading import Reader, Source, read_inputs
-from hale_framework.study import Input
+from hale_framework.reading.inputs import read_inputs
+from hale_framework.studies.study import Input
 
 _PLAIN = pd.DataFrame({"age": [0, 1, 5], "deaths": [9, 2, 700], "population": [1000, 4000, 50_000]})
 

@@ -7,21 +7,22 @@ from typing import Any
 
 import numpy as np
 
-from hale_framework import job
-from hale_framework.catalog import HOOKS, Catalog, Entry, contract, load_catalog
-from hale_framework.choices import label_of, parse_method, required_parameters
 from hale_framework.conformance.arrays import check_arrays
 from hale_framework.conformance.findings import Finding, Ledger
 from hale_framework.conformance.loading import plugin_at
 from hale_framework.conformance.readers import check_reader
 from hale_framework.conformance.trials import limits_of
-from hale_framework.contracts import Method, input_names
-from hale_framework.data import Data
-from hale_framework.engine.checks import blamed_on
+from hale_framework.contracts.checks import blamed_on
+from hale_framework.contracts.methods import Method, input_names
+from hale_framework.contracts.reader import Reader
+from hale_framework.core.data import Data
 from hale_framework.errors import InputError, did_you_mean
-from hale_framework.populations import assemble
-from hale_framework.reading import Reader
-from hale_framework.study import Input, Study, make_study, several
+from hale_framework.jobs import job
+from hale_framework.populations.assembly import assemble
+from hale_framework.studies.catalog import HOOKS, Catalog, Entry, contract, load_catalog
+from hale_framework.studies.choices import label_of, parse_method, required_parameters
+from hale_framework.studies.study import Input, Study, several
+from hale_framework.studies.study_file import make_study
 
 Target = str | os.PathLike[str] | Method | type[Method]
 Inputs = Input | Iterable[Input] | None

@@ -8,23 +8,23 @@ from typing import Any
 import attrs
 import numpy as np
 
-from hale_framework.ages import AgeGrid, Array, ByAge
-from hale_framework.catalog import DISTRIBUTION, load_catalog
+from hale_framework.analyses.fit.document import fitted_to
 from hale_framework.conformance import made_up
 from hale_framework.conformance.findings import Failure
-from hale_framework.contracts import Limit, Method, input_names
-from hale_framework.data import Data, Remark
-from hale_framework.engine import checks
-from hale_framework.engine.combinations import Combination
+from hale_framework.contracts import checks
+from hale_framework.contracts.combination import Choice, Combination
+from hale_framework.contracts.fittable import FittableEstimator, can_be_fitted
+from hale_framework.contracts.methods import Limit, Method, input_names
+from hale_framework.contracts.model import YEAR
+from hale_framework.contracts.pipeline import Pipeline, Stages
+from hale_framework.contracts.sampler import NO_SAMPLER
+from hale_framework.core.ages import AgeGrid, Array, ByAge
+from hale_framework.core.data import Data, Remark
 from hale_framework.engine.intervals import Settings, closed_form, drawn_measures
 from hale_framework.engine.measures import measure_names, measures_of
-from hale_framework.engine.methods import NO_SAMPLER, Choice
-from hale_framework.engine.pipeline import Pipeline, Stages
 from hale_framework.engine.point import point_estimates
 from hale_framework.errors import HaleError
-from hale_framework.fitting.contract import FittableEstimator, can_be_fitted
-from hale_framework.fitting.document import fitted_to
-from hale_framework.fitting.model import YEAR
+from hale_framework.studies.catalog import DISTRIBUTION, load_catalog
 
 #: Arrays by name. Their last two axes are populations and ages.
 Outputs = dict[str, Array]

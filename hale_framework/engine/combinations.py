@@ -3,40 +3,21 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import islice, product
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
-import attrs
-
-from hale_framework.contracts import Calculator, LifeTableMethod, Method, Sampler, YldEstimator, input_names
-from hale_framework.engine.checks import blamed_on
-from hale_framework.engine.methods import NO_SAMPLER, Choice, Methods
+from hale_framework.contracts.checks import blamed_on
+from hale_framework.contracts.combination import Choice, Combination
+from hale_framework.contracts.methods import Calculator, LifeTableMethod, Method, YldEstimator, input_names
+from hale_framework.contracts.sampler import NO_SAMPLER
+from hale_framework.core.notes import Kind, Note
 from hale_framework.errors import PluginError
-from hale_framework.notes import Kind, Note
+from hale_framework.studies.methods import Methods
 
 if TYPE_CHECKING:
-    from hale_framework.populations import Batch
+    from hale_framework.populations.batches import Batch
 
 
 M = TypeVar("M", bound=Method)
-COLUMNS = ("life_table", "yld", "calculator", "sampler")
-
-
-@attrs.frozen
-class Combination:
-    """One path through the pipeline. A stage that did not run is None."""
-
-    life_table: Choice[LifeTableMethod] | None
-    yld: Choice[YldEstimator] | None
-    calculator: Choice[Calculator] | None
-    sampler: Choice[Sampler]
-
-    @property
-    def choices(self) -> dict[str, Choice[Any] | None]:
-        return {column: getattr(self, column) for column in COLUMNS}
-
-    @property
-    def labels(self) -> tuple[str | None, ...]:
-        return tuple(choice.label if choice else None for choice in self.choices.values())
 
 
 def obstacle(choice: Choice[Method], batch: "Batch", has_table: bool) -> str | None:

@@ -7,15 +7,16 @@ from typing import Any
 import attrs
 import numpy as np
 
-from hale_framework.ages import Array, ByAge
-from hale_framework.contracts import InequalityMetric, Sampler
-from hale_framework.data import Remark
-from hale_framework.engine import checks
-from hale_framework.engine.combinations import Combination
+from hale_framework.contracts import checks
+from hale_framework.contracts.combination import Combination
+from hale_framework.contracts.methods import InequalityMetric
+from hale_framework.contracts.pipeline import Pipeline, Stages
+from hale_framework.contracts.sampler import makes_draws
+from hale_framework.core.ages import Array, ByAge
+from hale_framework.core.data import Remark
+from hale_framework.core.streams import Streams
 from hale_framework.engine.measures import at_ages, measures_of
-from hale_framework.engine.pipeline import Pipeline, Stages
 from hale_framework.engine.point import Part, notes_from
-from hale_framework.streams import Streams
 
 #: Values in one array of draws: enough to hide the cost of each call in Python. A block has at least one population.
 BLOCK_VALUES = 1_500_000
@@ -28,10 +29,8 @@ class Settings:
     draws: int = 1000
     level: float = 0.95
     seed: int = 0
-
-
-def makes_draws(sampler: Sampler) -> bool:
-    return type(sampler).draw is not Sampler.draw
+    workers: int | None = None
+    scheduler: str | None = None
 
 
 def drawn_measures(part: Part, settings: Settings) -> Iterator[tuple[slice, dict[Combination, dict[str, ByAge]]]]:

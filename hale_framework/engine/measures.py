@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hale_framework.ages import AgeGrid, Array, ByAge, by_age_in_memory
-from hale_framework.contracts import InequalityMetric, Lifespans
-from hale_framework.engine import checks
-from hale_framework.engine.pipeline import Stages
-from hale_framework.life_table import LifeTable, survivors
+from hale_framework.contracts import checks
+from hale_framework.contracts.methods import InequalityMetric, Lifespans
+from hale_framework.contracts.pipeline import Stages
+from hale_framework.core.ages import AgeGrid, Array, ByAge, by_age_in_memory
+from hale_framework.core.life_table import LifeTable, survivors
 
 Ages = tuple[int, ...] | None
 
@@ -58,7 +58,7 @@ def _shares_dying(qx: Array) -> Array:
     """Of those alive at the first age. Both ways give the same bits."""
     if qx.dtype != np.float32 or qx.ndim != 3 or not qx.flags.f_contiguous:
         return survivors(qx) * qx
-    from hale_framework.kernels import fill_deaths
+    from hale_framework.core.kernels import fill_deaths
 
     shares = np.empty_like(qx)
     fill_deaths(*(array.T.reshape(qx.shape[-1], -1) for array in (qx, shares)))

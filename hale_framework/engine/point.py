@@ -6,13 +6,13 @@ from typing import Any, TypeVar
 import attrs
 import numpy as np
 
-from hale_framework.ages import ByAge, Index, Mask
-from hale_framework.data import Data, Remark
-from hale_framework.engine import checks
-from hale_framework.engine.combinations import Combination
-from hale_framework.engine.pipeline import Pipeline, Stages, is_coarse
-from hale_framework.life_table import LifeTable
-from hale_framework.notes import Note
+from hale_framework.contracts import checks
+from hale_framework.contracts.combination import Combination
+from hale_framework.contracts.pipeline import Pipeline, Stages, is_coarse
+from hale_framework.core.ages import ByAge, Index, Mask
+from hale_framework.core.data import Data, Remark
+from hale_framework.core.life_table import LifeTable
+from hale_framework.core.notes import Note
 
 T = TypeVar("T")
 

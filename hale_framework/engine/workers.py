@@ -8,13 +8,13 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
 import cloudpickle
 
-from hale_framework.engine.task import Output, Task, perform
 from hale_framework.errors import HaleError, InputError
 
+Task = TypeVar("Task", bound=Callable[[], Any])
 CONNECT_SECONDS = 10
 #: Our arrays are too small for BLAS threads, which would only spin beside the other workers.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -26,11 +26,11 @@ def core_count() -> int:
     return int(cpu_count())
 
 
-def run_tasks(tasks: Iterable[Task], workers: int, scheduler: str | None) -> Iterator[tuple[Task, Output]]:
+def run_tasks(tasks: Iterable[Task], workers: int, scheduler: str | None) -> Iterator[tuple[Task, Any]]:
     """Each task with its output, in order. Only a few tasks are under way at a time, which bounds memory."""
     if scheduler is None and workers == 1:
         _keep_freed_memory()
-        yield from ((task, perform(task)) for task in tasks)
+        yield from ((task, task()) for task in tasks)
         return
     with _cluster(scheduler) if scheduler else _processes(workers) as (submit, slots):
         waiting: deque[tuple[Task, Any]] = deque()
@@ -47,12 +47,12 @@ def _keep_freed_memory() -> None:
     bytes(16 * 2**20)
 
 
-def _perform_pickled(task: bytes) -> Output:
+def _perform_pickled(task: bytes) -> Any:
     _keep_freed_memory()
-    return perform(pickle.loads(task))
+    return pickle.loads(task)()
 
 
-def _finished(task: Task, future: Any) -> tuple[Task, Output]:
+def _finished(task: Task, future: Any) -> tuple[Task, Any]:
     try:
         return task, future.result()
     except HaleError:

@@ -1,21 +1,20 @@
 """`export`: a run as a CSV, Excel or Parquet file."""
 
 import tempfile
-import warnings
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
 import attrs
 
-from hale_framework.errors import HaleWarning, InputError, did_you_mean, listing
+from hale_framework.analyses.run.result import Result, result_of
+from hale_framework.display.summary import note_lines
+from hale_framework.errors import InputError, did_you_mean, listing, warn
 from hale_framework.exporting.flat_files import write_csv, write_parquet
 from hale_framework.exporting.target import checked_target, protect
-from hale_framework.exporting.views import MAIN, ON_REQUEST, View, views_of
-from hale_framework.output_files import replacing
-from hale_framework.provenance import to_json
-from hale_framework.result import Result, result_of
-from hale_framework.running import note_lines
-from hale_framework.storage import DEFAULT_DATABASE, registry
+from hale_framework.exporting.views import ON_REQUEST, View, views_of
+from hale_framework.jobs.provenance import to_json
+from hale_framework.store.database import DEFAULT_DATABASE, registry
+from hale_framework.store.output_files import replacing
 
 #: What goes with every workbook, and into the metadata of a Parquet file.
 _PROVENANCE = ("notes", "run_methods", "input_files", "plugin_files")
@@ -47,8 +46,7 @@ def export(
     >>> export(result, "results.xlsx")  # doctest: +SKIP
     """
     written = write(run, output, view, db)
-    if written.notes:
-        warnings.warn("\n".join(written.notes), HaleWarning, stacklevel=2)
+    warn(written.notes)
     return written.path
 
 
@@ -67,21 +65,21 @@ def write(
         from hale_framework.exporting.workbook import summary_of, write_workbook
 
         summary = summary_of(result)
-    remarks = sum(kind != "choice" for kind, _ in note_lines(result))
+    remarks = sum(kind != "choice" for kind, _ in note_lines(result._run))
     with tempfile.TemporaryDirectory(prefix="hale-") as scratch:
-        source, run_id = result._db, result.run_id
-        if not result._partial or source is None or run_id is None:
+        source, run_id = result._run.db, result.run_id
+        if not result._run.partial or source is None or run_id is None:
             # What is in memory goes through a database of its own, so that every export has the views' columns.
             source = Path(scratch) / "run.duckdb"
             with registry(source, write=True) as opened:
                 opened.connection.execute("UPDATE hale_store.registry SET last_run_id = ?", [(run_id or 1) - 1])
-                run_id = opened.add_run(result._tables)
+                run_id = opened.add_run(result._run.frames)
         with registry(source) as opened:
             opened.connection.execute("SET temp_directory = ?", [scratch])
             protect(path, opened.connection)
             views = views_of(opened.connection, opened.find_run(run_id), numbered=result.run_id is not None)
             filled = [name for name in views if name not in (*ON_REQUEST, "runs") and views[name].count()]
-            main = _main_view(views, view or MAIN.get(result._record["kind"], "estimates"), filled)
+            main = _main_view(views, view or result._view, filled)
             chosen = _sheet_order(main, filled, alone=view is not None) if is_workbook else [main]
             rows = {name: views[name].count() for name in chosen}
             if tell and is_workbook and (total := sum(rows.values())) > _SLOW_ROWS:
@@ -91,7 +89,7 @@ def write(
                 )
             with replacing(path) as draft:
                 if is_workbook:
-                    notes = write_workbook(result, [views[name] for name in chosen], draft, scratch, summary)
+                    notes = write_workbook(result._run, [views[name] for name in chosen], draft, scratch, summary)
                 elif path.suffix.lower() == ".csv":
                     notes = [*write_csv(views[main], draft), *_left_behind(main, filled, remarks)]
                 else:

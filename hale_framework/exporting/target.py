@@ -6,7 +6,7 @@ from pathlib import Path
 import duckdb
 
 from hale_framework.errors import InputError
-from hale_framework.output_files import check_writable, failures_explained, is_among
+from hale_framework.store.output_files import check_writable, failures_explained, is_among
 
 SUFFIXES = (".csv", ".xlsx", ".parquet")
 _ANOTHER = "Name another file with -o."

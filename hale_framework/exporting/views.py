@@ -6,8 +6,6 @@ from typing import Any
 import attrs
 import duckdb
 
-#: What a file of one table holds, by the kind of run.
-MAIN = {"gap": "gap_terms", "decompose": "decompositions", "plan": "plans"}
 #: These only rearrange the estimates, or are as large as the input files. They are written when asked for by name.
 ON_REQUEST = ("latest", "method_differences", "sex_gap", "inputs")
 _SORTED_BY = (

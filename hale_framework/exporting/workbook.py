@@ -11,20 +11,18 @@ import xlsxwriter
 from rich.cells import cell_len
 from xlsxwriter.exceptions import FileCreateError
 
-from hale_framework.analyses.results import as_analysis
-from hale_framework.comparison import comparisons_of, display
+from hale_framework.analyses.compare.result import comparisons_of
+from hale_framework.analyses.run.result import Result
+from hale_framework.core.notes import PREFIXES
 from hale_framework.exporting.sheets import Sheets
 from hale_framework.exporting.views import View
-from hale_framework.notes import PREFIXES
-from hale_framework.result import Result
-from hale_framework.running import note_lines
-from hale_framework.summary import headline
+from hale_framework.store.run_tables import RunTables
 
 _LEAST_WIDTH = 100
 Block = tuple[str, pd.DataFrame | str]
 
 
-def write_workbook(result: Result, views: Sequence[View], path: Path, scratch: str, summary: list[Block]) -> list[str]:
+def write_workbook(run: RunTables, views: Sequence[View], path: Path, scratch: str, summary: list[Block]) -> list[str]:
     """Returns notes on what did not fit."""
     workbook = xlsxwriter.Workbook(str(path), {"constant_memory": True, "tmpdir": scratch, "use_zip64": True})
     sheets = Sheets(workbook)
@@ -34,13 +32,13 @@ def write_workbook(result: Result, views: Sequence[View], path: Path, scratch: s
             names = [column.name for column in view.columns]
             years = [c.name for c in view.columns if c.type == "DOUBLE" and view.name == "by_population"]
             sheets.table(view.name, names, view.rows(), two_decimals=years)
-        sheets.table("run", ["item", "value"], _provenance(result))
+        sheets.table("run", ["item", "value"], _provenance(run))
         meanings = ((view.name, column.name, column.comment) for view in views for column in view.columns)
         sheets.table("columns", ["sheet", "column", "meaning"], meanings)
         contents = [(view.name, view.comment) for view in views]
         contents += [("run", "The run's options and versions"), ("columns", "What each column means")]
         cut = [("", f"Note: {note}") for note in dict.fromkeys(sheets.notes)]
-        _write_summary(sheets, front, _title(result), [*summary, *cut], contents)
+        _write_summary(sheets, front, _title(run), [*summary, *cut], contents)
         workbook.close()
     except FileCreateError as error:
         raise error.args[0] from None
@@ -53,29 +51,27 @@ def write_workbook(result: Result, views: Sequence[View], path: Path, scratch: s
 
 def summary_of(result: Result) -> list[Block]:
     """What the terminal shows, as (title, table) and (title, paragraph)."""
-    notes = note_lines(result)
+    summary = result._summary()
+    notes = summary.notes
     blocks: list[Block] = [("", PREFIXES[kind] + line) for kind, line in notes if kind == "caveat"]
-    if analysis := as_analysis(result):
-        blocks += [("", analysis.answer), *analysis._headline()]
-    else:
-        blocks += headline(result)
+    blocks += [*([("", summary.answer)] if summary.answer else []), *summary.tables]
     for comparison in comparisons_of(result):
-        word = "against" if comparison.kind == "against" else "with"
-        blocks += [(f"Compared {word} {comparison.name}", comparison.answer), next(display.tables(comparison))]
-        blocks += [("", f"Note: {note}") for note in comparison.notes]
+        word, own = "against" if comparison.kind == "against" else "with", comparison._summary()
+        blocks += [(f"Compared {word} {comparison.name}", own.answer), own.tables[0]]
+        blocks += [("", line) for line in own.note_lines()]
     lines = [PREFIXES[kind] + line for kind, line in notes if kind != "caveat"]
     return [*blocks, *(("" if number else "Notes on the run", line) for number, line in enumerate(lines))]
 
 
-def _title(result: Result) -> str:
-    record = result._record
-    which = "Unsaved run" if result.run_id is None else f"Run {result.run_id}"
+def _title(run: RunTables) -> str:
+    record = run.record
+    which = "Unsaved run" if run.run_id is None else f"Run {run.run_id}"
     return f"{record['name'] or which}: hale {record['kind']}, {record['created']:%Y-%m-%d}"
 
 
-def _provenance(result: Result) -> Iterator[tuple[str, Any]]:
-    record = result._record
-    yield from (("run_id", result.run_id), ("name", record["name"]), ("kind", record["kind"]))
+def _provenance(run: RunTables) -> Iterator[tuple[str, Any]]:
+    record = run.record
+    yield from (("run_id", run.run_id), ("name", record["name"]), ("kind", record["kind"]))
     yield "created (UTC)", record["created"]
     for name, value in record["study"].items():
         if value not in (None, [], {}):

@@ -10,13 +10,21 @@ HALE, and the first method and metric. A keyword has no effect on a figure that 
 
 from typing import TypedDict, TypeVar, Unpack
 
+from hale_framework.analyses.compare import figures as _comparison_plots
+from hale_framework.analyses.decompose import figures as _decomposition_plots
+from hale_framework.analyses.fit.result import Fit
+from hale_framework.analyses.fit.section import model_pairs, models
+from hale_framework.analyses.gap import figures as _gap_plots
+from hale_framework.analyses.plan import figures as _plan_plots
+from hale_framework.analyses.run import figures as _run_plots, lifespan_figures as _lifespan_plots
+from hale_framework.analyses.run.board import run_board
+from hale_framework.analyses.run.result import Result
+from hale_framework.display import agreement as _agreement
+from hale_framework.display.board import Board
+from hale_framework.display.measures import measure_label
+from hale_framework.display.plot import Figure, Plot
 from hale_framework.errors import InputError, listing
-from hale_framework.figures import _analysis_plots, _comparison_plots, _gap_plots, _lifespan_plots, _run_plots
-from hale_framework.figures._board import Board
-from hale_framework.figures._figure import Figure, Plot
-from hale_framework.figures._run_tables import measure_label, run_board
-from hale_framework.fitting.fitted import Fit
-from hale_framework.result import Result
+from hale_framework.store.run_tables import RunTables
 
 __all__ = [
     "Figure",
@@ -65,14 +73,14 @@ def healthy_years(result: Result, **choice: Unpack[_Choice]) -> Figure:
 def years_by_age(result: Result, **choice: Unpack[_Choice]) -> Figure:
     """Life expectancy and HALE at each age."""
     board = _board(result)
-    plot = None if result._record["study"].get("ages") else _run_plots.years_by_age(board)
+    plot = None if result._run.record["study"].get("ages") else _run_plots.years_by_age(board)
     return _figure(plot, board, choice, "life expectancy or HALE by age, from a run without --ages")
 
 
 def yld_rates(result: Result, **choice: Unpack[_Choice]) -> Figure:
     """YLD rates by age, for every method."""
     board = _board(result)
-    return _figure(_run_plots.yld_rates(board, not result._record["study"].get("ages")), board, choice, "YLD rates")
+    return _figure(_run_plots.yld_rates(board, not result._run.record["study"].get("ages")), board, choice, "YLD rates")
 
 
 def methods(result: Result, **choice: Unpack[_Choice]) -> Figure:
@@ -129,25 +137,25 @@ def ranking(result: Result, *, measure: str | None = None) -> Figure:
     latest = _needed(_comparison_plots.comparisons(_checked(result), "against"), needs)[0]
     pairs = _pairs(result, measure, None)
     return _needed(
-        _comparison_plots.ranking(result, latest, pairs.measure), "a population that all methods cover"
+        _comparison_plots.ranking(result._run, latest, pairs.measure), "a population that all methods cover"
     ).figure()
 
 
 def agreement(result: Result | Fit, *, measure: str | None = None, model: str | None = None) -> Figure:
     """Estimates against the file that the run was last compared with; or a model's fitted rates against its data."""
-    return _comparison_plots.agreement(_pairs(result, measure, model)).figure()
+    return _agreement.agreement(_pairs(result, measure, model)).figure()
 
 
 def residuals(result: Result | Fit, *, measure: str | None = None, model: str | None = None) -> Figure:
     """The differences between the two sides of `agreement`."""
-    return _comparison_plots.residuals(_pairs(result, measure, model)).figure()
+    return _agreement.residuals(_pairs(result, measure, model)).figure()
 
 
 def differences(result: Result, **choice: Unpack[_Choice]) -> Figure:
     """Each method less the baseline of the run's latest comparison with one. `metric` is a measure, such as `gap`."""
     needs = "a comparison: see `hale compare --baseline`"
     latest = _needed(_comparison_plots.comparisons(_checked(result), "baseline"), needs)[0]
-    board = _needed(_comparison_plots.difference_board(result, latest), needs)
+    board = _needed(_comparison_plots.difference_board(result._run, latest), needs)
     return _figure(_comparison_plots.differences(board, latest["name"]), board, _measured(result, choice), needs)
 
 
@@ -173,23 +181,23 @@ def gap_loadings(result: Result) -> Figure:
 
 def decomposition(result: Result, **choice: Unpack[_Choice]) -> Figure:
     """A difference by age, in mortality and disability. `metric` is a measure, such as `hale` or `hli_sd`."""
-    board = _analysis_plots.decomposition_board(_checked(result, "decompose"))
-    return _figure(_analysis_plots.decomposition(board), board, _measured(result, choice), "a decomposition")
+    board = _decomposition_plots.decomposition_board(_checked(result, "decompose"))
+    return _figure(_decomposition_plots.decomposition(board), board, _measured(result, choice), "a decomposition")
 
 
 def plan(result: Result, **choice: Unpack[_Choice]) -> Figure:
     """HALE before and under a plan, beside what would keep pace with life expectancy, and the target."""
-    board = _analysis_plots.plan_board(_checked(result, "plan"))
-    return _figure(_analysis_plots.plan(board), board, choice, "a plan")
+    board = _plan_plots.plan_board(_checked(result, "plan"))
+    return _figure(_plan_plots.plan(board), board, choice, "a plan")
 
 
-def _checked(result: Result, kind: str | None = None) -> Result:
+def _checked(result: Result, kind: str | None = None) -> RunTables:
     if not isinstance(result, Result):
         cure = "Pass what `hale.run` or `hale.load` returned, or an analysis."
         raise InputError(f"A figure is drawn from a result, and not from a {type(result).__name__}.", cure)
-    if kind not in (None, result._record["kind"]):
-        raise InputError(f"This result came from `hale {result._record['kind']}`.", f"Pass one of `hale {kind}`.")
-    return result
+    if kind not in (None, result._run.record["kind"]):
+        raise InputError(f"This result came from `hale {result._run.record['kind']}`.", f"Pass one of `hale {kind}`.")
+    return result._run
 
 
 def _board(result: Result, *tables: str) -> Board:
@@ -211,21 +219,21 @@ def _figure(plot: Plot | None, board: Board, choice: _Choice, needs: str) -> Fig
 def _measured(result: Result, choice: _Choice) -> _Choice:
     """The choice, with its measure named as the selector names it."""
     if "metric" in choice:
-        choice["metric"] = measure_label(result, choice["metric"]).partition(" (")[0]
+        choice["metric"] = measure_label(result._run, choice["metric"]).partition(" (")[0]
     return choice
 
 
-def _pairs(result: Result | Fit, measure: str | None, model: str | None) -> _comparison_plots.Pairs:
+def _pairs(result: Result | Fit, measure: str | None, model: str | None) -> _agreement.Pairs:
     if (
         not isinstance(result, Fit)
         and model is None
         and (latest := _comparison_plots.comparisons(_checked(result), "against"))
     ):
-        found = list(_comparison_plots.benchmark_pairs(result, latest[0]))
+        found = list(_comparison_plots.benchmark_pairs(result._run, latest[0]))
     else:
-        documents = [result._document] if isinstance(result, Fit) else _comparison_plots.models(_checked(result))
+        documents = [result._document] if isinstance(result, Fit) else models(_checked(result))
         named = [document for document in documents if model in (None, document["name"])]
-        found = list(filter(None, map(_comparison_plots.model_pairs, named)))
+        found = list(filter(None, map(model_pairs, named)))
     what = f"the fitted model {model}" if model else "a fitted model, or a comparison: see `hale compare --against`"
     held = listing(pairs.measure for pairs in _needed(found, what))
     return _needed([pairs for pairs in found if measure in (None, pairs.measure)], f"one of these measures: {held}")[0]

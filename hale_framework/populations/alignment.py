@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from hale_framework.ages import AgeGrid, Array
-from hale_framework.data import Series
+from hale_framework.core.ages import AgeGrid, Array
+from hale_framework.core.data import Series
 from hale_framework.errors import InputError
 from hale_framework.populations.panel import Panel, summed
 

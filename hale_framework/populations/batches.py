@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 import attrs
 import numpy as np
 
-from hale_framework.ages import Index
-from hale_framework.data import Data, Population, Series
+from hale_framework.core.ages import Index
+from hale_framework.core.data import Data, Population, Series
 from hale_framework.populations.keys import SEX, SEXES
 from hale_framework.populations.panel import Panel
 from hale_framework.populations.series import split

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hale_framework.ages import AgeGrid, Array, Index
-from hale_framework.data import Series
+from hale_framework.core.ages import AgeGrid, Array, Index
+from hale_framework.core.data import Series
 from hale_framework.populations.keys import SEX, replace
 from hale_framework.populations.panel import Panel, summed
 from hale_framework.populations.series import split

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from hale_framework.ages import Mask
+from hale_framework.core.ages import Mask
+from hale_framework.core.tidy import QUANTITIES
 from hale_framework.errors import InputError
 from hale_framework.populations.rows import Inputs, Rows
-from hale_framework.tidy import QUANTITIES
 
 SHARES = ("qx", "yld_rate", "prevalence", "institutionalised")
 _NAME_THE_UNIT = 'Give it per person, or name its unit in the header, as in "{0} (per 1,000)" or "{0} (%)".'

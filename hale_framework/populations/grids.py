@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from hale_framework.ages import AgeGrid, age_label
+from hale_framework.core.ages import AgeGrid, age_label
 from hale_framework.errors import listing
 
 #: Values at an exact age, not over a group: any set of ages will do.

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hale_framework.ages import Array
-from hale_framework.contracts import Limit
-from hale_framework.data import Series
+from hale_framework.contracts.methods import Limit
+from hale_framework.core.ages import Array
+from hale_framework.core.data import Series
 from hale_framework.errors import InputError, listing
 from hale_framework.populations.keys import SEX, YEAR, Key, match, replace
 from hale_framework.populations.panel import Panel

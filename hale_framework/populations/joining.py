@@ -4,17 +4,17 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
+from hale_framework.core.notes import Note
+from hale_framework.core.tidy import QUANTITIES
 from hale_framework.errors import InputError, listing
-from hale_framework.notes import Note
 from hale_framework.populations.alignment import align
 from hale_framework.populations.both_sexes import add_both_sexes, add_completeness_of_both
-from hale_framework.populations.closing import close_tables
 from hale_framework.populations.completeness import settle_completeness, share_completeness
 from hale_framework.populations.keys import LOCATION, SEX, YEAR, Key, expand, match, replace, sort_key
+from hale_framework.populations.open_group import close_tables
 from hale_framework.populations.panel import Panel
 from hale_framework.populations.rows import Inputs
 from hale_framework.populations.series import Block, split
-from hale_framework.tidy import QUANTITIES
 
 #: Any of these makes a population one whose mortality is to be worked out.
 DEATH_MEASURES = ("deaths", "mx", "qx", "lx", "Lx", "ex")

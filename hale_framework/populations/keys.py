@@ -6,6 +6,7 @@ from typing import Any
 import attrs
 
 from hale_datasets.locations import find_location
+from hale_framework.core.places import place_identity
 from hale_framework.errors import InputError, did_you_mean, listing
 
 #: (location, year, sex, *strata). None stands for every value.
@@ -13,12 +14,6 @@ Key = tuple[Any, ...]
 LOCATION, YEAR, SEX = 0, 1, 2
 SEXES = ("male", "female", "both")
 _SEX_WORDS = {"m": "male", "men": "male", "males": "male", "f": "female", "women": "female", "females": "female"}
-
-
-def place_identity(name: str) -> str:
-    """What all spellings of one place have in common."""
-    known = find_location(name)
-    return f"gbd:{known.location_id}" if known else " ".join(name.casefold().split())
 
 
 def one_spelling(names_by_file: Iterable[Iterable[str]]) -> tuple[dict[str, str], list[str]]:

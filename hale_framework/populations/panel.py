@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 import attrs
 import numpy as np
 
-from hale_framework.ages import AgeGrid, ByAge, Index, Mask
-from hale_framework.data import Series
-from hale_framework.notes import Note
+from hale_framework.core.ages import AgeGrid, ByAge, Index, Mask
+from hale_framework.core.data import Series
+from hale_framework.core.notes import Note
 from hale_framework.populations.keys import Key
 from hale_framework.populations.series import split
 

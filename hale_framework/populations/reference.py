@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from hale_framework.core.notes import Note
+from hale_framework.core.tidy import QUANTITIES, Reading
 from hale_framework.errors import InputError, listing
-from hale_framework.notes import Note
 from hale_framework.populations.joining import join
 from hale_framework.populations.keys import LOCATION, SEX, YEAR, Key, match, replace
 from hale_framework.populations.panel import Panel
 from hale_framework.populations.rows import Inputs
 from hale_framework.populations.series import blocks_of, split
-from hale_framework.tidy import QUANTITIES, Reading
 
 PREFIX = "reference_"
 

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from hale_framework.ages import Array, Index, Mask, age_label
+from hale_framework.core.ages import Array, Index, Mask, age_label
+from hale_framework.core.tidy import BY, QUANTITIES, Reading
 from hale_framework.errors import listing
 from hale_framework.populations.keys import YEAR, Key, Selection, one_spelling
-from hale_framework.tidy import BY, QUANTITIES, Reading
 
 
 @attrs.frozen(eq=False)

@@ -6,14 +6,14 @@ import attrs
 import numpy as np
 import pandas as pd
 
-from hale_framework.ages import AgeGrid, Array, Index
-from hale_framework.data import Series
+from hale_framework.core.ages import AgeGrid, Array, Index
+from hale_framework.core.data import Series
+from hale_framework.core.tidy import QUANTITIES
 from hale_framework.errors import InputError
 from hale_framework.populations.checks import SHARES, check_values, without_repeats
 from hale_framework.populations.grids import AgeFault, Layout, lay_out
 from hale_framework.populations.keys import Key
 from hale_framework.populations.rows import Inputs, Rows
-from hale_framework.tidy import QUANTITIES
 
 COUNTS = ("deaths", "population", "yld", "yll", "Lx", "sample_size")
 _AGELESS = ("completeness", "institutionalised")

@@ -10,17 +10,17 @@ import attrs
 import numpy as np
 import pandas as pd
 
+from hale_framework.contracts.reader import NoTable, NothingToRead, Reader
+from hale_framework.contracts.source import Journal, Source
+from hale_framework.core.input_file import InputFile
+from hale_framework.core.tidy import Reading
 from hale_framework.errors import HaleError, InputError, PluginError, did_you_mean, listing
-from hale_framework.input_file import InputFile
-from hale_framework.reading import files, limits
-from hale_framework.reading.denominators import add_populations
-from hale_framework.reading.frames import Frame, flatten
-from hale_framework.reading.labels import row_keys, stack
-from hale_framework.reading.options import check_options, check_options_were_used
-from hale_framework.reading.reader import NoTable, NothingToRead, Reader
-from hale_framework.reading.shaping import make_tidy
-from hale_framework.reading.source import Journal, Source
-from hale_framework.tidy import Reading
+from hale_framework.reading.opening import files, limits
+from hale_framework.reading.opening.frames import Frame, flatten
+from hale_framework.reading.opening.options import check_options, check_options_were_used
+from hale_framework.reading.parsing.labels import row_keys, stack
+from hale_framework.reading.shaping.denominators import add_populations
+from hale_framework.reading.shaping.tidy_table import make_tidy
 
 
 @attrs.frozen
@@ -31,8 +31,8 @@ class _Read:
     empty: NothingToRead | None = None
 
 
-def read_all(
-    inputs: Sequence[str | Path | InputFile | pd.DataFrame], readers: Sequence[Reader], by: Sequence[str]
+def read_inputs(
+    inputs: Sequence[str | Path | InputFile | pd.DataFrame], readers: Sequence[Reader], by: Sequence[str] = ()
 ) -> list[Reading]:
     ranked = sorted(readers, key=lambda reader: -(reader.priority or 0))
     results = [_read_input(item, number, ranked, by) for number, item in enumerate(inputs, start=1)]

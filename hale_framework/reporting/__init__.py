@@ -8,21 +8,22 @@ from typing import Any
 import attrs
 import pandas as pd
 
-from hale_framework.catalog import DISTRIBUTION
+from hale_framework.analyses.compare.section import comparison_parts
+from hale_framework.analyses.fit.section import model_part
+from hale_framework.analyses.run import section as run_sections
+from hale_framework.analyses.run.board import run_board
+from hale_framework.analyses.run.result import Analysis, Result, result_of
+from hale_framework.display.page import MOST_OF_A_KIND, Item, Part, Section, Text
+from hale_framework.display.plot import Plot, records
 from hale_framework.errors import InputError
-from hale_framework.figures._figure import Plot, records
-from hale_framework.figures._run_tables import run_board
-from hale_framework.output_files import check_writable, replacing
-from hale_framework.reporting import run_sections
-from hale_framework.reporting.analysis_sections import ANALYSES
-from hale_framework.reporting.comparison_sections import MOST_OF_A_KIND, comparison_parts, model_part
 from hale_framework.reporting.method_sections import method_items, scope
 from hale_framework.reporting.note_sections import grouped_notes, main_caveats, on_estimators, own_notes
-from hale_framework.reporting.page import Item, Part, Section, Text
 from hale_framework.reporting.rendering import render
-from hale_framework.reporting.shrinking import Shrunk, shrink
-from hale_framework.result import Result, result_of
-from hale_framework.storage import DEFAULT_DATABASE, registry
+from hale_framework.reporting.size_limit import Shrunk, shrink
+from hale_framework.store.database import DEFAULT_DATABASE, registry
+from hale_framework.store.output_files import check_writable, replacing
+from hale_framework.store.run_tables import RunTables
+from hale_framework.studies.catalog import DISTRIBUTION
 
 DEFAULT_OUTPUT = "hale-report.html"
 #: Bytes for numbers, in a file of under 15 MB. The rest is for the scripts and the text.
@@ -54,63 +55,58 @@ def checked_output(output: str | Path) -> Path:
 
 
 def _heading(result: Result) -> dict[str, str]:
-    record = result._record
-    if analysis := ANALYSES.get(record["kind"]):
-        title = analysis.title
+    run, record = result._run, result._run.record
+    if isinstance(result, Analysis):
+        title = result._presentation.title
     else:
-        measures = set(result._table("estimates")["measure"].unique())
+        measures = set(run["estimates"]["measure"].unique())
         titles = {"hale": "Health-adjusted life expectancy", "le": "Life expectancy"}
         title = next((titles[name] for name in titles if name in measures), "Years lived with disability")
     facts = [
         record["name"],
-        f"run {result.run_id}" if result.run_id else "",
+        f"run {run.run_id}" if run.run_id else "",
         f"computed {pd.Timestamp(record['created']):%Y-%m-%d}",
     ]
     return {
         "title": title,
-        "scope": scope(result),
+        "scope": scope(run),
         "record": " · ".join(filter(None, facts)),
         "footer": f"Written by {DISTRIBUTION} {metadata.version(DISTRIBUTION)}.",
     }
 
 
-def _relatives(result: Result) -> tuple[Result | None, list[Result]]:
+def _relatives(run: RunTables) -> tuple[Result | None, list[Analysis]]:
     """The run that this one analyses, and those that analyse it."""
-    if result._db is None or result.run_id is None or not result._db.exists():
+    if run.db is None or run.run_id is None or not run.db.exists():
         return None, []
-    with registry(result._db) as opened:
-        children = opened.children(result.run_id)
-    parent = result._record["parent_id"]
-    return (
-        None if parent is None else Result._stored(int(parent), result._db),
-        [Result._stored(child, result._db) for child in children],
-    )
+    with registry(run.db) as opened:
+        children = opened.children(run.run_id)
+    parent = run.record["parent_id"]
+    analyses = [found for child in children if isinstance(found := result_of(child, run.db), Analysis)]
+    return None if parent is None else result_of(int(parent), run.db), analyses
 
 
 def _parts(result: Result) -> list[Packed]:
-    parent, children = _relatives(result)
-    children = [child for child in children if child._record["kind"] in ANALYSES]
-    shown, analysis = children[-MOST_OF_A_KIND:], ANALYSES.get(result._record["kind"])
-    caveats = list(dict.fromkeys([*main_caveats(result), *(main_caveats(parent) if parent else [])]))
-    before = [analysis.part(result, caveats)] if analysis else []
-    after = [*comparison_parts(result), model_part(result)]
-    for child in shown:
-        own = [caveat for caveat in main_caveats(child) if caveat not in caveats]
-        after.append(ANALYSES[child._record["kind"]].part(child, own))
+    run, analysis = result._run, result if isinstance(result, Analysis) else None
+    parent, children = _relatives(run)
+    shown = children[-MOST_OF_A_KIND:]
+    caveats = list(dict.fromkeys([*main_caveats(run), *(main_caveats(parent._run) if parent else [])]))
+    before = [analysis._part(caveats)] if analysis else []
+    after = [*comparison_parts(run), model_part(run)]
+    after += [child._part([one for one in main_caveats(child._run) if one not in caveats]) for child in shown]
     after.append(_back_matter(result, parent, shown, len(children)))
-
     others = [*before, *after]
     items = [item for part in others for section in part.sections for item in section.items]
     room = ROOM - sum(len(json.dumps(records(i.fixed))) for i in items if isinstance(i, Plot) and i.fixed is not None)
     share = room // 3 // max(1, sum(part.board is not None for part in others))
     packed = [_packed(part, share) for part in others]
     room -= sum(len(json.dumps(board)) for _, board in packed)
-    board = run_board(result)
+    board = run_board(run)
     if board.tables:
-        shrunk = shrink(attrs.evolve(board, tables={**board.tables, **own_notes(result)}), room)
-        title, told = (analysis.estimates, []) if analysis else ("Summary", caveats)
-        answer = run_sections.answer(shrunk.board, [*told, *on_estimators(result), *_omission(shrunk)], title)
-        part = Part([answer, *run_sections.figure_sections(result, shrunk.board)], shrunk.board)
+        shrunk = shrink(attrs.evolve(board, tables={**board.tables, **own_notes(run)}), room)
+        title, told = (analysis._presentation.estimates, []) if analysis else ("Summary", caveats)
+        answer = run_sections.answer(shrunk.board, [*told, *on_estimators(run), *_omission(shrunk)], title)
+        part = Part([answer, *run_sections.figure_sections(run, shrunk.board)], shrunk.board)
         packed.insert(len(before), (part, shrunk.packed))
     return packed
 
@@ -127,14 +123,14 @@ def _packed(part: Part, room: int) -> Packed:
     return Part(sections, shrunk.board), shrunk.packed
 
 
-def _back_matter(result: Result, parent: Result | None, children: list[Result], everyone: int) -> Part:
+def _back_matter(result: Result, parent: Result | None, children: list[Analysis], everyone: int) -> Part:
     """The notes and the methods: the result's own, and then those of its relatives."""
     notes: list[Item] = []
     methods: list[Item] = []
-    for run in (result, *filter(None, [parent]), *children):
-        analysis = ANALYSES.get(run._record["kind"])
+    for each in (result, *filter(None, [parent]), *children):
+        run, analysis = each._run, each._presentation if isinstance(each, Analysis) else None
         name = analysis.title if analysis else "The estimates that were analysed"
-        heading = [] if run is result else [Text(f"{name} (run {run.run_id})", "heading")]
+        heading = [] if each is result else [Text(f"{name} (run {run.run_id})", "heading")]
         if own := grouped_notes(run):
             notes += [*heading, *own]
         methods += [*heading, *([Text(analysis.method)] if analysis else []), *method_items(run)]

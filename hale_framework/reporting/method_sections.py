@@ -5,11 +5,11 @@ from typing import Any
 
 import pandas as pd
 
+from hale_framework.display.measures import level_text
+from hale_framework.display.page import Bullets, Cell, Item, Sheet, Text, joined
+from hale_framework.display.style import file_names
 from hale_framework.errors import counted, listing
-from hale_framework.figures._run_tables import level_text
-from hale_framework.figures._style import file_names
-from hale_framework.reporting.page import Bullets, Cell, Item, Sheet, Text, joined
-from hale_framework.result import Result
+from hale_framework.store.run_tables import RunTables
 
 #: For each kind of method: its step, and how a sentence about it begins.
 _STEPS = {
@@ -22,9 +22,9 @@ _STEPS = {
 _SHOWN_ELSEWHERE = {"inputs", "reference", "draws", "level", "seed", *_STEPS}
 
 
-def scope(result: Result) -> str:
+def scope(run: RunTables) -> str:
     """`China, 2020` or `231 places, 1990–2019`."""
-    keys = result._table("populations").reindex(columns=["location", "year", "period"])
+    keys = run["populations"].reindex(columns=["location", "year", "period"])
     places = keys["location"].dropna().unique().tolist()
     where = joined(places) if len(places) <= 2 else counted(len(places), "place")
     keys = keys.dropna(subset=["year"]).sort_values("year")
@@ -32,38 +32,38 @@ def scope(result: Result) -> str:
     return ", ".join(filter(None, (where, " to ".join(dict.fromkeys(times[:1] + times[-1:])))))
 
 
-def method_items(result: Result) -> list[Item]:
-    methods = result._table("methods").astype(object).fillna("")
+def method_items(run: RunTables) -> list[Item]:
+    methods = run["methods"].astype(object).fillna("")
     order = list(_STEPS)
     rows = sorted(methods.to_dict("records"), key=lambda row: order.index(row["kind"]))
     citations = list(dict.fromkeys(row["citation"] for row in rows if row["citation"]))
     items: list[Item | None] = [
-        Text(_data(result)),
-        Text(_steps(result, rows, citations)) if rows else None,
+        Text(_data(run)),
+        Text(_steps(run, rows, citations)) if rows else None,
         _methods(rows),
-        _files(result),
-        _settings(result),
+        _files(run),
+        _settings(run),
         Bullets("References", [Cell(f"[{i}] {text}") for i, text in enumerate(citations, 1)]) if citations else None,
     ]
     return [item for item in items if item]
 
 
-def _data(result: Result) -> str:
-    files = result._table("input_files").reindex(columns=["role", "name"])
+def _data(run: RunTables) -> str:
+    files = run["input_files"].reindex(columns=["role", "name"])
     inputs, reference = (
         [file_names(name) for name in files.loc[files["role"] == role, "name"]] for role in ("input", "reference")
     )
-    text = f"This analysis covers {counted(len(result._table('populations')), 'population')}"
-    text += f" ({about})." if (about := scope(result)) else "."
+    text = f"This analysis covers {counted(len(run['populations']), 'population')}"
+    text += f" ({about})." if (about := scope(run)) else "."
     if inputs:
         text += f" Its data came from {joined(inputs) if len(inputs) <= 5 else listing(inputs)}"
         text += f", with {listing(reference)} as the reference." if reference else "."
     return text
 
 
-def _steps(result: Result, rows: list[dict[Any, Any]], citations: list[str]) -> str:
-    record, sentences = result._record, []
-    uncertain = result._table("estimates").reindex(columns=["lower"])["lower"].notna().any()
+def _steps(run: RunTables, rows: list[dict[Any, Any]], citations: list[str]) -> str:
+    record, sentences = run.record, []
+    uncertain = run["estimates"].reindex(columns=["lower"])["lower"].notna().any()
     for kind, (_, start) in _STEPS.items():
         names = [
             f"`{row['label']}`" + (f" [{citations.index(row['citation']) + 1}]" if row["citation"] else "")
@@ -74,7 +74,7 @@ def _steps(result: Result, rows: list[dict[Any, Any]], citations: list[str]) -> 
             sentences.append(f"{start} {joined(names)}.")
     if uncertain:
         sentences.append(
-            f"They are {level_text(result)} intervals around the point estimates; where they are drawn at random, "
+            f"They are {level_text(run)} intervals around the point estimates; where they are drawn at random, "
             f"they are percentiles of {record['draws']:,} draws from the seed {record['seed']}. They cover the "
             "errors that the inputs and the methods state, and not the choice of method."
         )
@@ -112,9 +112,9 @@ def _methods(rows: list[dict[Any, Any]]) -> Sheet | None:
     )
 
 
-def _files(result: Result) -> Sheet | None:
-    plugins = result._table("plugin_files").rename(columns={"path": "name"}).assign(role="plugin", format="Python")
-    files = [row for frame in (result._table("input_files"), plugins) for row in frame.to_dict("records")]
+def _files(run: RunTables) -> Sheet | None:
+    plugins = run["plugin_files"].rename(columns={"path": "name"}).assign(role="plugin", format="Python")
+    files = [row for frame in (run["input_files"], plugins) for row in frame.to_dict("records")]
     cells = [
         [Cell(file_names(row["name"]), f"{row['role']}, read as {row['format']}"), Cell(row["sha256"], style="code")]
         for row in files
@@ -122,8 +122,8 @@ def _files(result: Result) -> Sheet | None:
     return Sheet("Files", ["File", "SHA-256"], cells) if cells else None
 
 
-def _settings(result: Result) -> Sheet:
-    record = result._record
+def _settings(run: RunTables) -> Sheet:
+    record = run.record
     options = {
         name: value
         for name, value in record["study"].items()

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hale_framework.figures._board import Board, Table
+from hale_framework.display.board import Board, Table
 
 #: Steps between larger whole numbers than this would lose digits in JavaScript.
 _LARGEST = 2.0**50

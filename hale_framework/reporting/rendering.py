@@ -12,9 +12,9 @@ import attrs
 import jinja2
 from markupsafe import Markup, escape
 
-from hale_framework.figures._board import SEXES, WHOLES, subtitle
-from hale_framework.figures._figure import Plot, records
-from hale_framework.reporting.page import PEOPLE, Grid, Item, OwnNotes, Part, Sentence
+from hale_framework.display.board import SEXES, WHOLES, subtitle
+from hale_framework.display.page import PEOPLE, Grid, Item, OwnNotes, Part, Sentence
+from hale_framework.display.plot import Plot, records
 
 _SCRIPTS = ("board.js", "text.js", "charts.js", "page.js")
 

@@ -6,8 +6,8 @@ import shutil
 from pathlib import Path
 from string import Template
 
-from hale_framework.catalog import load_catalog
 from hale_framework.errors import InputError, StorageError
+from hale_framework.studies.catalog import load_catalog
 
 __all__ = ["new"]
 

@@ -12,9 +12,9 @@ from global_fit.sources import BROAD, Sources
 from global_fit.targets import age_structure
 from hale_datasets.locations import location_by_id
 from hale_framework import AgeGrid, Data, Stages, YldEstimator
-from hale_framework.data import Population, Series
-from hale_framework.engine.combinations import Combination
-from hale_framework.engine.methods import NO_SAMPLER, Choice
+from hale_framework.contracts.combination import Choice, Combination
+from hale_framework.contracts.sampler import NO_SAMPLER
+from hale_framework.core.data import Population, Series
 from hale_framework.engine.point import point_estimates
 from hale_plugins.calculators import Sullivan
 from hale_plugins.estimators.from_reference import Reference, WhoIndirect

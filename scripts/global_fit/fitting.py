@@ -11,7 +11,7 @@ from global_fit.sources import SEXES, Sources
 from global_fit.targets import AgeStructure, age_structure, logit, shifts_for
 from hale_datasets.locations import location_by_id
 from hale_framework import Array, LifeTable
-from hale_framework.data import Sex
+from hale_framework.core.data import Sex
 from hale_plugins.global_model import mortality
 from hale_plugins.global_model.model import rates_from, terms
 

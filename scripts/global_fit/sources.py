@@ -9,7 +9,7 @@ import pandas as pd
 
 from hale_datasets.locations import find_location
 from hale_framework import AgeGrid, Data, LifeTable
-from hale_framework.data import Population, Series, Sex
+from hale_framework.core.data import Population, Series, Sex
 from hale_plugins.life_tables.from_published import ExOnly
 
 SEXES: tuple[Sex, ...] = ("male", "female", "both")

@@ -81,12 +81,14 @@ def record_formats():
     write_inputs()
     for command in COMMANDS:
         try:
-            with patch("hale_framework.comparison._source", return_value="official.csv"):  # in place of its full path
+            with patch(
+                "hale_framework.analyses.compare.calculation._source", return_value="official.csv"
+            ):  # in place of its full path
                 main(command.split())
         except SystemExit as stop:
             assert not stop.code, command
     own = hale.run(INPUTS.split()[:2], fill="nearest", yld=["refit", "tenth"], plugin="tenth.py", ages=0, draws=50)
-    own._table("plugin_files")["path"] = "tenth.py"  # not the folder that this happened to run in
+    own._run["plugin_files"]["path"] = "tenth.py"  # not the folder that this happened to run in
     own.save()
     model = HERE / f"model-{json.loads(Path('model.json').read_text(encoding='utf-8'))['format_version']}.json"
     if not model.exists():

@@ -7,7 +7,7 @@ import attrs
 import typer.main
 
 import hale_framework as hale
-from hale_framework import conformance, figures, hookspecs, scaffold
+from hale_framework import conformance, figures, hookspecs, scaffold, toolkit
 from hale_framework.cli import build_app
 
 
@@ -50,11 +50,13 @@ def _members(name, cls):
 
 
 def python_api():
-    for module in (hale, figures, conformance, scaffold):
+    for module in (hale, figures, conformance, scaffold, toolkit):
         prefix = module.__name__.replace("hale_framework", "hale")
         for name in module.__all__:
             found, path = getattr(module, name), f"{prefix}.{name}"
             yield f"name {path}"
+            if module is toolkit and not inspect.isfunction(found):
+                continue
             if inspect.isfunction(found) or (inspect.isclass(found) and name not in _NOT_CONSTRUCTED):
                 yield from _arguments(path, found)
             if inspect.isclass(found):

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import hale_framework as hale
-from hale_framework.engine import intervals, schedule
+from hale_framework.engine import evaluation as schedule, intervals
 from made_up import areas, counts, values, yld_rates
 
 PLUGIN = """

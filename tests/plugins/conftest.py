@@ -6,7 +6,7 @@ import tomllib
 
 import pytest
 
-from hale_framework import catalog
+from hale_framework.studies import catalog
 
 HEAD = "import attrs\nimport numpy as np\nimport hale_framework as hale\n"
 

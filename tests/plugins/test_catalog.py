@@ -2,7 +2,7 @@ import pytest
 
 import hale_framework as hale
 import made_up
-from hale_framework.catalog import load_catalog
+from hale_framework.studies.catalog import load_catalog
 
 FLAT = """
 @attrs.frozen

@@ -4,9 +4,9 @@ import pandas as pd
 import pytest
 
 import made_up
-from hale_framework.catalog import DISTRIBUTION, load_catalog
 from hale_framework.conformance import assert_conforms, check
 from hale_framework.errors import InputError
+from hale_framework.studies.catalog import DISTRIBUTION, load_catalog
 
 BUILT_IN = {f"{e.kind} {e.method.name}": e for e in load_catalog().entries if e.plugin == DISTRIBUTION}
 ARRAYS = [name for name, entry in BUILT_IN.items() if entry.kind != "reader"]
@@ -48,7 +48,7 @@ def fittable(state, predict="np.tile(state['mean'], (len(covariates), 1))"):
     body = method(
         "Fittable", "fit(self, t)", f"return {state}", f"def predict(self, state, covariates): return {predict}"
     )
-    return "from hale_framework.fitting import FittableEstimator\n" + body.replace("hale.Fittable", "FittableEstimator")
+    return "from hale_framework import FittableEstimator\n" + body.replace("hale.Fittable", "FittableEstimator")
 
 
 FLAT, U5MR = "0.1 + 0 * table.qx", "needs = ('u5mr',)"

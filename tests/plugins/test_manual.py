@@ -11,8 +11,8 @@ import hale_framework as hale
 import made_up
 from docs_support import ROOT, blocks, follow
 from hale_framework import hookspecs
-from hale_framework.catalog import HOOKS
 from hale_framework.conformance import assert_conforms
+from hale_framework.studies.catalog import HOOKS
 
 PAGE = "docs/plugins.md"
 SPECIFIED = [name for name, member in vars(hookspecs).items() if hasattr(member, "hale_spec")]

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from hale_framework import InputError, InputFile
-from hale_framework.catalog import load_catalog
-from hale_framework.reading import read_inputs
+from hale_framework.reading.inputs import read_inputs
+from hale_framework.studies.catalog import load_catalog
 
 
 def readers():

@@ -6,7 +6,7 @@ import zipfile
 
 import pytest
 
-from hale_framework.reading.ages import parse_age
+from hale_framework.reading.parsing.ages import parse_age
 from reading.support import cells, groups, read, refusal, told, value, workbook, write
 
 

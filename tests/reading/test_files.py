@@ -10,7 +10,8 @@ import pandas as pd
 import pytest
 
 from hale_framework import PluginError, Reader
-from hale_framework.reading import limits, read_inputs, text
+from hale_framework.reading.inputs import read_inputs
+from hale_framework.reading.opening import limits, text
 from reading.support import cells, read, readers, refusal, told, write
 
 SMALL = "age,deaths\n0,5\n1,6\n"

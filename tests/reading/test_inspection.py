@@ -1,7 +1,7 @@
 import json
 
 from docs_support import follow
-from hale_framework.inspection import inspect
+from hale_framework.jobs.inspection import inspect
 from reading.support import write
 
 COUNTS = (

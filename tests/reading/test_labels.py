@@ -5,11 +5,11 @@ from math import inf, isnan
 import pytest
 from hypothesis import given, strategies as st
 
-from hale_framework.reading.ages import NoGroup, parse_age, parse_ages
-from hale_framework.reading.headings import parse_heading
-from hale_framework.reading.numbers import parse_number
-from hale_framework.reading.periods import parse_period
-from hale_framework.reading.units import take_unit
+from hale_framework.reading.parsing.ages import NoGroup, parse_age, parse_ages
+from hale_framework.reading.parsing.headings import parse_heading
+from hale_framework.reading.parsing.numbers import parse_number
+from hale_framework.reading.parsing.periods import parse_period
+from hale_framework.reading.parsing.units import take_unit
 
 AGES = {
     (0, 1): "<1;< 1 year;Under 1;Less than 1 year;Y_LT1;AGELT1;Infants;不满1岁;0-11 months;<1岁",

@@ -71,7 +71,7 @@ def test_script_opens_on_the_answer_that_python_wrote_into_the_file(browser, sho
 
 def test_awkward_names_stay_text_in_the_page_and_in_its_charts(show):
     result = compared_run(AWKWARD_NAMES)
-    result._tables["runs"]["name"] = AWKWARD_NAMES[0]
+    result._run["runs"]["name"] = AWKWARD_NAMES[0]
     shown = show(result, width=2000)
     assert sorted(shown.options("location")) == sorted(AWKWARD_NAMES)
     assert set(AWKWARD_NAMES) <= set(svg_texts(shown.svg("places")))

@@ -14,10 +14,10 @@ from hypothesis import given, strategies as st
 
 import hale_framework as hale
 from docs_support import ROOT, follow
-from hale_framework.figures._run_tables import run_board
-from hale_framework.reporting.analysis_sections import _gap_terms
+from hale_framework.analyses.gap.section import _gap_terms
+from hale_framework.analyses.run.board import run_board
 from hale_framework.reporting.packing import _half_steps, pack_column
-from hale_framework.reporting.shrinking import shrink
+from hale_framework.reporting.size_limit import shrink
 from made_up import CENSUS, counts, value
 from report_support import AWKWARD_NAMES, full_run, indicators, panel, svg_texts
 
@@ -50,7 +50,7 @@ def test_packed_numbers_round_as_the_numbers_themselves_do():
 
 
 def test_each_cut_in_room_is_met_and_is_named():
-    board = run_board(full_run())
+    board = run_board(full_run()._run)
     assert shrink(board, 10**7).omission == ""
     told = set()
     for room in range(60_000, 4_000, -4_000):

@@ -1,12 +1,12 @@
 """`hale compare`."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from hale_framework.cli import options as flag
-from hale_framework.cli.output import Format, print_frame, print_tables, printable, say
-from hale_framework.cli.results import progress_bar, say_note
+from hale_framework.cli.output import Format, print_frame, say
+from hale_framework.cli.results import print_summary, progress_bar, say_note
 
 Against = Annotated[
     flag.Texts,
@@ -21,43 +21,31 @@ def register(app: typer.Typer) -> None:
     app.command("compare")(compare)
 
 
+@flag.study_flags("plugin", "workers", "scheduler")
 def compare(
     run: flag.Run = None,
     against: Against = None,
     baseline: Baseline = None,
-    plugin: flag.Plugin = None,
-    workers: flag.Workers = None,
-    scheduler: flag.Scheduler = None,
     db: flag.Db = flag.DEFAULT_DB,
     format: flag.FormatOption = Format.TABLE,
+    **options: Any,
 ) -> None:
     """Set a run's methods side by side, subtract a baseline, or rank them against published values."""
-    from hale_framework.comparison import compare, display
-    from hale_framework.running import note_lines
+    from hale_framework.analyses.compare.calculation import compare
+    from hale_framework.display.summary import note_lines
 
     with progress_bar() as progress:
-        found = compare(
-            run,
-            db,
-            against=against,
-            baseline=baseline,
-            plugin=plugin,
-            workers=workers,
-            scheduler=scheduler,
-            keep=False,
-            progress=progress,
-        )
+        found = compare(run, db, against=against, baseline=baseline, **options, keep=False, progress=progress)
     main = {"against": "errors", "baseline": "differences"}.get(found.kind, "side_by_side")
     try:
         found._keep()
     finally:
         # The answer is printed even if the database can't be written.
         if format is Format.TABLE:
-            print(printable(found.answer), end="\n\n")
-            print_tables(display.tables(found))
+            print_summary(found._summary())
         else:
             print_frame(getattr(found, main), format)
-        for kind, line in note_lines(found.result):
+        for kind, line in note_lines(found.result._run):
             # Of the run's own notes, these bear on any figure that is shown here.
             if kind in ("caveat", "skip") or "interval" in line:
                 say(f"From the run: {line}")

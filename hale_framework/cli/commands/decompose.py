@@ -1,13 +1,12 @@
 """`hale decompose`."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from hale_framework.cli import options as flag
-from hale_framework.cli.analyses import Age, arguments, finish
 from hale_framework.cli.output import Format
-from hale_framework.cli.results import progress_bar
+from hale_framework.cli.results import finish, progress_bar
 
 Between = Annotated[
     str, typer.Option("--between", metavar="KEY=A,B", help="Two years, sexes, locations or --by values. Gives B - A.")
@@ -22,39 +21,24 @@ def register(app: typer.Typer) -> None:
     app.command("decompose")(decompose)
 
 
+@flag.study_flags(without=["ages"])
 def decompose(
     inputs: flag.Inputs = None,
     *,
     between: Between,
     measure: Measure = None,
-    age: Age = None,
-    life_table: flag.LifeTable = None,
-    yld: flag.Yld = None,
-    calculator: flag.Calculator = None,
-    sampler: flag.Sampler = None,
-    metric: flag.Metric = None,
-    reference: flag.Reference = None,
-    reference_location: flag.ReferenceLocation = None,
-    plugin: flag.Plugin = None,
-    where: flag.Where = None,
-    by: flag.By = None,
-    fill: flag.Fill = None,
-    draws: flag.Draws = None,
-    level: flag.Level = None,
-    seed: flag.Seed = None,
-    workers: flag.Workers = None,
-    scheduler: flag.Scheduler = None,
-    name: flag.Name = None,
-    strict: flag.Strict = False,
+    age: flag.Age = None,
     db: flag.Db = flag.DEFAULT_DB,
     format: flag.FormatOption = Format.TABLE,
+    **options: Any,
 ) -> None:
     """Split a difference in HALE by age, into mortality and disability."""
-    options = arguments(locals())
-    from hale_framework.analyses import decomposing
-    from hale_framework.storage import check_database
+    from hale_framework.analyses.decompose import calculation
+    from hale_framework.store.database import check_database
 
     check_database(db)
     with progress_bar() as progress:
-        result = decomposing.decompose(**options, progress=progress)
-    finish(result, result.contributions, format, db, "decompositions")
+        result = calculation.decompose(
+            inputs or (), between=between, measure=measure, age=age, db=db, **options, progress=progress
+        )
+    finish(result, result.contributions, format, db)

@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer import Option
@@ -14,7 +14,7 @@ from hale_framework.cli.results import say_note
 from hale_framework.errors import InputError, StorageError
 
 if TYPE_CHECKING:
-    from hale_framework.fitting.fitted import Fit
+    from hale_framework.analyses.fit.result import Fit
 
 _LISTS = ("--covariate", "--candidate")
 
@@ -54,6 +54,7 @@ def register(app: typer.Typer) -> None:
     app.command("fit", cls=_WithLists)(fit)
 
 
+@flag.study_flags("plugin", "where", "by", "draws", "level", "seed")
 def fit(
     inputs: flag.Inputs = None,
     covariate: Annotated[flag.Texts, Option(metavar="C...", help="Indicators that are always in the model.")] = None,
@@ -71,35 +72,31 @@ def fit(
     life_table: Annotated[
         str | None, Option("--life-table", metavar="M", help="Life-table method, for the errors of HALE.")
     ] = None,
-    plugin: flag.Plugin = None,
-    where: flag.Where = None,
-    by: flag.By = None,
     fill: Annotated[
         str | None, Option(metavar="HOW", help="Fill indicators' missing years: spline (default), linear or nearest.")
     ] = None,
-    draws: flag.Draws = None,
-    level: flag.Level = None,
-    seed: flag.Seed = None,
     table: Annotated[
         Table | None, Option(help="Print only this, in full. With --format csv or json the default is coefficients.")
     ] = None,
     db: flag.Db = flag.DEFAULT_DB,
     format: flag.FormatOption = Format.TABLE,
+    **options: Any,
 ) -> None:
     """Fit a model of YLD rates on indicators, test it on held-out data, and store it for --yld."""
-    options = {key: value for key, value in locals().items() if key not in ("name", "output", "table", "db", "format")}
-    from hale_framework.fitting import procedure
-    from hale_framework.fitting.fitted import check_model_path
-    from hale_framework.fitting.summary import titled_tables
-    from hale_framework.output_files import is_among
-    from hale_framework.storage import check_database
+    from hale_framework.analyses.fit import calculation
+    from hale_framework.analyses.fit.result import check_model_path
+    from hale_framework.analyses.fit.summary import titled_tables
+    from hale_framework.store.database import check_database
+    from hale_framework.store.output_files import is_among
 
     if name is None and output is None:
         raise InputError("The model has no name.", "Give it one with --name, to run it later with --yld NAME.")
     if output and is_among(check_model_path(output), (db, *(inputs or ()))):
         raise InputError(f"-o {output} would overwrite an input or the database.", "Name another file.")
     check_database(db)
-    model = procedure.fit(**options, name=output.stem if name is None and output else str(name))
+    options |= {"covariate": covariate, "candidate": candidate, "fill": fill}
+    options |= {"yld": yld, "sampler": sampler, "life_table": life_table}
+    model = calculation.fit(inputs or (), **options, name=output.stem if name is None and output else str(name))
     # Before printing, which a closed pipe may cut short.
     kept, failures = _keep(model, output, db)
     if table is None and format is Format.TABLE:

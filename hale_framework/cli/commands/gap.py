@@ -1,12 +1,12 @@
 """`hale gap`."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from hale_framework.cli import options as flag
-from hale_framework.cli.analyses import Age, arguments, finish
 from hale_framework.cli.output import Format
+from hale_framework.cli.results import finish
 
 Panel = Annotated[
     flag.Texts, typer.Argument(metavar="INPUT...", help="Files with le, hale and indicators by area and year.")
@@ -31,29 +31,27 @@ def register(app: typer.Typer) -> None:
     app.command("gap")(gap)
 
 
+@flag.study_flags("plugin", "where", "by", "fill", "name", "strict")
 def gap(
     inputs: Panel = None,
     covariate: Covariate = None,
     components: Components = None,
     run: Run = None,
-    age: Age = None,
+    age: flag.Age = None,
     life_table: Annotated[str | None, _method("--life-table", "life-table method")] = None,
     yld: Annotated[str | None, _method("--yld", "YLD estimator")] = None,
     calculator: Annotated[str | None, _method("--calculator", "calculator")] = None,
-    plugin: flag.Plugin = None,
-    where: flag.Where = None,
-    by: flag.By = None,
-    fill: flag.Fill = None,
-    name: flag.Name = None,
-    strict: flag.Strict = False,
     db: flag.Db = flag.DEFAULT_DB,
     format: flag.FormatOption = Format.TABLE,
+    **options: Any,
 ) -> None:
     """Find the indicators that go with the gap between life expectancy and HALE."""
-    options = arguments(locals())
-    from hale_framework.analyses import gap_models
-    from hale_framework.storage import check_database
+    from hale_framework.analyses.gap import calculation
+    from hale_framework.store.database import check_database
 
     check_database(db)
-    result = gap_models.gap(**options)
-    finish(result, result.terms, format, db, "gap_terms")
+    options |= {"life_table": life_table, "yld": yld, "calculator": calculator}
+    result = calculation.gap(
+        inputs or (), covariate=covariate, components=components, run=run, age=age, db=db, **options
+    )
+    finish(result, result.terms, format, db)

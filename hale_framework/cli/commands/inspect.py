@@ -1,5 +1,7 @@
 """`hale inspect`."""
 
+from typing import Any
+
 import typer
 from rich.cells import cell_len
 
@@ -11,17 +13,12 @@ def register(app: typer.Typer) -> None:
     app.command("inspect")(inspect)
 
 
-def inspect(
-    inputs: flag.Inputs = None,
-    by: flag.By = None,
-    reference: flag.Reference = None,
-    plugin: flag.Plugin = None,
-    format: flag.FormatOption = Format.TABLE,
-) -> None:
+@flag.study_flags("by", "reference", "plugin")
+def inspect(inputs: flag.Inputs = None, format: flag.FormatOption = Format.TABLE, **options: Any) -> None:
     """Show how files are read, what is left out, and which methods could run."""
-    from hale_framework import inspection
+    from hale_framework.jobs import inspection
 
-    findings = inspection.inspect(inputs or (), by=by, reference=reference, plugin=plugin)
+    findings = inspection.inspect(inputs or (), **options)
     if format is not Format.TABLE:
         print_frame(findings, format)
         return

@@ -2,7 +2,7 @@
 
 import json
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -17,11 +17,12 @@ def register(app: typer.Typer) -> None:
         app.command(command.__name__)(command)
 
 
-def methods(plugin: flag.Plugin = None, format: flag.FormatOption = Format.TABLE) -> None:
+@flag.study_flags("plugin")
+def methods(format: flag.FormatOption = Format.TABLE, **options: Any) -> None:
     """List the methods, with what each needs."""
-    from hale_framework import listings
+    from hale_framework.studies import listings
 
-    table = listings.methods(plugin)
+    table = listings.methods(**options)
     if format is not Format.TABLE:
         print_frame(table, format)
     for kind, rows in table.groupby("kind", sort=False) if format is Format.TABLE else ():
@@ -40,7 +41,7 @@ def methods(plugin: flag.Plugin = None, format: flag.FormatOption = Format.TABLE
 
 def datasets(format: flag.FormatOption = Format.TABLE) -> None:
     """List the bundled data, with its sources."""
-    from hale_framework import listings
+    from hale_framework.studies import listings
 
     table = listings.datasets()
     if format is not Format.TABLE:
@@ -61,26 +62,26 @@ def runs(
     format: flag.FormatOption = Format.TABLE,
 ) -> None:
     """List the stored runs, or show, delete or import some."""
-    from hale_framework import listings
+    from hale_framework.store import runs as stored
 
     if sum(wish is not None for wish in (run, delete, source)) > 1:
         raise InputError("RUN, --delete and --import do different things.", "Give one of them.")
     if delete is not None:
-        say(f"Deleted run {listings.delete_run(delete, db)} from {db}.")
+        say(f"Deleted run {stored.delete_run(delete, db)} from {db}.")
     elif source is not None:
-        numbers = listings.import_runs(source, db)
+        numbers = stored.import_runs(source, db)
         say(f"Stored in {db} as run {', '.join(map(str, numbers))}." if numbers else f"{source} holds no runs.")
     elif run is not None:
         _show(run, db, format)
     else:
-        print_frame(listings.runs(db), format)
+        print_frame(stored.runs(db), format)
 
 
 def _show(run: str, db: Path, format: Format) -> None:
-    from hale_framework.result import load
+    from hale_framework.analyses.run.result import load
 
     result = load(run, db)
-    record = result._record
+    record = result._run.record
     if format is Format.TABLE:
         named = f" ({record['name']})" if record["name"] else ""
         print(printable(f"Run {result.run_id}{named}: hale {record['kind']}, {record['created']:%Y-%m-%d %H:%M} UTC"))
@@ -88,7 +89,7 @@ def _show(run: str, db: Path, format: Format) -> None:
             given = {key: value for key, value in record[title].items() if value not in (None, [], {})}
             print(printable(f"{title.capitalize()}: {json.dumps(given, ensure_ascii=False)}"))
         print()
-        print_frame(result._table("input_files")[["role", "name", "format", "sha256"]])
+        print_frame(result._run["input_files"][["role", "name", "format", "sha256"]])
         print()
     print_result(result, format)
     print_notes(result)

@@ -11,7 +11,7 @@ from hale_framework.cli.results import print_result, progress_bar, store_and_sho
 from hale_framework.errors import InputError
 
 if TYPE_CHECKING:
-    from hale_framework.result import Result
+    from hale_framework.analyses.run.result import Result
 
 Repeat = Annotated[
     str | None, typer.Option("--repeat", metavar="RUN", help="Recompute a stored run, and compare the numbers.")
@@ -22,36 +22,19 @@ def register(app: typer.Typer) -> None:
     app.command("run")(run)
 
 
+@flag.study_flags()
 def run(
     inputs: flag.Inputs = None,
-    life_table: flag.LifeTable = None,
-    yld: flag.Yld = None,
-    calculator: flag.Calculator = None,
-    sampler: flag.Sampler = None,
-    metric: flag.Metric = None,
-    reference: flag.Reference = None,
-    reference_location: flag.ReferenceLocation = None,
-    plugin: flag.Plugin = None,
-    where: flag.Where = None,
-    by: flag.By = None,
-    fill: flag.Fill = None,
-    ages: flag.Ages = None,
-    draws: flag.Draws = None,
-    level: flag.Level = None,
-    seed: flag.Seed = None,
-    workers: flag.Workers = None,
-    scheduler: flag.Scheduler = None,
-    name: flag.Name = None,
-    strict: flag.Strict = False,
     repeat: Repeat = None,
     db: flag.Db = flag.DEFAULT_DB,
     format: flag.FormatOption = Format.TABLE,
+    **options: Any,
 ) -> None:
     """Compute life expectancy and HALE from data files, and store the results.
 
     To write them to a file, follow it with `hale export` or `hale report`.
     """
-    given = locals() | {"strict": strict or None, "repeat": None, "db": None, "format": None}
+    given = {"inputs": inputs} | options
     options = {key: value for key, value in given.items() if value not in (None, [])}
     if repeat is None:
         run_and_store(db, format, **{"inputs": ()} | options)
@@ -62,8 +45,8 @@ def run(
 
 
 def run_and_store(db: Path, format: Format, **options: Any) -> "Result":
-    from hale_framework.running import run
-    from hale_framework.storage import check_database
+    from hale_framework.analyses.run.calculation import run
+    from hale_framework.store.database import check_database
 
     check_database(db)
     with progress_bar() as progress:
@@ -73,7 +56,7 @@ def run_and_store(db: Path, format: Format, **options: Any) -> "Result":
 
 
 def _repeat(run: str, db: Path, **options: Any) -> None:
-    from hale_framework.repeating import repeat
+    from hale_framework.analyses.run.repetition import repeat
 
     with progress_bar() as progress:
         found = repeat(run, db, progress=progress, **options)

@@ -36,7 +36,7 @@ def sql(
     format: flag.FormatOption = Format.TABLE,
 ) -> None:
     """Ask the database a question in SQL. It only reads. `hale sql "show tables"` lists the views."""
-    from hale_framework.querying import checked_statements, query_text
+    from hale_framework.store.sql import checked_statements, query_text
 
     if context.args:
         raise InputError(

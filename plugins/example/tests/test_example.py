@@ -4,8 +4,9 @@ import hale_datasets
 import hale_framework as hale
 import pandas as pd
 import pytest
-from hale_example import Example
 from hale_framework.conformance import assert_conforms
+
+from hale_example import Example
 
 
 def indicators(u5mr=0.05):

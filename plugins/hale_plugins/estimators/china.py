@@ -8,7 +8,7 @@ import numpy as np
 
 import hale_datasets
 from hale_framework import AgeGrid, Limit
-from hale_framework.fitting.model import Model, SexModel
+from hale_framework.contracts.model import Model, SexModel
 from hale_plugins.regression.estimator import LinearModel
 
 AGES = AgeGrid([0, 1, *range(5, 100, 5)])

@@ -8,7 +8,7 @@ import numpy as np
 import hale_datasets
 from hale_datasets.locations import find_location
 from hale_framework import AgeGrid, Array, ByAge, Data, LifeTable, YldEstimator
-from hale_framework.errors import did_you_mean
+from hale_framework.toolkit import did_you_mean
 from hale_plugins.global_model import mortality
 from hale_plugins.global_model.model import Model, shipped
 

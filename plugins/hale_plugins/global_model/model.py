@@ -16,7 +16,7 @@ import numpy as np
 
 import hale_datasets
 from hale_framework import AgeGrid, Array
-from hale_framework.ages import Mask, by_age_in_memory
+from hale_framework.toolkit import Mask, by_age_in_memory
 from hale_plugins.global_model.mortality import Standard, index_names
 
 #: One in each of the broad groups that the model is fitted on: 0-4, 5-14, 15-49, 50-69 and 70+.

@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from hale_framework import AgeGrid, Array, LifeTable
-from hale_framework.ages import by_age_in_memory
+from hale_framework.toolkit import by_age_in_memory
 
 STANDARD_AGES = AgeGrid(range(0, 105, 5))
 #: Each index, and the age by which a table must start to give it.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hale_framework import AgeGrid, Array, ByAge, Data, LifeTable
-from hale_framework.ages import Mask, with_last
+from hale_framework.toolkit import Mask, with_last
 from hale_plugins.life_tables.ax_rules import constant_hazard
 
 

@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 
 from hale_framework import AgeGrid, Array, ByAge, Data, LifeTable, LifeTableMethod
-from hale_framework.ages import with_last
+from hale_framework.toolkit import with_last
 from hale_plugins.life_tables import ax_rules
 from hale_plugins.life_tables.death_rates import with_drawn_deaths
 

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from hale_framework import AgeGrid, Array, Data, LifeTable, LifeTableMethod
-from hale_framework.ages import with_last
+from hale_framework.toolkit import with_last
 from hale_plugins.life_tables import ax_rules, kannisto
 from hale_plugins.life_tables.death_rates import DeathRates, given_rates, probabilities, with_drawn_deaths
 

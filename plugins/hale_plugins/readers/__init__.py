@@ -1,7 +1,6 @@
 """The built-in readers. They import pandas only when they read, since every command lists them."""
 
-from hale_framework.hookspecs import hookimpl
-from hale_framework.reading import Reader
+from hale_framework import Reader, hookimpl
 from hale_plugins.readers.cdc_wonder import CdcWonder
 from hale_plugins.readers.china_yearbook import ChinaYearbook
 from hale_plugins.readers.estimates import Estimates

@@ -5,10 +5,8 @@ from typing import TYPE_CHECKING
 
 import attrs
 
-from hale_framework.errors import InputError, listing
-from hale_framework.reading import Reader, Source
-from hale_framework.reading.reader import NothingToRead
-from hale_framework.reading.words import fold
+from hale_framework import InputError, Reader, Source
+from hale_framework.toolkit import NothingToRead, fold, listing
 from hale_plugins.readers.common import by_columns, find_column, header_words, with_keys
 
 if TYPE_CHECKING:
@@ -37,8 +35,8 @@ class CdcWonder(Reader):
         return coded and "deaths" in words and bool(words & {"notes", "cruderate"})
 
     def read(self, source: Source) -> "pd.DataFrame":
-        from hale_framework.reading.labels import labels, relabel, where
-        from hale_framework.reading.rows import is_blank
+        from hale_framework.reading.shaping.rows import is_blank
+        from hale_framework.toolkit import labels, relabel, where
 
         table = source.table()
         groups = [header for header in table.columns if find_column(table, f"{header} code") and header]

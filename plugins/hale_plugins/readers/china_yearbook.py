@@ -5,9 +5,8 @@ from typing import TYPE_CHECKING
 
 import attrs
 
-from hale_framework.reading import Reader, Source
-from hale_framework.reading.headings import parse_heading
-from hale_framework.reading.words import plain
+from hale_framework import Reader, Source
+from hale_framework.toolkit import parse_heading, plain
 from hale_plugins.readers.common import header_words, opening, with_keys
 
 if TYPE_CHECKING:
@@ -51,13 +50,15 @@ class ChinaYearbook(Reader):
 
 def _with_zeros(table: "pd.DataFrame", source: Source) -> "pd.DataFrame":
     """The yearbooks leave a zero blank. It is one where the other sex makes up the whole total."""
-    from hale_framework.reading.labels import texts
+    import numpy as np
+
+    from hale_framework.toolkit import labels
 
     headings = {(h.measure, h.sex): h.text for h in map(parse_heading, table.columns)}
     headers = [headings.get(("deaths", sex)) for sex in ("both", "male", "female")]
     if None in headers:
         return table
-    both, male, female = (texts(table[str(header)]) for header in headers)
+    both, male, female = (np.array(labels(table[str(header)]), dtype=object) for header in headers)
     for header, own, other in ((headers[1], male, female), (headers[2], female, male)):
         if (zero := (own == "") & (both != "") & (other == both)).any():
             own[zero] = "0"

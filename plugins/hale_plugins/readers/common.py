@@ -6,9 +6,8 @@ from pathlib import PurePath
 from typing import TYPE_CHECKING
 
 from hale_datasets.locations import find_location
-from hale_framework.reading import Source
-from hale_framework.reading.headings import JOINT
-from hale_framework.reading.words import squash
+from hale_framework import Source
+from hale_framework.toolkit import JOINT, squash
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,7 +32,7 @@ def opening(source: Source) -> str:
 
 def with_keys(table: "pd.DataFrame", **keys: str | None) -> "pd.DataFrame":
     """The table with a column for each key that the file states once. A study file's constants go first."""
-    from hale_framework.reading.labels import constant
+    from hale_framework.toolkit import constant
 
     given = {key: label for key, label in keys.items() if label}
     result = table.assign(**{key: constant(label, len(table)) for key, label in given.items()})
@@ -43,7 +42,7 @@ def with_keys(table: "pd.DataFrame", **keys: str | None) -> "pd.DataFrame":
 
 def by_columns(table: "pd.DataFrame", source: Source) -> list[str]:
     """The headers that the user has made keys."""
-    from hale_framework.reading.columns import is_named
+    from hale_framework.reading.shaping.columns import is_named
 
     return [header for header in table.columns if any(is_named(header, name) for name in source.by)]
 
@@ -84,9 +83,9 @@ def mid_year(table: "pd.DataFrame", source: Source) -> "pd.DataFrame":
 
 def numbers(table: "pd.DataFrame", headers: list[str], measure: str, source: Source) -> "pd.DataFrame":
     """The table with some columns of a quantity as numbers, for a reader that has to calculate with them."""
-    from hale_framework.reading.columns import Column
-    from hale_framework.reading.headings import Heading
-    from hale_framework.reading.values import read_values
+    from hale_framework.reading.parsing.headings import Heading
+    from hale_framework.reading.shaping.columns import Column
+    from hale_framework.reading.shaping.values import read_values
 
     columns = [Column(at, Heading(name, measure=measure), table[name]) for at, name in enumerate(headers)]
     values = read_values(columns, source, source.name)
@@ -97,7 +96,7 @@ def melt(table: "pd.DataFrame", headers: list[str], key: str) -> "pd.DataFrame":
     """Some columns as one, `value`, with their headers in the column `key`."""
     import pandas as pd
 
-    from hale_framework.reading.labels import constant, labels, stack
+    from hale_framework.toolkit import constant, labels, stack
 
     rest = {name: labels(table[name]) for name in table.columns if name not in headers}
     typed = all(pd.api.types.is_numeric_dtype(table[header]) for header in headers)

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 import attrs
 
-from hale_framework.errors import InputError, listing
-from hale_framework.reading import Reader, Source
+from hale_framework import InputError, Reader, Source
+from hale_framework.toolkit import listing
 from hale_plugins.readers.common import by_columns
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ class Estimates(Reader):
         return {"measure", "value", "life_table", "yld", "calculator"} <= set(sheet[0] if sheet else source.columns)
 
     def read(self, source: Source) -> "pd.DataFrame":
-        from hale_framework.reading.labels import labels, present, relabel
+        from hale_framework.toolkit import labels, present, relabel
 
         table = source.table("estimates" if "estimates" in source.sheets else None)
         keys = list(dict.fromkeys([*(key for key in _KEYS if key in table), *by_columns(table, source)]))

@@ -7,12 +7,8 @@ from typing import TYPE_CHECKING
 
 import attrs
 
-from hale_framework.errors import InputError, listing
-from hale_framework.reading import Reader, Source
-from hale_framework.reading.ages import Group, parse_age
-from hale_framework.reading.periods import parse_period
-from hale_framework.reading.reader import NothingToRead
-from hale_framework.reading.words import fold, squash
+from hale_framework import InputError, Reader, Source
+from hale_framework.toolkit import Group, NothingToRead, fold, listing, parse_age, parse_period, squash
 from hale_plugins.readers.common import find_column, header_words, melt, mid_year, numbers, with_keys
 
 if TYPE_CHECKING:
@@ -50,7 +46,7 @@ class Eurostat(Reader):
         )
 
     def read(self, source: Source) -> "pd.DataFrame":
-        from hale_framework.reading.labels import labels, present, relabel, where
+        from hale_framework.toolkit import labels, present, relabel, where
 
         table = source.table()
         flow = find_column(table, "dataflow", "structure_id")
@@ -79,7 +75,7 @@ class Eurostat(Reader):
 
 
 def _from_bulk(table: "pd.DataFrame") -> "pd.DataFrame":
-    from hale_framework.reading.labels import labels, relabel
+    from hale_framework.toolkit import labels, relabel
 
     header = next(filter(_BULK.fullmatch, table.columns))
     years = [name for name in table.columns if parse_period(name)]
@@ -94,7 +90,7 @@ def _from_bulk(table: "pd.DataFrame") -> "pd.DataFrame":
 
 
 def _from_list(table: "pd.DataFrame") -> "pd.DataFrame":
-    from hale_framework.reading.labels import labels, relabel, where
+    from hale_framework.toolkit import labels, relabel, where
 
     headers = list(table.columns)
     if find_column(table, "structure_name"):
@@ -112,7 +108,7 @@ def _from_list(table: "pd.DataFrame") -> "pd.DataFrame":
 
 
 def _with_measure(table: "pd.DataFrame", dataset: str, source: Source) -> "pd.DataFrame":
-    from hale_framework.reading.labels import labels, present, relabel, where
+    from hale_framework.toolkit import labels, present, relabel, where
 
     units = {squash(unit) for unit in present(labels(table["unit"]))} - {""} if "unit" in table else set()
     if "unit" in table:
@@ -166,7 +162,7 @@ def _with_open_groups(table: "pd.DataFrame") -> "pd.DataFrame":
     import numpy as np
     import pandas as pd
 
-    from hale_framework.reading.labels import combine, labels, lookup, row_keys, where
+    from hale_framework.toolkit import combine, labels, lookup, row_keys, where
 
     ages = labels(table["age"])
     groups = {x: g if isinstance(g := parse_age(x), Group) else Group(np.nan) for x in ages.categories.tolist()}

@@ -8,13 +8,20 @@ from typing import TYPE_CHECKING
 import attrs
 
 from hale_datasets.locations import location_by_id
-from hale_framework.errors import InputError, listing
-from hale_framework.reading import Reader, Source
-from hale_framework.reading.ages import parse_age
-from hale_framework.reading.headings import parse_heading
-from hale_framework.reading.periods import parse_period
-from hale_framework.reading.reader import NoTable, NothingToRead
-from hale_framework.reading.words import ALL_CAUSES, RATES, SEXES, fold, squash
+from hale_framework import InputError, Reader, Source
+from hale_framework.toolkit import (
+    ALL_CAUSES,
+    RATES,
+    SEXES,
+    NoTable,
+    NothingToRead,
+    fold,
+    listing,
+    parse_age,
+    parse_heading,
+    parse_period,
+    squash,
+)
 from hale_plugins.readers import gbd_codes as codes
 
 if TYPE_CHECKING:
@@ -54,7 +61,7 @@ class Gbd(Reader):
         )
 
     def read(self, source: Source) -> "pd.DataFrame":
-        from hale_framework.reading.labels import combine, labels, present, relabel, where
+        from hale_framework.toolkit import combine, labels, present, relabel, where
 
         if _is_codebook(source):
             raise NoTable(
@@ -121,7 +128,7 @@ def _metric_in(measure: str) -> str:
 
 def _with_names(table: "pd.DataFrame", source: Source) -> "pd.DataFrame":
     """One column of names for each dimension, whether the export has names, IDs or both."""
-    from hale_framework.reading.labels import combine, labels, present, relabel
+    from hale_framework.toolkit import combine, labels, present, relabel
 
     result = table.loc[:, [_dimension(header) not in _IDS for header in table.columns]].copy(deep=False)
     for dimension, names in _IDS.items():
@@ -162,7 +169,7 @@ def _is_foreign(dimension: str, found: list[str]) -> bool:
 
 
 def _named(column: "pd.Categorical", dimension: str, names: Mapping[int, str], source: Source) -> "pd.Categorical":
-    from hale_framework.reading.labels import present, relabel
+    from hale_framework.toolkit import present, relabel
 
     numbers = [int(label) for label in present(column) if label.isdecimal()]
     if dimension == "location":

@@ -5,10 +5,8 @@ from typing import TYPE_CHECKING
 
 import attrs
 
-from hale_framework.errors import InputError
-from hale_framework.reading import Reader, Source
-from hale_framework.reading.reader import NothingToRead
-from hale_framework.reading.words import SEXES, squash
+from hale_framework import InputError, Reader, Source
+from hale_framework.toolkit import SEXES, NothingToRead, squash
 from hale_plugins.readers.common import header_words, melt, mid_year, numbers, opening, with_keys
 
 if TYPE_CHECKING:

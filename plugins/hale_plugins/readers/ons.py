@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 import attrs
 
-from hale_framework.errors import InputError
-from hale_framework.reading import Reader, Source
-from hale_framework.reading.periods import IN_TEXT, parse_period
+from hale_framework import InputError, Reader, Source
+from hale_framework.reading.parsing.periods import IN_TEXT
+from hale_framework.toolkit import parse_period
 from hale_plugins.readers.common import opening, with_keys
 
 if TYPE_CHECKING:

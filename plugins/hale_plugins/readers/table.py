@@ -5,12 +5,9 @@ from typing import TYPE_CHECKING
 
 import attrs
 
-from hale_framework.errors import listing
-from hale_framework.reading import Reader, Source
-from hale_framework.reading.headings import parse_heading, quantities_in, sexes_in
-from hale_framework.reading.periods import IN_TEXT
-from hale_framework.reading.reader import NoTable
-from hale_framework.reading.words import SEXES, squash
+from hale_framework import Reader, Source
+from hale_framework.reading.parsing.periods import IN_TEXT
+from hale_framework.toolkit import SEXES, NoTable, listing, parse_heading, quantities_in, sexes_in, squash
 from hale_plugins.readers.common import with_keys
 
 if TYPE_CHECKING:

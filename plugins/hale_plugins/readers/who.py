@@ -5,11 +5,8 @@ from typing import TYPE_CHECKING
 
 import attrs
 
-from hale_framework.errors import listing
-from hale_framework.reading import Reader, Source
-from hale_framework.reading.headings import JOINT
-from hale_framework.reading.reader import NothingToRead
-from hale_framework.reading.words import SEXES, squash
+from hale_framework import Reader, Source
+from hale_framework.toolkit import JOINT, SEXES, NothingToRead, listing, squash
 from hale_plugins.readers.common import by_columns, find_column, header_words, place_in_name, with_keys
 
 if TYPE_CHECKING:
@@ -76,7 +73,7 @@ def _is_cross_table(source: Source) -> bool:
 
 
 def _from_list(table: "pd.DataFrame", source: Source) -> "pd.DataFrame":
-    from hale_framework.reading.labels import labels, present, relabel, where
+    from hale_framework.toolkit import labels, present, relabel, where
 
     names = {header: key for key, choices in _COLUMNS.items() if (header := find_column(table, *choices))}
     dimensions = [header for header in table.columns if _DIMENSION.fullmatch(squash(header.rpartition(JOINT)[2]))]

@@ -6,12 +6,8 @@ from typing import TYPE_CHECKING
 
 import attrs
 
-from hale_framework.errors import InputError, listing
-from hale_framework.reading import Reader, Source
-from hale_framework.reading.headings import JOINT, quantities_in, sexes_in
-from hale_framework.reading.periods import parse_period
-from hale_framework.reading.reader import NoTable, NothingToRead
-from hale_framework.reading.words import squash
+from hale_framework import InputError, Reader, Source
+from hale_framework.toolkit import JOINT, NoTable, NothingToRead, listing, parse_period, quantities_in, sexes_in, squash
 from hale_plugins.readers.common import by_columns, find_column, header_words, with_keys
 
 if TYPE_CHECKING:
@@ -90,7 +86,7 @@ def _from_package(source: Source) -> "pd.DataFrame":
 
 
 def _main_variant(table: "pd.DataFrame", source: Source) -> "pd.DataFrame":
-    from hale_framework.reading.labels import labels, where
+    from hale_framework.toolkit import labels, where
 
     if kind := find_column(table, "type"):
         table = table[~where(labels(table[kind]), lambda label: label.startswith("Label"))]

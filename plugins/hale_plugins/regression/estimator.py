@@ -1,14 +1,14 @@
 """A linear model of transformed YLD rates for each sex and age group (Chen et al. 2024)."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import attrs
 import numpy as np
 
-from hale_framework import Array, ByAge, Data, InputError
-from hale_framework.ages import Index
-from hale_framework.fitting import FittableEstimator, Training
-from hale_framework.fitting.model import Model, State, numbers
+from hale_framework import Array, ByAge, Data, FittableEstimator, InputError, Training
+from hale_framework.contracts.model import Model, numbers
+from hale_framework.toolkit import Index
 from hale_plugins.regression.least_squares import Design, correlation, with_intercept
 from hale_plugins.regression.transforms import TRANSFORMS, Transform, TransformName
 from hale_plugins.samplers.perturb import BOUNDS_WIDTH
@@ -28,10 +28,10 @@ class LinearModel(FittableEstimator):
     def scale(self) -> Transform:
         return TRANSFORMS["logit"]
 
-    def predict(self, state: State, covariates: Array) -> Array:
+    def predict(self, state: Mapping[str, Any], covariates: Array) -> Array:
         return self.scale.back(self.linear(state, covariates))
 
-    def linear(self, state: State, covariates: Array) -> Array:
+    def linear(self, state: Mapping[str, Any], covariates: Array) -> Array:
         """Term by term, as a matrix product would round by the number of rows."""
         intercept, *slopes = state["coefficients"]
         total = np.broadcast_to(intercept, (len(covariates), len(intercept)))
@@ -39,7 +39,7 @@ class LinearModel(FittableEstimator):
             total = total + slope * covariates[:, column, None]
         return total
 
-    def coefficients(self, state: State) -> Mapping[str, Array]:
+    def coefficients(self, state: Mapping[str, Any]) -> Mapping[str, Array]:
         return dict(zip(state["terms"], state["coefficients"], strict=True))
 
 
@@ -56,7 +56,7 @@ class Regression(LinearModel):
     def scale(self) -> Transform:
         return TRANSFORMS[self.transform]
 
-    def fit(self, training: Training) -> State:
+    def fit(self, training: Training) -> Mapping[str, Any]:
         if "intercept" in training.names:
             raise InputError("A covariate can't be named intercept.", "Rename its column.")
         outcomes = self._outcomes(training)

@@ -3,7 +3,8 @@
 import attrs
 import numpy as np
 
-from hale_framework.ages import Array, Index
+from hale_framework import Array
+from hale_framework.toolkit import Index
 
 
 def with_intercept(covariates: Array) -> Array:

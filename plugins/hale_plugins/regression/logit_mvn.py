@@ -9,10 +9,9 @@ from functools import lru_cache
 import attrs
 import numpy as np
 
-from hale_framework import Array, ByAge, Pipeline, Stages, Streams, YldEstimator
-from hale_framework.data import Sex
-from hale_framework.fitting.contract import CoefficientSampler, FittableEstimator
-from hale_framework.fitting.model import SexModel
+from hale_framework import Array, ByAge, FittableEstimator, Pipeline, Stages, Streams, YldEstimator
+from hale_framework.contracts.model import SexModel
+from hale_framework.toolkit import CoefficientSampler, Sex
 from hale_plugins.regression.estimator import CITATION, LinearModel, Regression
 from hale_plugins.regression.least_squares import Design, square_root, with_intercept
 from hale_plugins.samplers.monte_carlo import MonteCarlo

@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from hale_framework import Array, ByAge, Data, Pipeline, Sampler, Stages, Streams
-from hale_framework.ages import by_age_in_memory
+from hale_framework.toolkit import by_age_in_memory
 from hale_plugins.samplers.perturb import MORTALITY_ALONE, NO_SAMPLE_SIZE, shifted_odds, stated_error, within_bounds
 
 

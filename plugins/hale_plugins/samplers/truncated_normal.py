@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from hale_framework import AgeGrid, Array, ByAge, Data, LifeTable, Pipeline, Sampler, Stages, Streams
-from hale_framework.ages import by_age_in_memory
+from hale_framework.toolkit import by_age_in_memory
 from hale_plugins.samplers.perturb import BOUNDS_WIDTH
 
 
@@ -90,7 +90,7 @@ def _morbidity(streams: Streams, curve: LifeTable, hale: Array, sd: Array) -> Li
 
     The paper estimates those two from its draws of e*. Quadrature gives their limit, without the draws.
     """
-    from hale_framework.kernels import exponentiate
+    from hale_framework.core.kernels import exponentiate
 
     nodes, weight = _positive_nodes(hale, sd), _nodes()[1]
     ax, n = curve.ax[:, :-1, None], curve.ages.n[:-1, None]

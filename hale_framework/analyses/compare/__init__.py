@@ -1,0 +1,1 @@
+"""A run's methods beside each other, beside a baseline, or against published values."""

@@ -1,0 +1,72 @@
+"""Which measures `decompose` splits."""
+
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+
+from hale_framework.contracts.methods import InequalityMetric, Method
+from hale_framework.contracts.pipeline import Stages
+from hale_framework.core.ages import Array, ByAge
+from hale_framework.core.notes import Note
+from hale_framework.engine.measures import measure_names, measures_of
+from hale_framework.errors import InputError, did_you_mean
+from hale_framework.jobs.job import Job
+from hale_framework.studies.catalog import Catalog
+from hale_framework.studies.study import Study
+
+_EXPECTANCIES = ("hale", "le", "gap")
+
+
+@attrs.frozen(eq=False)
+class Measure:
+    name: str
+    metric: InequalityMetric | None = None
+
+    @property
+    def of_health(self) -> bool:
+        return self.name != "le" and not self.name.startswith("li_")
+
+    @property
+    def needs_curve(self) -> bool:
+        return self.of_health and self.metric is not None
+
+    def of(self, stages: Stages, ages: tuple[int, ...] | None) -> ByAge | None:
+        return measures_of(stages, [self.metric] if self.metric else [], ages).get(self.name)
+
+    def at(self, stages: Stages, age: int) -> Array:
+        """NaN where it is not defined, as inequality is not in a table of one group."""
+        assert stages.table is not None
+        found = self.of(stages, (age,))
+        return found.values[:, 0] if found else np.full(len(stages.table.qx), np.nan)
+
+
+def with_metrics_for(names: Sequence[str], study: Study, catalog: Catalog) -> Study:
+    """The study with the metrics that the measures need."""
+    have = [
+        str(spec.name if isinstance(spec, Method | type) else spec).partition(":")[0].strip() for spec in study.metric
+    ]
+    metrics = [*have, *(entry.method.name for entry in catalog.of_kind("metric"))]
+    owner = {name: metric for metric in metrics for name in measure_names(metric)}
+    for name in names:
+        if name not in (*_EXPECTANCIES, *owner):
+            raise InputError(
+                f"--measure names {name!r}, which can't be decomposed.",
+                f"{did_you_mean(name, [*_EXPECTANCIES, *owner])}Choose hale, le, gap, or li_, hli_ or hli_li_ with "
+                "the name of a metric, as in hli_sd.",
+            )
+    added = dict.fromkeys(owner[name] for name in names if name in owner and owner[name] not in have)
+    return attrs.evolve(study, metric=(*study.metric, *added))
+
+
+def chosen_measures(names: Sequence[str], job: Job, present: set[str]) -> tuple[list[Measure], list[Note]]:
+    """Those named; or else each metric's measure of health; or HALE. Without health data, those of mortality."""
+    owner = {name: choice.method for choice in job.methods.metric for name in measure_names(choice.method.name)}
+    notes = []
+    if not names:
+        healthy = "hale" in present
+        names = [measure_names(choice.method.name)[healthy] for choice in job.methods.metric]
+        names = names or ["hale" if healthy else "le"]
+        if names != ["hale"]:
+            notes.append(Note("choice", f"Chosen from the inputs: --measure {','.join(names)}"))
+    return [Measure(name, owner.get(name)) for name in dict.fromkeys(names)], notes

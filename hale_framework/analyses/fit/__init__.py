@@ -1,0 +1,1 @@
+"""Fitting an estimator to a country's own rates."""

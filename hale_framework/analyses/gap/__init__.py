@@ -1,0 +1,1 @@
+"""Which indicators go with the years lived in ill health."""

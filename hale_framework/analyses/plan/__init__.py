@@ -1,0 +1,1 @@
+"""What follows from targets, and what a target would take."""

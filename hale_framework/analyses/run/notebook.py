@@ -1,0 +1,33 @@
+"""How a result shows in a notebook: the answer, one figure, the headline tables and the notes. It has no script."""
+
+import base64
+from pathlib import Path
+
+from hale_framework.analyses.run import figures
+from hale_framework.analyses.run.board import run_board
+from hale_framework.analyses.run.section import sentences
+from hale_framework.display.summary import Summary
+from hale_framework.store.run_tables import RunTables
+
+
+def result_html(run: RunTables, summary: Summary) -> str:
+    import jinja2
+
+    board = run_board(run, ())
+    answer, method, figure = [], "", None
+    if board.tables:
+        selection = board.select()
+        answer = [piece for sentence in sentences(board) for piece in sentence.filled(board, selection)]
+        method = selection.get("method", "")
+        plot = figures.healthy_years(board) or figures.yld_rates(board, not run.record["study"].get("ages"))
+        figure = plot.figure(board) if plot and len(board.rows(str(plot.table), selection, plot.follows)) else None
+    notes, template = summary.notes, Path(__file__).with_suffix(".html").read_text(encoding="utf-8")
+    return jinja2.Template(template, autoescape=True, trim_blocks=True, lstrip_blocks=True).render(
+        answer=answer,
+        method=method,
+        # As an image, because notebooks strip inline SVG from output that they don't trust.
+        image=figure and base64.b64encode(figure._repr_svg_().encode()).decode("ascii"),
+        tables=summary.tables,
+        caveats=[line for kind, line in notes if kind in ("caveat", "skip")],
+        notes=[line for kind, line in notes if kind not in ("caveat", "skip")],
+    )

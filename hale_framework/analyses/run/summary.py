@@ -1,0 +1,96 @@
+"""The few figures that a run prints, at birth and at 65."""
+
+from collections.abc import Iterable, Iterator
+
+import pandas as pd
+
+from hale_framework.contracts.combination import METHOD_COLUMNS
+from hale_framework.core.notes import KEYS, period_or_year, population_names
+from hale_framework.display.measures import describe, interval_text
+from hale_framework.engine.measures import measure_names
+from hale_framework.store.run_tables import RunTables
+
+_MOST_POPULATIONS = {"one method": 15, "several": 6}
+_MOST_SIDE_BY_SIDE = 4
+
+
+def headline(run: RunTables) -> list[tuple[str, pd.DataFrame]]:
+    """Short tables of text, each with its title."""
+    stored = run["estimates"]
+    if stored.empty:
+        return []
+    several = stored.groupby("population_id")["combination_id"].nunique().max() > 1
+    everyone = stored["population_id"].unique()
+    shown = everyone[: _MOST_POPULATIONS["several" if several else "one method"]]
+    stored = stored[stored["population_id"].isin(shown)]
+    rows = run.joined("estimates", list(METHOD_COLUMNS), stored)
+    rows["population"] = stored["population_id"].to_numpy()
+    rows["method"] = combination_names(rows) if several else ""
+    metrics = run["methods"].query("kind == 'metric'")
+    tables = []
+    for title, measures, decimals in _sections(rows, metrics):
+        part = _headline_ages(
+            rows[rows["measure"].isin(measures)], first_only=several and measures[0].startswith("li_")
+        )
+        if part.empty:
+            continue
+        if part["lower"].notna().any():
+            title += f", with {run.record['level'] * 100:g}% intervals"
+        if len(everyone) > len(shown):
+            title += f" (the first {len(shown)} of {len(everyone):,} populations)"
+        tables.append(_laid_out(title, part, measures, decimals))
+    return tables
+
+
+def _sections(rows: pd.DataFrame, metrics: pd.DataFrame) -> Iterator[tuple[str, list[str], int]]:
+    present = set(rows["measure"])
+    if expectancies := [name for name in ("le", "hale", "gap") if name in present]:
+        yield "Years still to be lived", expectancies, 2
+    else:
+        yield "Years lived with disability, per person", ["yld_rate"], 4
+    for name, unit in zip(metrics["name"], metrics["unit"].fillna(""), strict=True):
+        if measures := [measure for measure in measure_names(name) if measure in present]:
+            what = "lifespans (li), of healthy lifespans (hli) and their ratio" if len(measures) > 1 else "lifespans"
+            yield f"Inequality of {what}: {name}{f' in {unit}' if unit else ''}", measures, 2 if unit else 3
+
+
+def older_age(ages: Iterable[int]) -> int:
+    """The age that short tables show beside the first."""
+    return 65 if 65 in set(ages) else 60
+
+
+def _headline_ages(rows: pd.DataFrame, first_only: bool) -> pd.DataFrame:
+    """The first age of each measure, and an older one."""
+    first = rows.groupby(["population", "measure"])["age"].transform("min")
+    return rows[rows["age"].isin(set(first) | (set() if first_only else {older_age(rows["age"].unique())}))]
+
+
+def combination_names(rows: pd.DataFrame) -> list[str]:
+    """For each row, those of its methods in which the rows differ."""
+    varying = [column for column in METHOD_COLUMNS if rows[column].nunique() > 1] or ["yld"]
+    labels = rows[varying].astype(object).fillna("").to_numpy().tolist()
+    return [" + ".join(filter(None, parts)) or "mortality only" for parts in labels]
+
+
+def _laid_out(title: str, rows: pd.DataFrame, measures: list[str], decimals: int) -> tuple[str, pd.DataFrame]:
+    methods = list(dict.fromkeys(rows["method"]))
+    side_by_side = 1 < len(methods) <= _MOST_SIDE_BY_SIDE
+    rows = rows.assign(
+        text=[
+            interval_text(value, lower, upper, f".{decimals}f")
+            for value, lower, upper in rows[["value", "lower", "upper"]].to_numpy(dtype=float)
+        ],
+        order=rows["measure"].map(measures.index),
+        measure=rows["measure"].map(lambda name: describe(name).label),
+        year=period_or_year(rows),
+        period=None,
+    ).sort_values(["population", "age", "order"], kind="stable")
+    varying = [key for key in KEYS if rows[key].nunique(dropna=False) > 1]
+    who = population_names(rows.head(1).assign(**dict.fromkeys(varying)))[0]
+    down = ["measure"] if side_by_side else ["method"] if len(methods) > 1 else []
+    across = "method" if side_by_side else "measure"
+    table: dict[tuple[object, ...], dict[str, object]] = {}
+    for row in rows.astype(object).where(rows.notna(), "").to_dict("records"):
+        labels = {name: row[name] for name in (*varying, "age", *down)}
+        table.setdefault(tuple(labels.values()), labels)[row[across]] = row["text"]
+    return f"{who}: {title}" if who else title, pd.DataFrame(list(table.values()), dtype=object).fillna("")

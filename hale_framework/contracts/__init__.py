@@ -1,0 +1,1 @@
+"""What plugins implement, what they receive, and what they are held to."""

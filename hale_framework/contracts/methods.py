@@ -1,0 +1,129 @@
+"""What a plugin implements. A method is a frozen attrs class, and its fields are its parameters."""
+
+from collections.abc import Mapping
+from typing import ClassVar, NamedTuple
+
+import attrs
+
+from hale_framework.core.ages import Array, ByAge, read_only
+from hale_framework.core.data import Data
+from hale_framework.core.life_table import LifeTable
+
+
+class Limit(NamedTuple):
+    """The values that an indicator can have in the right unit, and how to say what that unit is."""
+
+    lowest: float
+    highest: float
+    unit: str
+
+
+def _met(need: str, data: Data) -> bool:
+    return any(all(data.complete(name) for name in choice.split("+")) for choice in need.split("|"))
+
+
+def input_names(method: "Method") -> list[str]:
+    """Every input that a method may read."""
+    names = [name for need in method.inputs() for name in need.replace("|", "+").split("+")]
+    return list(dict.fromkeys([*names, *method.uses]))
+
+
+@attrs.frozen
+class Method:
+    """What every method declares. The first line of its docstring is its summary in `hale methods`."""
+
+    #: As the user types it: lower-case letters, digits and hyphens.
+    name: ClassVar[str]
+    #: Inputs without which it can't run. An entry may offer a choice: `"deaths+population|mx"`.
+    needs: ClassVar[tuple[str, ...]] = ()
+    #: Inputs that it reads if they are there.
+    uses: ClassVar[tuple[str, ...]] = ()
+    citation: ClassVar[str] = ""
+    #: Of the methods that can run, the highest is the default. With None it runs only when asked for.
+    priority: ClassVar[int | None] = None
+
+    def inputs(self) -> tuple[str, ...]:
+        """`needs`. Override this where the needs depend on the parameters."""
+        return self.needs
+
+    def lacks(self, data: Data) -> str | None:
+        """What keeps it from running on this batch, to follow "it lacks"; None if nothing does.
+
+        A text that ends in a full stop is taken to include its own cure.
+        """
+        unmet = [need for need in self.inputs() if not _met(need, data)]
+        return "; ".join(need.replace("+", " and ").replace("|", ", or ") for need in unmet) or None
+
+    def limits(self) -> Mapping[str, Limit]:
+        """Indicators' plausible values. A given value outside them stops the run as a wrong unit."""
+        return {}
+
+
+@attrs.frozen
+class LifeTableMethod(Method):
+    """Makes life tables from mortality data."""
+
+    def build(self, data: Data) -> LifeTable:
+        raise NotImplementedError
+
+    def rebuild(self, data: Data, point: LifeTable) -> LifeTable:
+        """The tables for drawn inputs. Override this to hold something, such as ax, at its `point` value."""
+        return self.build(data)
+
+
+@attrs.frozen
+class YldEstimator(Method):
+    """Estimates the share of each age group's person-years that is lost to ill health."""
+
+    #: With False, `estimate` gets no table, and the estimator can run without mortality data.
+    needs_life_table: ClassVar[bool] = True
+    #: Estimators with one source share the draws of their error. Empty means the estimator's own name.
+    error_source: ClassVar[str] = ""
+
+    def estimate(self, data: Data, table: LifeTable) -> Array | ByAge:
+        """Rates from 0 to 1: an array on the table's ages, or a `ByAge` on a grid of your own."""
+        raise NotImplementedError
+
+    def error_sd(self, data: Data, rates: ByAge) -> Array | float | None:
+        """The standard deviation of the estimator's own error in ln(Y / (1 − Y)), for samplers to draw."""
+        return None
+
+
+@attrs.frozen
+class Calculator(Method):
+    """Turns a life table, with YLD rates or inputs of its own, into HALE by age."""
+
+    #: With False, no estimator runs and `rates` is None.
+    needs_rates: ClassVar[bool] = True
+    #: With False, it also runs without mortality data, and `table` is then None.
+    needs_life_table: ClassVar[bool] = True
+
+    def calculate(self, data: Data, table: LifeTable, rates: Array) -> Array | ByAge:
+        """HALE. The table starts at the first age that has a rate, and the rates are on its grid."""
+        raise NotImplementedError
+
+
+@attrs.frozen(eq=False)
+class Lifespans:
+    """The ages at death, or at loss of health, of those who reach one age."""
+
+    #: The age that all of them have reached.
+    age: int
+    #: The age at the event in each later group, y + a(y), rising along the last axis.
+    t: Array = attrs.field(converter=read_only)
+    #: The share of them in each of those groups. They sum to 1.
+    w: Array = attrs.field(converter=read_only)
+    #: Their mean age at the event, x + e(x). Its last axis has length 1.
+    mean: Array = attrs.field(converter=read_only)
+
+
+@attrs.frozen
+class InequalityMetric(Method):
+    """Measures how much lifespans differ. It gives `li_NAME`, `hli_NAME` and the ratio `hli_li_NAME`."""
+
+    #: For labels in tables and figures; empty for a pure number.
+    unit: ClassVar[str] = ""
+
+    def measure(self, lifespans: Lifespans) -> Array:
+        """One value for each population and draw: the last axis is summed away."""
+        raise NotImplementedError

@@ -1,0 +1,153 @@
+"""The stages from inputs to a morbidity curve, for point estimates and for draws alike."""
+
+from collections.abc import Callable
+from typing import Any, Literal, TypeVar, cast
+
+import attrs
+import numpy as np
+
+from hale_framework.contracts import checks
+from hale_framework.contracts.combination import Combination
+from hale_framework.contracts.methods import Calculator, YldEstimator
+from hale_framework.core.ages import AgeGrid, ByAge
+from hale_framework.core.data import Data
+from hale_framework.core.life_table import LifeTable
+from hale_framework.core.morbidity import morbidity_curve
+
+T = TypeVar("T")
+#: An open group that starts before this age is too wide to be shared out by a constant hazard.
+_EARLIEST_OPEN_AGE = 50
+
+
+@attrs.frozen(eq=False)
+class Stages:
+    """What one combination of methods gives for a batch. A stage that did not run is None."""
+
+    table: LifeTable | None = None
+    #: Life expectancy. It is `table.ex` unless a sampler draws it apart from the table.
+    le: ByAge | None = None
+    rates: ByAge | None = None
+    hale: ByAge | None = None
+    curve: LifeTable | None = None
+
+    def _take(self, rows: slice) -> "Stages":
+        def cut(stage: Any) -> Any:
+            if isinstance(stage, LifeTable):
+                return LifeTable(stage.ages, stage.qx[rows], stage.ax[rows])
+            return stage and ByAge(stage.ages, stage.values[rows])
+
+        return Stages(*(cut(stage) for stage in attrs.astuple(self, recurse=False)))
+
+
+@attrs.define(eq=False)
+class Pipeline:
+    """One combination of methods on one batch. A sampler calls its stages again with drawn inputs."""
+
+    #: The inputs as given.
+    data: Data
+    #: The point estimates.
+    point: Stages
+    #: The ages to be reported; None for all.
+    ages: tuple[int, ...] | None
+    _combination: Combination
+    _draws: int | None = None
+    _shared: dict[Any, Any] = attrs.field(factory=dict)
+
+    @property
+    def estimator(self) -> YldEstimator | None:
+        return self._combination.yld.method if self._combination.yld else None
+
+    @property
+    def calculator(self) -> Calculator | None:
+        return self._combination.calculator.method if self._combination.calculator else None
+
+    def shared(self, stage: Literal["inputs", "table", "rates"], make: Callable[[], T]) -> T:
+        """Call `make` once for all the combinations that agree in their methods up to this stage."""
+        table, yld, _, sampler = self._combination.labels
+        if stage == "inputs" or (stage == "rates" and self.estimator and not self.estimator.needs_life_table):
+            table = None
+        key = (stage, table, yld if stage == "rates" else None, sampler if self._draws else None)
+        if key not in self._shared:
+            self._shared[key] = make()
+        return self._shared[key]
+
+    def table(self, data: Data) -> LifeTable | None:
+        if self._combination.life_table is None:
+            return None
+        method = self._combination.life_table.method
+        with checks.blamed_on(method):
+            table = method.build(data) if self.point.table is None else method.rebuild(data, self.point.table)
+        return checks.life_table(method, table, data, self._draws)
+
+    def rates(self, data: Data, table: LifeTable | None) -> ByAge | None:
+        """The estimator's rates, on its own grid."""
+        if (method := self.estimator) is None:
+            return None
+        table = table if method.needs_life_table else None
+        with checks.blamed_on(method):
+            result = method.estimate(data, cast(LifeTable, table))
+        rates = checks.by_age(method, "YLD rates", result, table.ages if table else None, data, self._draws)
+        if self._draws and (rates.values.min() < 0 or rates.values.max() > 1):
+            outside = ((rates.values < 0) | (rates.values > 1)).any(axis=0)
+            self.data.note(f"Some draws of {method.name}'s YLD rates left the range 0 to 1, and were capped.", outside)
+            return ByAge(rates.ages, rates.values.clip(0, 1))
+        return rates
+
+    def hale(self, data: Data, table: LifeTable | None, rates: ByAge | None) -> ByAge | None:
+        if (method := self.calculator) is None:
+            return None
+        on_grid = None
+        if method.needs_rates and table is not None and rates is not None:
+            if (ages := _ages_with_rates(data, table.ages, rates.ages)) is None:
+                return None
+            table, on_grid = (table if ages == table.ages else table.collapsed(ages), table.average(rates, ages))
+        with checks.blamed_on(method):
+            result = method.calculate(data, cast(LifeTable, table), cast(Any, on_grid))
+        return checks.by_age(method, "HALE", result, table.ages if table else None, data, self._draws)
+
+    def curve(self, data: Data, table: LifeTable | None, hale: ByAge | None) -> LifeTable | None:
+        """The morbidity curve, on the ages that HALE and the table share. Draws keep the point's ax."""
+        if table is None or hale is None or (ages := table.ages.common(hale.ages)) is None:
+            return None
+        if self._draws and self.point.curve is None:
+            return None
+        if is_coarse(ages) and not is_coarse(table.ages):
+            data.skip("There is no morbidity curve, as HALE is given for too few ages. Give it every 5 or 10 years.")
+            return None
+        ax = table.collapsed(ages).ax if self.point.curve is None else self.point.curve.ax
+        with np.errstate(all="ignore"):
+            curve, repaired = morbidity_curve(ax, hale if ages == hale.ages else ByAge(ages, hale.at(ages.starts)))
+        if not self._draws:
+            data.note("HALE is below ax at the oldest ages, so ax was lowered for the morbidity curve.", repaired)
+            data.skip(
+                "There is no morbidity curve, as HALE falls with age faster than time passes. Check HALE by age.",
+                ~(curve.qx >= -checks.SLACK),
+            )
+        return curve
+
+
+def is_coarse(ages: AgeGrid) -> bool:
+    return bool(ages.n[:-1].max(initial=0) > 15 or ages.starts[-1] < 75)
+
+
+def _ages_with_rates(data: Data, table: AgeGrid, rates: AgeGrid) -> AgeGrid | None:
+    """The table's ages from the first that has a rate, with notes on how the two grids are matched."""
+    starts = [age for age in table.starts if age >= rates.starts[0]]
+    if rates.end != np.inf or not starts:
+        data.skip(
+            f"There is no HALE: the YLD rates cover ages {rates.labels[0]} to {rates.labels[-1]}, and the life "
+            f"table ends with {table.labels[-1]}. Give rates up to an open last group."
+        )
+        return None
+    if table.starts[-1] < min(rates.starts[-1], _EARLIEST_OPEN_AGE):
+        data.skip(
+            f"There is no HALE: the life table lumps together all ages from {table.starts[-1]}. Give mortality by age."
+        )
+        return None
+    if starts[0] > table.starts[0]:
+        data.note(f"The youngest ages have no YLD rate, so HALE is reported from age {starts[0]}.")
+    if set(starts) - set(rates.starts):
+        data.note("YLD rates of broad age groups were spread over the finer groups of the life table.")
+    if {age for age in rates.starts if age > starts[0]} - set(starts):
+        data.note("YLD rates of fine age groups were averaged, by person-years, over the life table's broader groups.")
+    return AgeGrid(starts)

@@ -1,0 +1,83 @@
+"""Random numbers, keyed by seed, population and input.
+
+Each key starts a generator of its own, so a population's draws depend on nothing else in the run. Methods
+that read one input share its draws; different inputs and populations never do.
+
+NumPy's normals are too slow for the whole world. Here each normal takes 16 fresh bits of the key's stream
+and looks them up among 65,536 equally likely quantiles, which reach ±4.3. That is several times faster.
+"""
+
+import hashlib
+from collections.abc import Iterator, Sequence
+from functools import cache
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hale_framework.core.ages import Array, by_age_in_memory
+from hale_framework.core.data import Population
+
+_QUANTILES = 65_536
+
+
+@cache
+def _normal_quantiles() -> NDArray[np.float32]:
+    inverse = NormalDist().inv_cdf
+    lower_half = np.array([inverse((i + 0.5) / _QUANTILES) for i in range(_QUANTILES // 2)], dtype=np.float32)
+    return np.concatenate([lower_half, -lower_half[::-1]])
+
+
+class _Digest(np.random.bit_generator.ISeedSequence):
+    """Seeds a generator straight from a hash, which is already as well mixed as `SeedSequence` could make it."""
+
+    def __init__(self, key: str) -> None:
+        self.digest = hashlib.blake2b(key.encode("utf-8", "surrogatepass")).digest()
+
+    def generate_state(self, n_words: int, dtype: Any = np.uint32) -> NDArray[Any]:
+        return np.frombuffer(self.digest, dtype=dtype, count=n_words).copy()
+
+
+class Streams:
+    """The random numbers of a batch. Arrays have the shape (draws, populations, columns)."""
+
+    def __init__(self, seed: int, populations: Sequence[Population], draws: int) -> None:
+        self.draws = draws
+        self._seed = seed
+        self._populations = populations
+
+    def generators(self, name: str) -> Iterator[np.random.Generator]:
+        """A NumPy generator for each population, for distributions other than the normal."""
+        return (np.random.Generator(np.random.SFC64(digest)) for digest in self._digests(name))  # type: ignore[arg-type]
+
+    def normal(self, name: str, columns: int = 1) -> Array:
+        """Independent standard normals, in single precision."""
+        normals = by_age_in_memory((self.draws, len(self._populations), columns), np.float32)
+        for i, random in enumerate(self.generators(name)):
+            words = random.bit_generator.random_raw(-(-self.draws * columns // 4))
+            ranks = words.view(np.uint16)[: self.draws * columns].reshape(columns, -1)
+            _normal_quantiles().take(ranks, out=normals[:, i].T, mode="wrap")
+        return normals
+
+    def truncated_normal(self, name: str, mean: Array, sd: Array, low: float, high: float) -> Array:
+        """Independent normals that are kept between `low` and `high`, in single precision.
+
+        `mean` and `sd` are those before truncation, shaped (populations, columns).
+        """
+        from hale_framework.core.kernels import fill_normals
+
+        quantiles, scale = _normal_quantiles(), np.maximum(sd, 1e-30)
+        first, stop = (
+            quantiles.searchsorted(((end - mean) / scale).clip(-9, 9).astype(np.float32)) for end in (low, high)
+        )
+        first = np.minimum(first, _QUANTILES - 1)
+        start, span = (np.array(part, np.uint64, order="C") for part in (first, np.maximum(stop - first, 1)))
+        centre, spread = (np.array(part, np.float32, order="C") for part in (mean, sd))
+        states = np.stack([digest.generate_state(4, np.uint64) for digest in self._digests(name)])
+        drawn = np.empty((*mean.shape[::-1], self.draws), np.float32)
+        fill_normals(states, quantiles, start, span, centre, spread, drawn)
+        return drawn.T
+
+    def _digests(self, name: str) -> Iterator[_Digest]:
+        return (_Digest(f"{self._seed}\n{name}\n{population.identity}") for population in self._populations)

@@ -1,0 +1,1 @@
+"""Numbers, words, tables and the parts of plots and pages."""

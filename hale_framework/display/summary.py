@@ -1,0 +1,59 @@
+"""What any result says in brief: its answer, a few tables and its notes."""
+
+from collections.abc import Sequence
+from html import escape
+
+import attrs
+import pandas as pd
+
+from hale_framework.core.notes import PREFIXES, summarise
+from hale_framework.errors import warn
+from hale_framework.store.run_tables import RunTables
+
+MOST_NOTE_LINES = 40
+Tables = list[tuple[str, pd.DataFrame]]
+
+
+@attrs.frozen(eq=False)
+class Summary:
+    """The terminal, notebooks and workbooks each render this."""
+
+    answer: str
+    tables: Tables
+    #: Each with its kind.
+    notes: Sequence[tuple[str, str]] = ()
+    answer_first: bool = False
+
+    def note_lines(self) -> list[str]:
+        return [PREFIXES.get(kind, "") + line for kind, line in self.notes]
+
+    def text(self) -> str:
+        parts = [f"{title}\n{table.to_string(index=False)}" for title, table in self.tables]
+        return "\n\n".join(filter(None, [self.answer, *parts] if self.answer_first else [*parts, self.answer]))
+
+    def html(self) -> str:
+        parts = [f"<p><strong>{escape(self.answer)}</strong></p>"]
+        parts += [f"<p>{escape(title)}</p>{table.to_html(index=False)}" for title, table in self.tables]
+        return "".join([*parts, *(f"<p><small>{escape(note)}</small></p>" for note in self.note_lines())])
+
+
+def note_lines(run: RunTables) -> list[tuple[str, str]]:
+    """A run's notes in a few (kind, line) pairs. Skips are never what is left out for want of room."""
+    stored, populations = run["notes"], len(run["populations"])
+    if stored.empty:
+        return []
+    lines = list(summarise(run.joined("notes"), populations))
+    told = []
+    for skips in (False, True):
+        some = [(kind, line) for kind, line in lines if (kind == "skip") == skips]
+        told += some[:MOST_NOTE_LINES]
+        if len(some) > MOST_NOTE_LINES:
+            told.append((some[-1][0], f"There are {len(some) - MOST_NOTE_LINES:,} more in the table `notes`."))
+    if skipped := stored.loc[stored["kind"] == "skip", "population_id"].nunique():
+        told.append(("skip", f"In all, {skipped:,} of {populations:,} populations lack some or all results."))
+    return told
+
+
+def warn_of_notes(run: RunTables) -> None:
+    """In Python the notes reach the user as one warning."""
+    warn(line for kind, line in note_lines(run) if kind != "choice")

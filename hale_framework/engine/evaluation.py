@@ -1,0 +1,99 @@
+"""The one loop over batches: it cuts them into tasks, runs those, and gathers what they give."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Generic, TypeVar
+
+import attrs
+
+from hale_framework.contracts.combination import Combination
+from hale_framework.contracts.sampler import makes_draws
+from hale_framework.core.ages import Index
+from hale_framework.core.data import Data
+from hale_framework.core.notes import Note
+from hale_framework.engine.combinations import combinations_for
+from hale_framework.engine.intervals import Settings
+from hale_framework.engine.point import Part, point_estimates
+from hale_framework.engine.workers import core_count, run_tasks
+from hale_framework.populations.assembly import Assembly
+from hale_framework.studies.methods import Methods
+
+#: Called with the populations done and their total.
+Progress = Callable[[int, int], None]
+
+#: Work is counted in passes through the pipeline: one for a point estimate and one for each draw.
+TASK_PASSES = 600_000
+TASK_POPULATIONS = 4_000
+#: Below this, starting other processes takes longer than they save.
+PASSES_WORTH_WORKERS = 1_500_000
+
+
+T = TypeVar("T")
+
+
+@attrs.frozen(eq=False)
+class Evaluation(Generic[T]):
+    #: What `each` gave, for every part.
+    results: list[T]
+    #: Why methods could not run.
+    notes: list[Note]
+    tried: list[Combination]
+
+
+@attrs.frozen(eq=False)
+class _Task(Generic[T]):
+    """Some populations, through every combination. It runs in any process or on any machine."""
+
+    ids: Index
+    data: Data
+    combinations: Sequence[Combination]
+    settings: Settings
+    each: Callable[[Part, Settings], T]
+
+    def __call__(self) -> list[T]:
+        parts = point_estimates(self.ids, self.data, self.combinations, curves=bool(self.settings.metrics))
+        return [self.each(part, self.settings) for part in parts]
+
+
+def evaluate(
+    assembly: Assembly,
+    methods: Methods,
+    settings: Settings,
+    each: Callable[[Part, Settings], T],
+    progress: Progress | None = None,
+) -> Evaluation[T]:
+    """Hand `each` the point estimates of every part of every batch. It runs in the worker, and may draw there."""
+    notes, work = [], []
+    for batch in assembly.batches:
+        combinations, reasons = combinations_for(batch, methods, assembly.has_mortality)
+        notes += reasons
+        if combinations:
+            work.append((batch, combinations))
+    passes = sum(len(batch.ids) * _passes(combinations, settings) for batch, combinations in work)
+    workers = settings.workers or (core_count() if passes >= PASSES_WORTH_WORKERS else 1)
+    results, done, total = [], 0, sum(len(batch.ids) for batch, _ in work)
+    tasks = (
+        _Task(batch.ids[rows], batch.data._take(rows), combinations, settings, each)
+        for batch, combinations in work
+        for rows in _cuts(len(batch.ids), _passes(combinations, settings))
+    )
+    for task, finished in run_tasks(tasks, min(workers, max(total, 1)), settings.scheduler):
+        results += finished
+        done += len(task.ids)
+        if progress:
+            progress(done, total)
+    return Evaluation(results, notes, list(dict.fromkeys(c for _, combinations in work for c in combinations)))
+
+
+def point_parts(assembly: Assembly, methods: Methods) -> Evaluation[Part]:
+    """The stages behind the point estimates, computed in this process."""
+    settings = Settings(tuple(choice.method for choice in methods.metric), draws=0, workers=1)
+    return evaluate(assembly, methods, settings, lambda part, _: part)
+
+
+def _cuts(populations: int, passes: int) -> Iterator[slice]:
+    size = min(max(TASK_PASSES // passes, 1), TASK_POPULATIONS)
+    return (slice(start, start + size) for start in range(0, populations, size))
+
+
+def _passes(combinations: Sequence[Combination], settings: Settings) -> int:
+    return sum(1 + settings.draws * makes_draws(combination.sampler.method) for combination in combinations)

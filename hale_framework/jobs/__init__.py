@@ -1,0 +1,1 @@
+"""A study prepared, executed, recorded and repeated."""

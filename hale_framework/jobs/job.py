@@ -1,0 +1,103 @@
+"""A study made ready to compute: its methods found, and its inputs read and joined."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, cast
+
+import attrs
+
+from hale_framework.contracts.checks import blamed_on
+from hale_framework.contracts.combination import Combination
+from hale_framework.contracts.methods import Limit, YldEstimator, input_names
+from hale_framework.contracts.reader import Reader
+from hale_framework.core.tidy import Reading
+from hale_framework.engine.intervals import Settings
+from hale_framework.errors import InputError
+from hale_framework.jobs.models import estimator_from, find_model, for_sexes_of_models, with_models
+from hale_framework.populations.assembly import Assembly, assemble
+from hale_framework.reading.inputs import read_inputs
+from hale_framework.studies.catalog import Catalog, load_catalog
+from hale_framework.studies.choices import choose_methods
+from hale_framework.studies.methods import METHOD_KINDS, Methods
+from hale_framework.studies.study import Input, Study
+
+
+@attrs.frozen(eq=False)
+class Job:
+    study: Study
+    catalog: Catalog
+    methods: Methods
+    assembly: Assembly
+    #: The documents of the fitted models among the methods, by label.
+    models: Mapping[str, Mapping[str, Any]]
+
+    @property
+    def settings(self) -> Settings:
+        study, metrics = self.study, tuple(choice.method for choice in self.methods.metric)
+        numbers = int(study.draws), float(study.level), int(study.seed)
+        return Settings(metrics, study.ages, *numbers, study.workers, study.scheduler)
+
+    def asked_labels(self, combination: Combination) -> tuple[str | None, ...]:
+        """What makes two populations' results comparable. A default may differ between them, as their inputs do."""
+        kinds = [kind for kind in ("life_table", "yld", "calculator") if kind not in self.methods.automatic]
+        return tuple(choice.label if choice else None for choice in map(combination.choices.get, kinds))
+
+
+def read(inputs: Sequence[Input], catalog: Catalog, by: Sequence[str] = ()) -> list[Reading]:
+    """The inputs as tidy tables, through the catalog's readers."""
+    for given in inputs:
+        _check_is_data(given, catalog)
+    readers = [cast(Reader, entry.method()) for entry in catalog.of_kind("reader")]
+    return read_inputs(inputs, readers, by) if inputs else []
+
+
+def _check_is_data(given: Input, catalog: Catalog) -> None:
+    """Two things that end up among the inputs by a slip, and of which a reader could say nothing useful."""
+    if not isinstance(given, str | Path):
+        return
+    if str(given).lower().endswith(".duckdb"):
+        raise InputError(
+            f"{given} is a database, and not a data file.",
+            "Name a database with --db. `hale runs` lists what it holds, and `hale export` writes a run to a file.",
+        )
+    kind = next((kind for kind in METHOD_KINDS if catalog.get(kind, str(given))), None)
+    if kind and not Path(given).is_file():
+        raise InputError(
+            f"{given} is a method, but stands among the input files.",
+            f"Each method needs a flag of its own: --{kind.replace('_', '-')} {given}.",
+        )
+
+
+def prepare(
+    study: Study,
+    db: str | Path | None = None,
+    readings: tuple[Sequence[Reading], Sequence[Reading]] | None = None,
+    models: Mapping[str, dict[str, Any]] | None = None,
+) -> Job:
+    """`db` is where named models are looked for. `readings` (inputs, reference) and `models` replace files."""
+    catalog = load_catalog(study.plugin)
+    study, documents = with_models(study, catalog, db, models)
+
+    def fitted(text: str) -> YldEstimator | None:
+        if text not in documents and (document := find_model(text, db)) is not None:
+            documents[text] = document
+        return estimator_from(documents[text], catalog) if text in documents else None
+
+    # Methods come first: a mistyped name should not cost the wait for a large file.
+    methods = choose_methods(study, catalog, fitted)
+    inputs, reference = readings or (read(study.inputs, catalog, study.by), read(study.reference, catalog, study.by))
+    inputs = for_sexes_of_models(inputs, methods)
+    assembly = assemble(study, inputs, reference, methods.input_names(), indicator_limits(methods, inputs))
+    return Job(study, catalog, methods, assembly, documents)
+
+
+def indicator_limits(methods: Methods, readings: Sequence[Reading]) -> dict[str, list[Limit]]:
+    """The limits of the methods that were asked for, and of those defaults whose inputs are all there."""
+    measures = {measure for reading in readings for measure in reading.table["measure"].cat.categories}
+    limits: dict[str, list[Limit]] = {}
+    for kind, choice in methods.all():
+        if kind not in methods.automatic or measures >= set(input_names(choice.method)) - set(choice.method.uses):
+            with blamed_on(choice.method):
+                for name, limit in choice.method.limits().items():
+                    limits.setdefault(name, []).append(Limit(*limit))
+    return limits

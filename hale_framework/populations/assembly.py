@@ -1,0 +1,126 @@
+"""The populations of a run, with their inputs in batches."""
+
+from collections.abc import Mapping, Sequence
+
+import attrs
+import numpy as np
+import pandas as pd
+
+from hale_framework.contracts.methods import Limit
+from hale_framework.core.data import Population
+from hale_framework.core.notes import Note
+from hale_framework.core.places import place_identity
+from hale_framework.core.tidy import QUANTITIES, Reading
+from hale_framework.errors import InputError, listing
+from hale_framework.populations.batches import Batch, make_batches
+from hale_framework.populations.indicators import attach_indicator
+from hale_framework.populations.joining import DEATH_MEASURES, HEALTH_MEASURES, is_indicator, join
+from hale_framework.populations.keys import LOCATION, SEX, YEAR, Key, match
+from hale_framework.populations.reference import attach_reference
+from hale_framework.populations.rows import Inputs
+from hale_framework.populations.series import blocks_of
+from hale_framework.populations.strata import strata_text
+from hale_framework.studies.study import Study
+
+__all__ = ["Assembly", "Batch", "assemble"]
+
+_MIXED_PERIODS = (
+    "Inputs for different periods were joined on their middle year. Check that deaths and population are both "
+    "yearly means, or both sums over the period."
+)
+
+
+@attrs.frozen(eq=False)
+class Assembly:
+    #: A row for each population: location, year, period, sex, strata. Batches and notes point into it.
+    keys: pd.DataFrame
+    batches: list[Batch]
+    notes: list[Note]
+    #: Whether the inputs are meant to give life tables.
+    has_mortality: bool
+    #: Every measure in the inputs, also those that no method asked for.
+    measures: list[str]
+    #: The rows from which all this can be made again.
+    readings: list[Reading]
+    reference: list[Reading]
+
+
+def assemble(
+    study: Study,
+    readings: Sequence[Reading],
+    reference: Sequence[Reading] = (),
+    extra: Sequence[str] = (),
+    limits: Mapping[str, Sequence[Limit]] | None = None,
+) -> Assembly:
+    """Uses the study's `where`, `by`, `fill` and `reference_location`.
+
+    The standard quantities always come along. `extra` names the indicators and other inputs that should.
+    """
+    inputs = Inputs(readings, study.by, study.where)
+    measures = inputs.measures()
+    blocks = {measure: blocks_of(inputs, measure) for measure in measures if measure in QUANTITIES or measure in extra}
+    has_mortality = any(measure in blocks for measure in (*DEATH_MEASURES, "completeness")) or (
+        "population" in blocks and not any(measure in blocks for measure in ("yld", "yld_rate"))
+    )
+    candidates = (DEATH_MEASURES, ("population", "completeness") if has_mortality else HEALTH_MEASURES, list(blocks))
+    defining = next((names for names in candidates if any(blocks.get(name) for name in names)), ())
+    panel, picked = join(inputs, blocks, defining)
+    if not picked:
+        raise _nothing_to_compute(study, measures)
+    for name, found in blocks.items():
+        if is_indicator(name, found):
+            attach_indicator(panel, inputs, name, found, study.fill, (limits or {}).get(name, ()), picked)
+    kept_reference = attach_reference(panel, reference, study.reference_location, study.by) if reference else []
+
+    keys = [panel.keys[position] for position in picked]
+    populations = _populations(keys, study.by)
+    ids = np.full(len(panel.keys), -1)
+    ids[picked] = np.arange(len(picked))
+    notes = [Note("note", message) for message in inputs.notes]
+    for note in panel.notes:
+        who = None if note.populations is None else ids[note.populations]
+        if who is None or (who >= 0).any():
+            notes.append(note if who is None else attrs.evolve(note, populations=who[who >= 0]))
+    frame = pd.DataFrame(
+        {
+            "location": pd.array([key[LOCATION] for key in keys], dtype=object),
+            "year": pd.array([key[YEAR] for key in keys], dtype="Int64"),
+            "period": pd.array(_periods(inputs, keys, notes), dtype=object),
+            "sex": pd.array([key[SEX] for key in keys], dtype=object),
+            "strata": pd.array([population.strata for population in populations], dtype=object),
+        }
+    )
+    batches = list(make_batches(panel, picked, populations))
+    return Assembly(frame, batches, notes, has_mortality, measures, inputs.readings, kept_reference)
+
+
+def _nothing_to_compute(study: Study, measures: Sequence[str]) -> InputError:
+    if study.where:
+        return InputError("No population fits every --where.", "`hale inspect` lists the populations in a file.")
+    return InputError(
+        f"The inputs hold {listing(measures, 10) or 'no values'}, and nothing that a method can start from.",
+        "Give deaths and population, mx or ex by age, or name an estimator with --yld. "
+        "`hale inspect` shows how a file is read.",
+    )
+
+
+def _populations(keys: Sequence[Key], by: Sequence[str]) -> list[Population]:
+    identity = {place: place_identity(place) if place else "" for place in {key[LOCATION] for key in keys}}
+    populations = []
+    for location, year, sex, *values in keys:
+        parts = [f"{name}={value}" for name, value in zip(by, values, strict=True) if value is not None]
+        stream = repr((identity[location], year, sex, sorted(parts)))
+        populations.append(Population(location, year, strata_text(dict(zip(by, values, strict=True))), stream))
+    return populations
+
+
+def _periods(inputs: Inputs, keys: Sequence[Key], notes: list[Note]) -> list[str | None]:
+    """Each population's period text. A sum of the sexes has that of its men."""
+    if not any(text for texts in inputs.periods.values() for text in texts):
+        return [None] * len(keys)
+    known = {key: texts for key, texts in inputs.periods.items() if key[YEAR] is not None}
+    of_men = match([(*key[:SEX], "male", *key[SEX + 1 :]) for key in keys], known)
+    texts = [known.get(own or male or (), {None}) for own, male in zip(match(keys, known), of_men, strict=True)]
+    if mixed := [i for i, found in enumerate(texts) if len(found) > 1]:
+        notes.append(Note("note", _MIXED_PERIODS, np.array(mixed)))
+    return [min(filter(None, found), default=None) for found in texts]

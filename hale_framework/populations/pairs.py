@@ -1,0 +1,87 @@
+"""`--between`: which populations are set against which."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+import pandas as pd
+
+from hale_framework.core.notes import Note
+from hale_framework.core.tidy import Reading
+from hale_framework.errors import InputError
+from hale_framework.populations.keys import YEAR, Selection
+from hale_framework.populations.rows import Inputs
+from hale_framework.populations.strata import parse_strata, strata_text
+
+#: `year=1990,2019`, or `("year", 1990, 2019)`.
+BetweenSpec = str | tuple[str, Any, Any]
+_FORM = "Name a key and two of its values, as in --between year=1990,2019 or --between sex=male,female."
+
+
+@attrs.frozen
+class Between:
+    key: str
+    #: The two values, as the populations' keys have them.
+    a: str
+    b: str
+
+
+def split_between(between: BetweenSpec) -> tuple[str, list[tuple[str, str]]]:
+    """The key, and every way to read two values: names such as "Bristol, City of" hold commas."""
+    if isinstance(between, tuple | list) and len(between) == 3:
+        return str(between[0]), [(str(between[1]), str(between[2]))]
+    key, _, values = str(between).partition("=")
+    parts = values.split(",")
+    if not isinstance(between, str) or not key.strip() or len(parts) < 2 or not all(map(str.strip, parts)):
+        raise InputError(f"--between {between} is not KEY=A,B.", _FORM)
+    return key.strip(), [(",".join(parts[:cut]), ",".join(parts[cut:])) for cut in range(1, len(parts))]
+
+
+def find_between(between: BetweenSpec, readings: Sequence[Reading], by: Sequence[str]) -> Between:
+    key, ways = split_between(between)
+    inputs = Inputs(readings, by, {})
+    periods = {text.casefold(): at[YEAR] for at, texts in inputs.periods.items() for text in texts if text}
+
+    def meant(*texts: str) -> tuple[int, list[Any]]:
+        try:
+            ((position, values),) = Selection.parse({key: texts}, by, inputs.keys, periods).wanted.items()
+        except InputError as error:
+            raise InputError(error.cause.replace("--where", "--between"), error.cure) from None
+        return position, list(values)
+
+    for first, second in ways:
+        try:
+            (position, a), (_, b) = meant(first), meant(second)
+        except InputError:
+            continue
+        if len(a) == len(b) == 1:
+            if a == b:
+                raise InputError(f"--between sets the {key} {a[0]} against itself.", _FORM)
+            return Between(["location", "year", "sex", *by][position], str(a[0]), str(b[0]))
+    _, values = meant(",".join(ways[0]))
+    raise InputError(f"--between needs two values of {key}, and has {len(values)}.", _FORM)
+
+
+def pair_up(keys: pd.DataFrame, between: Between, by: Sequence[str]) -> tuple[pd.DataFrame, list[Note]]:
+    """A row for each pair: the keys that it shares, and its populations as `first` and `second`."""
+    found: dict[tuple[Any, ...], dict[str, int]] = {}
+    known = keys.astype(object).where(keys.notna(), None)
+    for position, row in enumerate(known.to_dict("records")):
+        strata = parse_strata(row["strata"], by)
+        if between.key in by:
+            value = strata.pop(between.key)
+        else:
+            value, row[between.key] = str(row[between.key]), None
+        found.setdefault((row["location"], row["year"], row["sex"], strata_text(strata)), {})[value] = position
+    rows, notes, periods = [], [], known["period"].tolist()
+    for shared, sides in found.items():
+        if len(sides) == 2:
+            first, second = sides[between.a], sides[between.b]
+            rows.append((*shared, periods[first] if periods[first] == periods[second] else None, first, second))
+        else:
+            lacking = between.b if between.a in sides else between.a
+            message = f"There is no population with the {between.key} {lacking} to compare with."
+            notes.append(Note("skip", message, np.array(list(sides.values()))))
+    pairs = pd.DataFrame(rows, columns=["location", "year", "sex", "strata", "period", "first", "second"], dtype=object)
+    return pairs.astype({"year": "Int64", "first": int, "second": int}), notes

@@ -1,0 +1,1 @@
+"""What one header, label or number says."""

@@ -1,0 +1,179 @@
+"""Age groups as people write them."""
+
+import calendar
+import datetime
+import math
+import re
+from collections.abc import Iterable
+from enum import Enum
+from typing import NamedTuple
+
+from hale_framework.core.text import plain
+from hale_framework.reading.parsing.words import UNKNOWN, squash, unmarked
+
+OLDEST = 130
+
+
+class Group(NamedTuple):
+    start: float
+    #: Where the next group starts; inf if open, NaN for a bare number.
+    end: float = math.nan
+    #: How it was written, where that matters later: `range`, `over` or `date`.
+    form: str = ""
+
+
+class NoGroup(Enum):
+    """A label that is understood but is no age group. The value says why its rows are left out."""
+
+    TOTAL = "totals over all ages"
+    STANDARDISED = "age-standardised values"
+    UNKNOWN = "age not stated"
+
+
+_DAY = 1 / 365
+_NAMED: dict[str, Group | NoGroup] = {
+    **dict.fromkeys(("birth", "atbirth", "出生", "出生时"), Group(0)),
+    **dict.fromkeys(("infant", "infants", "婴儿"), Group(0, 1)),
+    **dict.fromkeys(("earlyneonatal", "早期新生儿"), Group(0, 7 * _DAY)),
+    **dict.fromkeys(("lateneonatal", "晚期新生儿"), Group(7 * _DAY, 28 * _DAY)),
+    **dict.fromkeys(("neonatal", "新生儿"), Group(0, 28 * _DAY)),
+    **dict.fromkeys(("postneonatal", "新生儿后期"), Group(28 * _DAY, 1)),
+    **dict.fromkeys(UNKNOWN, NoGroup.UNKNOWN),
+}
+_TOTAL = re.compile(
+    r"(grand|sub)?totals?(allages)?|tot|all(ages?|agegroups)?(total|combined)?|sum|overall|insgesamt|ensemble"
+    r"|[总合小共]计|全部|(全|全部|所有)年龄[段组]?"
+)
+_NUMBER = r"(\d+(?:\.\d+)?)"
+_NOISE = re.compile(
+    r"\b(?:aged?s?|group|of age|old|from|at)\b|^de "
+    r"|(?<![a-z])(?:years?|yrs?|y|ans?|años?|anos?|jahr(?:en?)?)(?![a-z])\.?"
+    r"|周?[岁歳]组?|^'|\*+$"
+)
+_OPEN = (
+    r"\+|plus|(?:and|or|&) ?(?:over|older|above|more|up|upwards|\+)|over|[及或]?以上|et plus|ou plus|und (?:mehr|älter)"
+    r"|(?:[yo] )?m[aá]s|- ?(?:inf|w|ω|\+)"
+)
+_UNDER = "<|under|below|less than|unter|moins d[e'’]|meno(?:s|r|res) de|不满|不足|小于|u"
+_TO = r"(?:-+|~|to|through|à|a|bis|至|到|_|\.\.)"
+_MONTHS = {
+    **{name.lower(): number for number, name in enumerate(calendar.month_abbr) if name},
+    **{"jan": 1, "apr": 4, "may": 5, "sep": 9, "oct": 10, "okt": 10, "mai": 5, "avr": 4, "abr": 4, "ene": 1},
+}
+#: The groups that Excel takes for dates, the commonest first.
+_DATE_LIKE = ((1, 4), (5, 9), (10, 14), (5, 14), (10, 19), (1, 14), (2, 4), (1, 9), (10, 24), (5, 19))
+
+
+def parse_age(label: str) -> Group | NoGroup | None:
+    """What one label means. None if it is not understood."""
+    text = unmarked(plain(label)).lower()
+    # `="1-4"` keeps Excel from making a date of it, and brackets are only decoration.
+    if found := re.fullmatch(r'="(.*)"|\(([^(),;]*)\)|\[([^][,;]*)\]|infants? \((.*)\)', text):
+        text = found[found.lastindex or 0]
+    word = squash(text)
+    if word in _NAMED:
+        return _NAMED[word]
+    if _TOTAL.fullmatch(word):
+        return NoGroup.TOTAL
+    if re.search("standardi[sz]ed|ageadjusted|标准化|标化", word):
+        return NoGroup.STANDARDISED
+    if group := _infant(text):
+        return group
+    group = _in_years(_uncoded(text))
+    if group and group.start <= OLDEST and not group.end <= group.start:
+        return group
+    return _from_date(text)
+
+
+def parse_ages(labels: Iterable[str]) -> dict[str, Group | NoGroup | None]:
+    """What each label means beside the others: `1-5` ends at 5 before `5-10`, and `>84` follows `80-84`."""
+    parsed = {label: parse_age(label) for label in labels}
+    groups = {label: group for label, group in parsed.items() if isinstance(group, Group)}
+    # A single age is no shared edge: the 4 beside 0-4 lies within that subtotal.
+    starts = {group.start for group in groups.values() if group.end - group.start > 1}
+    ranges = {label: group for label, group in groups.items() if group.form == "range"}
+    shared = sum(g.end - 1 in starts and g.end - 1 > g.start for g in ranges.values())
+    if shared > 1 and shared >= len(ranges) - 1:
+        groups |= {label: Group(g.start, g.end - 1) for label, g in ranges.items() if g.end - 1 > g.start}
+    elif 1 in starts:
+        # Before 1-4, the label 0-1 can only mean infants.
+        groups |= {label: Group(0, 1) for label, group in ranges.items() if group[:2] == (0, 2)}
+    ends = {group.start + 1 if math.isnan(group.end) else group.end for group in groups.values()}
+    for label, group in groups.items():
+        follows = group.form == "over" and group.start + 1 in ends
+        parsed[label] = Group(group.start + 1, math.inf) if follows else group
+    return parsed
+
+
+def _uncoded(text: str) -> str:
+    """Eurostat's, SDMX's and WHO's codes in ordinary words."""
+    text = re.sub(r"^(?:agegroup_)?(?:years|age|y)(?=_?(?:\d|lt|ge|gt|le))_?", "", text)
+    for code, sign in (("lt", "<"), ("ge", ">="), ("gt", ">"), ("le", "<=")):
+        text = re.sub(rf"^{code}(?=\d)", sign, text)
+    text = re.sub(r"(?<=\d)t(?=\d)", "-", text)
+    text = re.sub(r"(?<!\d)_|_(?!\d)", " ", text)
+    return " ".join(_NOISE.sub(" ", text).replace("()", "").split())
+
+
+def _in_years(text: str) -> Group | None:
+    if found := re.fullmatch(rf"{_NUMBER} ?[-~]?", text):
+        return Group(float(found[1]))
+    if found := re.fullmatch(rf"{_NUMBER} ?{_TO} ?(?:<|under|unter|less than) ?{_NUMBER}", text):
+        return Group(float(found[1]), float(found[2]))
+    if found := re.fullmatch(rf"\[{_NUMBER} ?[,;-] ?(\d+|inf) ?[)\[]", text):
+        return Group(float(found[1]), float(found[2]))
+    if found := re.fullmatch(rf"\[?(\d+) ?(?:{_TO}|,(?=.*\])) ?(\d+)\]?", text):
+        start, last = float(found[1]), float(found[2])
+        return Group(start, math.inf) if last >= 120 and last - start > 5 else Group(start, last + 1, "range")
+    if found := re.fullmatch(rf"(?:{_UNDER}) ?(\d+|one|un|five)", text):
+        return Group(0, float({"one": 1, "un": 1, "five": 5}.get(found[1], found[1])))
+    if found := re.fullmatch(r"(\d+) ?以下", text):
+        return Group(0, float(found[1]))
+    if found := re.fullmatch(r"(?:<=|≤) ?(\d+)|(\d+) ?(?:(?:and|or) (?:under|younger|less)|及以下)", text):
+        return Group(0, float(found[1] or found[2]) + 1)
+    if found := re.fullmatch(rf"(\d+) ?(?:{_OPEN})|(?:>=|≥|≧) ?(\d+)", text):
+        return Group(float(found[1] or found[2]), math.inf)
+    if found := re.fullmatch(r"(?:>|over|above|more than|older than|大于) ?(\d+)", text):
+        return Group(float(found[1]), math.inf, "over")
+    return None
+
+
+def _infant(text: str) -> Group | None:
+    """Groups in days, weeks or months. The first month is 28 days, so that all their edges meet."""
+    found = re.fullmatch(
+        rf"(?:(<|under|less than) ?|(\d+) ?{_TO} ?)?(\d+) ?(days?|天|日|weeks?|months?|个?月)龄?", text
+    )
+    if not found:
+        return None
+
+    def years(count: int) -> float:
+        if found[4].startswith("month") or "月" in found[4]:
+            return 28 * _DAY if count == 1 else count / 12
+        days = count * 7 if found[4].startswith("week") else count
+        return 1 if 364 <= days <= 366 else days * _DAY
+
+    last = int(found[3])
+    start, end = (0, years(last)) if found[1] else (years(int(found[2] or last)), years(last + 1))
+    return Group(start, end) if start < end <= OLDEST else None
+
+
+def _from_date(text: str) -> Group | None:
+    """`4-Jan`, `Oct-14`, `2024-05-09` or a date's serial number, back to the group that was typed."""
+    text = re.sub(r"[ t]00:00(:00)?$", "", text)
+    if re.fullmatch(r"[345]\d{4}", text):
+        text = (datetime.date(1899, 12, 30) + datetime.timedelta(int(text))).isoformat()
+    words = re.findall(r"\d+|[^\W\d_年月日]+", text)
+    numbers = [int(word) if word.isdecimal() else _MONTHS.get(word[:3], -1) for word in words]
+    if -1 in numbers or len(numbers) not in (2, 3):
+        return None
+    if len(numbers) == 2 and all(word.isdecimal() for word in words) and "月" not in text:
+        return None
+    if len(numbers) == 3 and len(words[0]) < 2 and len(words[2]) < 2:
+        return None
+    if len(numbers) == 2:
+        pairs = [sorted(number % 100 for number in numbers)]
+    else:
+        year = numbers.pop(0 if numbers[0] > 31 else 2) % 100
+        # What can't be a day and a month, such as 10-14 outside America, becomes the first of a month.
+        pairs = [sorted(numbers), *([[max(numbers), year]] if 1 in numbers else [])]
+    return next((Group(a, b + 1, "date") for a, b in _DATE_LIKE if [a, b] in pairs), None)

@@ -1,0 +1,1 @@
+"""From any plain table to a tidy one."""

@@ -1,0 +1,75 @@
+"""Gives each value its age group, and leaves out the totals."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from hale_framework.core.tidy import QUANTITIES
+from hale_framework.errors import InputError, listing
+from hale_framework.reading.parsing.ages import Group, NoGroup, parse_ages
+from hale_framework.reading.parsing.labels import Mask, labels, lookup, present, relabel, where
+from hale_framework.reading.shaping.context import Context
+
+#: The quantities that mean something without an age.
+_AGELESS = ("ex", "hale", "completeness")
+
+
+def place_ages(long: pd.DataFrame, context: Context) -> pd.DataFrame:
+    """Ages as numbers, without the rows of totals."""
+    source = context.source
+    ages, measures = labels(long["age"]), labels(long["measure"])
+    parsed = parse_ages(label for label in present(ages) if label)
+    groups = {label: group for label, group in parsed.items() if isinstance(group, Group)}
+    if dates := [f"{x} as {g.start:g}-{g.end - 1:g}" for x, g in groups.items() if g.form == "date"]:
+        source.note(f"Age groups that a spreadsheet had turned into dates were read back: {listing(dates)}.")
+    nowhere = Group(math.nan)
+    start = lookup(ages, lambda label: groups.get(label, nowhere).start, np.float32)
+    end = lookup(ages, lambda label: groups.get(label, nowhere).end, np.float32)
+    loose = np.isnan(start)
+    if not loose.any():
+        return long.assign(age=start, age_end=end)
+    filled = long["value"].notna().to_numpy()
+    blank, total = where(ages, lambda x: not x), where(ages, lambda x: parsed.get(x) is NoGroup.TOTAL)
+    drop = loose & ~blank
+    for measure in present(measures[loose]):
+        own: Mask = np.asarray(measures == measure)
+        by_age = (own & ~loose & filled).any()
+        if measure in ("ex", "hale") and not (own & (start == 0) & filled).any() and (own & total & filled).any():
+            start[own & total], drop[own & total] = 0, False
+            source.note(f"{measure} for all ages was read as {measure} at birth.")
+        elif measure not in QUANTITIES and not by_age:
+            drop[own] = ~(blank | total)[own]
+        elif by_age or measure not in _AGELESS:
+            if (unplaced := own & blank & filled).any():
+                if measure == "population" and not by_age and set(present(measures)) - set(QUANTITIES):
+                    measures = relabel(measures, lambda x: "total_population" if x == "population" else x)
+                    source.note("population has no ages, and was read as the indicator total_population.")
+                    continue
+                if groups and unplaced.sum() == 1 and _is_sum(long, unplaced, own & ~loose):
+                    total |= unplaced
+                else:
+                    raise _no_age(long, unplaced, measure, bool(groups), context)
+            drop |= own & blank
+    for why in NoGroup:
+        rows = drop & (total if why is NoGroup.TOTAL else where(ages, lambda x, why=why: parsed.get(x) is why))  # type: ignore[misc]
+        if rows.any():
+            source._journal.left_out[why.value] += long["row"][rows].nunique()
+    long = long.assign(age=start, age_end=end, measure=measures)
+    return long[~drop] if drop.any() else long
+
+
+def _is_sum(long: pd.DataFrame, row: Mask, others: Mask) -> bool:
+    return math.isclose(long["value"][row].sum(), long["value"][others].sum(), rel_tol=1e-6)
+
+
+def _no_age(long: pd.DataFrame, rows: Mask, measure: str, some: bool, context: Context) -> InputError:
+    if some:
+        return InputError(
+            f"Row {long['row'][rows].iloc[0]} of {context.name} has {measure} and no age.",
+            "Fill in the age. If the row is a total, write Total there.",
+        )
+    return InputError(
+        f"{context.name} has {measure} and no age column.",
+        'Name the column of ages `age`, or map it in a study file: `columns = { "Its header" = "age" }`.',
+    )

@@ -1,0 +1,281 @@
+"""Decides what each column of a table is: a key, a column of values, or something else."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from typing import Any
+
+import attrs
+import numpy as np
+import pandas as pd
+
+from hale_datasets.locations import find_location
+from hale_framework.contracts.source import Source
+from hale_framework.core.tidy import BY, QUANTITIES
+from hale_framework.errors import InputError, listing
+from hale_framework.reading.parsing import words
+from hale_framework.reading.parsing.ages import Group, parse_age
+from hale_framework.reading.parsing.headings import JOINT, Heading, among_ages, is_total_of_years, parse_heading
+from hale_framework.reading.parsing.labels import first_row, labels, present, texts
+from hale_framework.reading.parsing.numbers import is_number, parse_number, split_interval
+from hale_framework.reading.parsing.periods import parse_period
+from hale_framework.reading.parsing.words import fold, squash
+
+_RANK = {word: rank for rank, word in enumerate(words.KEYS)}
+
+
+@attrs.frozen(eq=False)
+class Column:
+    at: int
+    heading: Heading
+    cells: "pd.Series[Any]"
+
+    def meaning(self, **changes: Any) -> "Column":
+        return attrs.evolve(self, heading=attrs.evolve(self.heading, **changes))
+
+    def is_typed(self) -> bool:
+        return pd.api.types.is_numeric_dtype(self.cells) and not pd.api.types.is_bool_dtype(self.cells)
+
+    def distinct(self) -> list[str]:
+        return [label for label in present(labels(self.cells)) if label]
+
+
+@attrs.define
+class Roles:
+    #: By the key's name, or `by:NAME`.
+    keys: dict[str, Column] = attrs.field(factory=dict)
+    values: list[Column] = attrs.field(factory=list)
+    #: Columns without a meaning, which are harmless unless they tell rows apart.
+    others: list[Column] = attrs.field(factory=list)
+
+
+def mapped(text: str, source: Source) -> Heading | None:
+    """What the study file makes of a header, of one row of a stacked header, or of a measure's label."""
+    whole = source._target(text)
+    parts = [whole] if whole is not None else [source._target(part) or part for part in text.split(JOINT)]
+    if whole is None and parts == text.split(JOINT):
+        return None
+    if "ignore" in parts:
+        return Heading(text, key="ignore")
+    heading = parse_heading(JOINT.join(parts))
+    if heading.whole and not heading.bound:
+        heading = Heading(text, measure=heading.whole)
+    known = bool(heading.measure)
+    return attrs.evolve(heading, text=text, known=known, unit=heading.unit or parse_heading(text).unit)
+
+
+def assign_roles(table: pd.DataFrame, source: Source) -> Roles:
+    roles = Roles()
+    candidates: dict[str, list[Column]] = {}
+    stated = set()
+    ages = among_ages(list(map(str, table.columns)))
+    for at, header in enumerate(map(str, table.columns)):
+        source._journal.headers.append(header)
+        heading = mapped(header, source)
+        column = Column(at, heading or ages.get(header) or parse_heading(header), table.iloc[:, at])
+        if header == "x" and not heading and not _is_life_table(table):
+            column = column.meaning(key="", measure="x")
+        key = column.heading.key
+        if heading:
+            stated.add(at)
+        if stratum := next((by for by in source.by if is_named(header, by) and by not in words.KEYS.values()), None):
+            candidates.setdefault(BY + stratum, []).append(column)
+        elif key == "ignore":
+            continue
+        elif key == "id":
+            roles.others.append(column)
+        elif key:
+            candidates.setdefault(key, []).append(column)
+        elif column.heading.known or not column.heading.measure or _holds_numbers(column, source):
+            roles.values.append(column)
+        else:
+            roles.others.append(column)
+    _adopt_symbols(candidates.pop("derived", []), roles, source)
+    if "cause" in source.by and "cause" in candidates:
+        candidates[f"{BY}cause"] = candidates.pop("cause")
+    if "location" in candidates:
+        roles.others += candidates.get("code", [])
+    for key, columns in candidates.items():
+        if key == "code" and "location" in candidates:
+            continue
+        best, *rest = sorted(columns, key=lambda column: _preference(column, key, stated, len(columns)))
+        roles.keys[key] = best
+        if key == "year" and rest and squash(rest[0].heading.text) == "period":
+            roles.keys["period"] = rest.pop(0)
+        _check_twins(best, rest, source)
+        roles.others += [column for column in rest if not _is_twin(best, column)]
+    _find_keys_by_content(roles, source)
+    roles.values = _settle(roles, source)
+    return roles
+
+
+def _is_life_table(table: pd.DataFrame) -> bool:
+    """Whether a column `x` is the age: there are quantities by age, and no other column of ages."""
+    headings = [parse_heading(header) for header in table.columns if header != "x"]
+    by_age = {heading.measure for heading in headings} & (set(QUANTITIES) - {"ex", "hale"})
+    only_ex = [heading.text for heading in headings if heading.measure] == ["ex"]
+    return bool(by_age or only_ex) and not any(heading.key == "age" for heading in headings)
+
+
+def is_named(header: str, name: str) -> bool:
+    """Whether a header is the column that `--by` names."""
+    return fold(header) in (fold(name), f"{fold(name)} name")
+
+
+def _is_twin(first: Column, second: Column) -> bool:
+    return len({squash(column.heading.text.rpartition(JOINT)[2]) for column in (first, second)}) == 1
+
+
+def _check_twins(best: Column, rest: list[Column], source: Source) -> None:
+    """Tables side by side, each with its own age column, can be read as one only if their rows agree."""
+    for twin in (column for column in rest if _is_twin(best, column)):
+        differs = texts(best.cells) != texts(twin.cells)
+        if differs.any():
+            raise InputError(
+                f"{source.name} has two columns named {twin.heading.text!r}, which differ in row "
+                f"{first_row(best.cells, differs)}.",
+                "Put tables that stand side by side on sheets of their own.",
+            )
+
+
+def _preference(column: Column, key: str, stated: set[int], rivals: int) -> tuple[bool, int, int]:
+    rank = _RANK.get(squash(column.heading.text), len(_RANK))
+    # Of `country` and `province`, the finer is the place.
+    finest = key == "location" and rivals > 1 and rank > _RANK["locationname"]
+    if not finest:
+        return column.at not in stated, -(10**9), rank
+    return column.at not in stated, -sum(not is_number(label) for label in column.distinct()), rank
+
+
+def _holds_numbers(column: Column, source: Source) -> bool:
+    if column.is_typed():
+        return True
+    distinct = column.distinct()
+    if distinct and not any(map(is_number, distinct[:200])):
+        return False
+    text = [label for label in distinct if parse_number(split_interval(label)[0]) is None]
+    if text and len(text) * 2 <= len(distinct):
+        source.note(f"The column {column.heading.text!r} has text among its numbers: {listing(map(repr, text), 3)}.")
+    return not text
+
+
+def _adopt_symbols(derived: list[Column], roles: Roles, source: Source) -> None:
+    """`Dx`, `Nx`, `Px` and `Ex` are deaths and population, unless they stand in a life table."""
+    measures = {column.heading.measure for column in roles.values}
+    unused = []
+    for column in derived:
+        measure = {"Dx": "deaths", "nDx": "deaths", "Nx": "population", "nNx": "population", "Px": "population"}.get(
+            column.heading.text
+        )
+        if measure and not measures & {measure, "lx", "Lx", "qx"}:
+            roles.values.append(column.meaning(key="", measure=measure, known=True))
+            measures.add(measure)
+            source.note(f"The column {column.heading.text} was read as {measure}.")
+        else:
+            unused.append(column.heading.text)
+    if "deaths" in measures and not measures & {"population", "lx", "Lx", "qx", "mx"}:
+        for at, column in enumerate(roles.values):
+            if column.heading.text == "Ex":
+                roles.values[at] = column.meaning(measure="population")
+                source.note("The column Ex was read as population (exposure).")
+    if unused:
+        source.note(f"Life-table columns that follow from the others were left out: {listing(unused)}.")
+
+
+def _find_keys_by_content(roles: Roles, source: Source) -> None:
+    """A column of sexes, age groups or countries is a key, whatever its header."""
+    tests: dict[str, Callable[[list[str]], bool]] = {
+        "measure": _are_quantities,
+        "sex": lambda found: all(squash(x) in words.SEXES for x in found) and max(map(len, found)) > 5,
+        "age": lambda found: all(map(parse_age, found)) and sum(map(_is_range, found)) * 2 >= len(found),
+        "location": lambda found: sum(len(x) != 2 and bool(find_location(x)) for x in found) > 0.6 * len(found),
+    }
+    for side in roles.keys.keys() & {"age", "year"}:
+        # In a table on its side, `Age` heads the row of ages, and the quantities stand below it.
+        if any(getattr(column.heading, side) for column in roles.values) and not roles.keys[side].is_typed():
+            found = roles.keys[side].distinct()
+            if _are_quantities(found) or all(squash(label) in words.SEXES for label in found):
+                roles.others.append(roles.keys.pop(side))
+    taken = {*roles.keys, *source.options.constants, *(["location"] if "code" in roles.keys else [])}
+    if all(column.heading.measure for column in roles.values):
+        taken.add("measure")
+    for column in list(roles.others):
+        found = [] if column.is_typed() or taken >= tests.keys() else column.distinct()[:300]
+        key = next((k for k, test in tests.items() if found and k not in taken and test(found)), None)
+        if key:
+            roles.keys[key] = column
+            roles.others.remove(column)
+            taken.add(key)
+            source.note(f"The column {column.heading.text!r} was read as {key}, going by its cells.")
+
+
+def _are_quantities(found: list[str]) -> bool:
+    return sum(parse_heading(label).known for label in found) * 2 > len(found)
+
+
+def _is_range(label: str) -> bool:
+    group = parse_age(label)
+    return isinstance(group, Group) and group.end > group.start
+
+
+def _settle(roles: Roles, source: Source) -> list[Column]:
+    """The value columns, with what their headers can mean only beside each other."""
+    headings = [column.heading for column in roles.values]
+    stems = Counter(heading.measure for heading in headings)
+    plain = {heading.measure for heading in headings if not heading.bound}
+    sexed = any(heading.sex in ("male", "female") for heading in headings if heading.known or not heading.whole)
+    long = "measure" in roles.keys and any(not h.measure and not h.bound for h in headings)
+    if "measure" in roles.keys and not long:
+        roles.others.append(roles.keys.pop("measure"))
+    settled = []
+    for column in roles.values:
+        heading = column.heading
+        clash = (heading.sex and "sex" in roles.keys) or (heading.year and "year" in roles.keys)
+        # `income_low` is a bound of `income`, and `low_income` is an indicator.
+        clash = clash or (
+            heading.bound and not (heading.measure in plain and heading.whole.startswith(heading.measure))
+        )
+        if heading.whole and not heading.known and (stems[heading.measure] < 2 or clash):
+            column = column.meaning(measure=heading.whole, sex="", year="", age="", bound="")
+        elif heading.sex == "both" and ("sex" in roles.keys or not (sexed or heading.whole or "oth" in heading.text)):
+            column = column.meaning(sex="")
+        if heading.measure == "rate" and "deaths" in stems:
+            column = column.meaning(measure="mx", known=True)
+        spare = heading.measure and not heading.known and (long or _counts_rows(column) or _is_blank(column))
+        if spare or is_total_of_years(heading, headings):
+            roles.others.append(column)
+        else:
+            settled.append(column)
+    return _tell_survivors_from_years_lived(settled, source)
+
+
+def _is_blank(column: Column) -> bool:
+    return bool(column.cells.isna().all()) if column.is_typed() else not column.distinct()
+
+
+def _counts_rows(column: Column) -> bool:
+    """Whether a first column only numbers the rows."""
+    if column.at or len(column.cells) < 5 or parse_period(column.heading.text):
+        return False
+    numbers = pd.to_numeric(column.cells.astype(object), errors="coerce").to_numpy(dtype=float)
+    return bool(numbers[0] in (0, 1) and (np.diff(numbers) == 1).all())
+
+
+def _tell_survivors_from_years_lived(columns: list[Column], source: Source) -> list[Column]:
+    """Where case is no guide, as among `AGE,LX`, survivors are the column that starts at a round radix."""
+    measures = Counter((c.heading.measure, c.heading.sex, c.heading.year, c.heading.bound) for c in columns)
+    result = []
+    for column in columns:
+        heading = column.heading
+        rest = heading.sex, heading.year, heading.bound
+        twice = measures[(heading.measure, *rest)] > 1
+        alone = heading.measure == "Lx" and not measures[("lx", *rest)]
+        if heading.measure in ("lx", "Lx") and (twice or alone or "LX" in heading.text):
+            numbers = [parse_number(re.sub(r"[, ](?=000)", "", label)) for label in column.distinct()]
+            radix = max((n.value for n in numbers if n and n.value > 0), default=0)
+            measure = "lx" if radix in (1, 1e3, 1e4, 1e5, 1e6) else "Lx"
+            if measure != heading.measure:
+                source.note(f"The column {heading.text} was read as {measure}, going by its values.")
+                column = column.meaning(measure=measure)
+        result.append(column)
+    return result

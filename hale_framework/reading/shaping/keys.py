@@ -1,0 +1,250 @@
+"""The key columns of a table, checked: every label of a row that stays is understood."""
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from hale_datasets.locations import find_location, location_by_id
+from hale_framework.contracts.reader import NothingToRead
+from hale_framework.core.tidy import BY, QUANTITIES
+from hale_framework.errors import InputError, listing
+from hale_framework.reading.parsing import words
+from hale_framework.reading.parsing.ages import NoGroup, parse_age
+from hale_framework.reading.parsing.headings import parse_heading
+from hale_framework.reading.parsing.labels import (
+    Mask,
+    cell_text,
+    combine,
+    constant,
+    first_row,
+    labels,
+    present,
+    relabel,
+    where,
+)
+from hale_framework.reading.parsing.numbers import is_number
+from hale_framework.reading.parsing.periods import Period, parse_period
+from hale_framework.reading.parsing.words import squash
+from hale_framework.reading.shaping.columns import Roles
+from hale_framework.reading.shaping.context import Context
+
+_SEX_CODES = {"1": "male", "2": "female", "3": "both"}
+#: Its ID in GBD.
+_GEORGIA_THE_STATE = 533
+_EXAMPLES = {
+    "age": "Write ages as 0, 1-4, 5-9 and 85+.",
+    "year": "Write a year as 2019, and a period as 2016-2018.",
+    "sex": "Write male, female or both.",
+}
+
+
+def year_of(label: str) -> Period | None:
+    return parse_period(label, in_cell=True)
+
+
+def sex_of(label: str) -> str | None:
+    return words.SEXES.get(squash(label)) or _SEX_CODES.get(label)
+
+
+def read_keys(roles: Roles, index: pd.Index, blocks: dict[str, pd.Categorical], context: Context) -> pd.DataFrame:
+    """A column of labels for each key, and `at`, the position in the table. Rows that are left out are gone."""
+    source = context.source
+    keys = {key: labels(column.cells) for key, column in roles.keys.items()}
+    for key in keys.keys() & {"year", "period", "sex", "age"}:
+        # R writes NA for an empty cell. As a location it is Namibia.
+        keys[key] = relabel(keys[key], lambda label: "" if label == "NA" else label)
+    if "code" in keys:
+        codes = keys.pop("code")
+        is_gbd = squash(roles.keys["code"].heading.text) == "locationid"
+        keys["location"] = relabel(codes, _gbd_name) if is_gbd and _are_gbd_ids(codes) else codes
+    elif "location" in keys:
+        _tell_namesakes_apart(keys, roles, context)
+    if "period" in keys:
+        keys["year"] = combine(keys.pop("period"), keys["year"], lambda p, year: p if parse_period(p) else year)
+    if (scales := keys.pop("scale", None)) is not None:
+        keys["unit"] = combine(keys.get("unit", constant("", len(index))), scales, _scaled_unit)
+    if (ends := keys.pop("year_end", None)) is not None:
+        keys["year"] = combine(keys.get("year", ends), ends, _year_range)
+    if (ends := keys.pop("age_end", None)) is not None and "age" in keys:
+        keys["age"] = combine(keys["age"], ends, _age_range)
+    for key, headings in blocks.items():
+        if key in keys:
+            keys[key] = combine(keys[key], headings, lambda own, heading: own or heading)
+        else:
+            first = context.label(key) if "" in present(headings) else ""
+            keys[key] = relabel(headings, lambda label, first=first: label or first)  # type: ignore[misc]
+    _add_constants(keys, roles, len(index), context)
+    table = pd.DataFrame({**keys, "at": np.arange(len(index), dtype=np.int32)}, copy=False).set_axis(index)
+    table = _drop_unreadable(table, roles, context)
+    if context.laid_out:
+        table = _fill_down(table, context)
+    elif "location" in table and len(places := present(labels(table["location"]))) > 1 and "" in places:
+        source.note("Rows without a location apply to every place. Note that pandas reads Namibia's NA as missing.")
+    if "cause" in table:
+        table = _keep_all_causes(table, context)
+    if "sex" in table and set(present(labels(table["sex"]))) & _SEX_CODES.keys():
+        source.note("Sex codes were read as 1 for male, 2 for female and 3 for both.")
+    return table
+
+
+def _gbd_name(label: str) -> str:
+    place = location_by_id(int(label)) if label.isdecimal() else None
+    return place.name if place else label
+
+
+def _are_gbd_ids(codes: pd.Categorical) -> bool:
+    """Anyone may number their districts 1, 2, 3, but 2 and 3 are no places of GBD's."""
+    return all(_gbd_name(label) != label for label in present(codes))
+
+
+def _tell_namesakes_apart(keys: dict[str, pd.Categorical], roles: Roles, context: Context) -> None:
+    """Georgia the state is not Georgia the country, if their `location_id` differ."""
+    column = next((c for c in roles.others if squash(c.heading.text) == "locationid"), None)
+    if column is None:
+        return
+    if column.is_typed():
+        ids, places = column.cells.to_numpy(dtype=float, na_value=-1), keys["location"]
+        one = np.zeros(len(places.categories))
+        one[places.codes] = ids
+        if _GEORGIA_THE_STATE not in one and (one.take(places.codes) == ids).all():
+            return
+    pairs = combine(keys["location"], labels(column.cells), lambda name, number: f"{name}\x1f{number}")
+    numbers: dict[str, list[str]] = {}
+    for pair in present(pairs):
+        name, _, number = pair.rpartition("\x1f")
+        if name and number:
+            numbers.setdefault(name, []).append(number)
+    renamed = {}
+    for name, found in numbers.items():
+        place = find_location(name)
+        for number in found:
+            if (len(found) > 1 or (name, number) == ("Georgia", str(_GEORGIA_THE_STATE))) and not (
+                place and str(place.location_id) == number
+            ):
+                renamed[f"{name}\x1f{number}"] = f"{name} ({number})"
+    if renamed:
+        keys["location"] = relabel(pairs, lambda pair: renamed.get(pair, pair.rpartition("\x1f")[0]))
+        context.source.note(f"Places that share a name with another were given their ID: {listing(renamed.values())}.")
+
+
+def _scaled_unit(unit: str, scale: str) -> str:
+    """Statistics offices give the multiple in a column of its own, as a word or a power of ten."""
+    if squash(scale) in ("", "0", "units"):
+        return unit
+    return f"{unit} in 10^{scale}" if scale.isdecimal() else f"{unit} {scale}"
+
+
+def _year_range(start: str, end: str) -> str:
+    return f"{start}-{end}" if start.isdecimal() and end.isdecimal() else start
+
+
+def _age_range(start: str, end: str) -> str:
+    if not (is_number(start) and end):
+        return start
+    if not is_number(end):
+        return f"{start}+" if squash(end) in ("inf", "", "plus") else start
+    return f"{start}-{end}" if start.isdecimal() and end.isdecimal() else f"{start}-<{end}"
+
+
+def _add_constants(keys: dict[str, pd.Categorical], roles: Roles, length: int, context: Context) -> None:
+    source = context.source
+    across = {key for key in ("sex", "year", "age") if any(getattr(c.heading, key) for c in roles.values)}
+    for name, value in source.options.constants.items():
+        key = BY + name if name in source.by and name not in words.KEYS.values() else parse_heading(name).key
+        if key not in ("location", "year", "sex", "age", "measure") and not key.startswith(BY):
+            raise InputError(
+                f"The `constants` of {context.name} name {name!r}, which is not a key.",
+                "Use location, year, sex, age, measure, or a column given to `--by`.",
+            )
+        if key in across or (key in roles.keys and roles.keys[key].heading.text not in context.implied):
+            raise InputError(
+                f"The `constants` of {context.name} give its {name}, which the file has already.",
+                f'Remove the constant, or map that column to "ignore". To pick one {name}, use `--where`.',
+            )
+        keys[key] = constant(cell_text(value), length)
+    by_age = "age" in keys or any(column.heading.measure in QUANTITIES for column in roles.values)
+    for key in ("location", "year", *(["sex"] if by_age else [])):
+        if key not in keys and key not in across and (label := context.label(key)):
+            keys[key] = constant(label, length)
+
+
+def _drop_unreadable(table: pd.DataFrame, roles: Roles, context: Context) -> pd.DataFrame:
+    """Totals, unknowns and rows of text go. A row with numbers and a label that means nothing is an error."""
+    source = context.source
+    tests: dict[str, Callable[[str], object]] = {"age": parse_age, "year": year_of, "sex": sex_of}
+    for key, parse in tests.items():
+        if key not in table:
+            continue
+        column = labels(table[key])
+        strange = {label for label in present(column) if label and not parse(label)}
+        if not strange:
+            continue
+        unknown = {label for label in strange if squash(label) in words.UNKNOWN}
+        totals = {x for x in strange if parse_age(re.sub("(?i) years", "", x)) is NoGroup.TOTAL}
+        wrong = where(column, (strange - unknown - totals).__contains__)
+        numeric = _has_numbers(roles, table["at"].to_numpy()[wrong])
+        if numeric.any():
+            at = int(np.flatnonzero(wrong)[numeric.argmax()])
+            header = roles.keys[key].heading.text if key in roles.keys else key
+            raise InputError(
+                f"Row {table.index[at]} of {context.name} has {str(column[at])[:60]!r} in the column {header!r}, "
+                f"which is not understood as {'an age' if key == 'age' else 'a ' + key}.",
+                _EXAMPLES[key],
+            )
+        table = source.leave_out(table, wrong, "text without numbers")
+        for group, reason in ((unknown, f"{key} not stated"), (totals, f"totals over {key}s")):
+            table = source.leave_out(table, where(labels(table[key]), group.__contains__), reason)
+    return table
+
+
+def _has_numbers(roles: Roles, positions: np.ndarray) -> Mask:
+    found = np.zeros(len(positions), dtype=bool)
+    for column in roles.values:
+        cells = column.cells.iloc[positions]
+        found |= cells.notna().to_numpy() if column.is_typed() else where(labels(cells), is_number)
+    return found
+
+
+def _fill_down(table: pd.DataFrame, context: Context) -> pd.DataFrame:
+    """A label that is written once for a block of rows, as in merged cells, holds for the whole block."""
+    for key in table.columns.drop(["at", "age", "unit"], errors="ignore"):
+        column = labels(table[key])
+        blank = where(column, lambda label: not label)
+        if not blank.any() or blank.all():
+            continue
+        wanted = blank.copy()
+        if key == "sex":
+            # An indicator without a sex is meant for every sex.
+            wanted &= where(labels(table["age"]), bool) if "age" in table else False
+        if not wanted.any():
+            continue
+        above = np.maximum.accumulate(np.where(blank, -1, np.arange(len(table))))
+        # Blocks have their label once. Where labels stand in row after row, an empty one is an omission.
+        repeated = (column.codes[1:] == column.codes[:-1]) & ~blank[1:]
+        if (above[wanted] < 0).any() or repeated.any():
+            if "age" not in table or key.startswith(BY):
+                context.source.note(f"Rows whose {key.removeprefix(BY)} is empty apply to every one.")
+                continue
+            wanted &= where(labels(table["age"]), lambda label: label and not isinstance(parse_age(label), NoGroup))
+            if not wanted.any():
+                continue
+            raise InputError(
+                f"Row {first_row(table, wanted)} of {context.name} has no {key}.",
+                "Fill in the cell, or remove the row.",
+            )
+        table = table.assign(**{key: column[np.where(wanted, above, np.arange(len(table)))]})
+        context.source.note(f"Empty cells of {key.removeprefix(BY)} were filled from the row above.")
+    return table
+
+
+def _keep_all_causes(table: pd.DataFrame, context: Context) -> pd.DataFrame:
+    causes = labels(table["cause"])
+    single = where(causes, lambda label: label and squash(label) not in words.ALL_CAUSES)
+    if len(table) and single.all():
+        raise NothingToRead(
+            f"{context.name} has only some causes ({listing(present(causes), 3)}) and no rows for all causes.",
+            'Life tables and HALE need totals: download it again with the cause "All causes".',
+        )
+    return context.source.leave_out(table, single, "single causes, where the total over all causes is used")

@@ -1,0 +1,132 @@
+"""What the numbers in one column, or under one label of a long table, stand for."""
+
+from typing import NamedTuple
+
+import attrs
+
+from hale_framework.contracts.reader import NothingToRead
+from hale_framework.contracts.source import Source
+from hale_framework.errors import InputError
+from hale_framework.reading.parsing import words
+from hale_framework.reading.parsing.headings import Heading, parse_heading
+from hale_framework.reading.parsing.units import PERCENT, Unit, stated_unit
+from hale_framework.reading.parsing.words import identifier, squash
+from hale_framework.reading.shaping.columns import Column, mapped
+from hale_framework.reading.shaping.context import Context
+
+
+class Bounded(NamedTuple):
+    """A column of values, with those of its bounds."""
+
+    value: Column
+    bounds: dict[str, Column]
+
+
+def pair_bounds(columns: list[Column], name: str) -> list[Bounded]:
+    def identity(heading: Heading) -> tuple[object, ...]:
+        rate = heading.measure in words.RATES and bool(heading.unit and heading.unit.relative)
+        return heading.measure, heading.sex, heading.year, heading.age, rate and heading.unit
+
+    series: dict[tuple[object, ...], Bounded] = {}
+    for column in columns:
+        if not column.heading.bound:
+            other = series.setdefault(identity(column.heading), Bounded(column, {})).value
+            if other is not column:
+                raise InputError(
+                    f"Two columns of {name}, {other.heading.text!r} and {column.heading.text!r}, both hold "
+                    f"{column.heading.measure or 'the values'}.",
+                    'Remove or rename one, or map it to "ignore" in a study file.',
+                )
+    for column in columns:
+        heading = column.heading
+        if not heading.bound:
+            continue
+        # A bound says as much of its value's header as it needs to; a bare one is that of the value before it.
+        fits = [
+            one
+            for one in series.values()
+            if all(a in ("", b) for a, b in zip(identity(heading)[:4], identity(one.value.heading), strict=False))
+            and heading.bound not in one.bounds
+        ]
+        owner = series.get(identity(heading)) if not heading.measure else None
+        owner = owner or next((one for one in reversed(fits) if one.value.at < column.at), fits[0] if fits else None)
+        if owner is None or heading.bound in owner.bounds:
+            raise InputError(
+                f"The column {heading.text!r} of {name} is a bound, and there is no column of values for it.",
+                "Name them alike, as in `yld_rate`, `yld_rate_lower` and `yld_rate_upper`.",
+            )
+        owner.bounds[heading.bound] = column
+    return list(series.values())
+
+
+def meaning(column: Heading, label: str, unit_label: str, context: Context) -> Heading:
+    """A column's heading, completed by a row's `measure` and `unit` cells. No measure means no use."""
+    heading = column
+    if not column.measure:
+        own = _of_label(label, context.source) if label else Heading("", measure=context.quantity(column.text))
+        heading = attrs.evolve(
+            own,
+            sex=column.sex or own.sex,
+            year=column.year or own.year,
+            age=column.age or own.age,
+            unit=own.unit or column.unit,
+        )
+    if heading.unit or not unit_label or (column.measure and label):
+        return heading
+    unit = stated_unit(unit_label)
+    if squash(unit_label) in ("rate", "率"):
+        unit = Unit(relative=True) if heading.measure in words.RATES else None
+    elif not unit and heading.known:
+        context.source.note(f"The unit {unit_label!r} of {heading.measure} is not known, and nothing was converted.")
+    # `Number` in a cell leaves room for `in thousands` in the title.
+    return attrs.evolve(heading, unit=None if unit == Unit() else unit)
+
+
+def _of_label(label: str, source: Source) -> Heading:
+    heading = mapped(label, source) or parse_heading(label)
+    if heading.key in ("derived", "ignore"):
+        return Heading(label)
+    if heading.known and not heading.bound:
+        return heading
+    if label.isascii() and label == label.lower() and " " not in label and not heading.unit:
+        return Heading(label, measure=label)
+    whole = heading.whole or (heading.measure if not heading.bound else "") or identifier(label)
+    return Heading(label, measure=whole, unit=heading.unit)
+
+
+def with_units(headings: list[Heading], context: Context) -> list[Heading]:
+    """Each with its final unit: the study file's, else its header's, else its title's."""
+    source = context.source
+    measures = {heading.measure for heading in headings if heading.measure}
+    result = []
+    for heading in headings:
+        measure, unit = heading.measure, heading.unit
+        if measure in words.RATES and unit and unit.relative:
+            # A per cent of deaths is a share of the total, and no rate.
+            measure = "" if unit.per == 100 else words.RATES[measure]
+        for quantity, text in source.options.units.items():
+            if measure and (
+                quantity == heading.text
+                or measure == (parse_heading(quantity).whole or parse_heading(quantity).measure)
+            ):
+                source._journal.scaled.add(quantity)
+                unit = stated_unit(text)
+        if measure and not unit:
+            unit = context.unit(measure, measures, alone=len(measures) == 1)
+            if unit == PERCENT and measure in words.COUNTS:
+                raise NothingToRead(
+                    f"The title of {context.name} says that its {measure} figures are percentages, and not counts.",
+                    f'Give the counts. If they are counts, say `units = {{ {measure} = "persons" }}` in a study file.',
+                )
+        if unit and unit.relative:
+            measure = words.RATES.get(measure, measure)
+            if measure in ("lx", "Lx"):
+                unit = None
+            elif measure in (*words.COUNTS, *words.YEARS):
+                measure = ""
+        if not measure and heading.unit and heading.measure:
+            source.note(f"{heading.text or heading.measure!r} was left out: it is a share, not a count or a rate.")
+        elif measure and unit and (unit.per, unit.times) != (1, 1):
+            source._journal.units[measure] = str(unit)
+        result.append(attrs.evolve(heading, measure=measure, unit=unit))
+    return result

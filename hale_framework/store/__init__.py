@@ -1,0 +1,1 @@
+"""A run's tables, the database, SQL and output files."""

@@ -1,0 +1,157 @@
+"""A study: the inputs and options of a run. An option is declared here and nowhere else.
+
+The command line reads this module for its flags, so it imports neither NumPy nor pandas.
+"""
+
+import inspect
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import wraps
+from numbers import Integral, Real
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar, Union, cast
+
+import attrs
+
+from hale_framework.core.input_file import InputFile
+from hale_framework.errors import InputError, did_you_mean
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from hale_framework.contracts.methods import Method
+
+Input: TypeAlias = Union[str, Path, InputFile, "pd.DataFrame"]
+MethodSpec: TypeAlias = Union[str, Path, "Method"]
+F = TypeVar("F", bound=Callable[..., Any])
+
+MOST_DRAWS = 100_000
+FILLS = ("spline", "linear", "nearest")
+
+
+def several(value: Any) -> tuple[Any, ...]:
+    """None, one thing or many things, as a tuple."""
+    if value is None:
+        return ()
+    if isinstance(value, str | Mapping) or hasattr(value, "columns") or not isinstance(value, Iterable):
+        return (value,)
+    return tuple(value)
+
+
+def comma_separated(value: Any) -> list[str]:
+    """The parts of a flag that may be repeated, or written as `a,b`."""
+    return [part.strip() for item in several(value) for part in str(item).split(",")]
+
+
+def _where(where: Mapping[str, Any] | str | Iterable[str] | None) -> dict[str, tuple[str, ...]]:
+    """From a mapping, or from texts such as `year=1990,2019`. Commas are split later: names have them too."""
+    if isinstance(where, Mapping):
+        return {str(key): tuple(str(value) for value in several(values)) for key, values in where.items()}
+    chosen: dict[str, tuple[str, ...]] = {}
+    for text in several(where):
+        key, _, values = (part.strip() for part in str(text).partition("="))
+        if not key or not values:
+            raise InputError(f"--where {text} is not KEY=VALUE.", "Write it as in --where year=2010,2020.")
+        chosen[key] = (*chosen.get(key, ()), values)
+    return chosen
+
+
+def _ages(ages: Any) -> tuple[int, ...] | None:
+    parts = comma_separated(ages)
+    if not all(part.isascii() and part.isdigit() for part in parts):
+        raise InputError(f"--ages {','.join(parts)} is not a list of whole years.", "Write it as in --ages 0,65.")
+    return tuple(sorted({int(part) for part in parts})) or None
+
+
+def _whole(name: str, value: Any, lowest: int, highest: int) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not lowest <= int(value) <= highest:
+        raise InputError(f"--{name} is {value!r}.", f"Give a whole number from {lowest:,} to {highest:,}.")
+
+
+class Flag(NamedTuple):
+    """How an option is typed at the command line, and what is stored of it."""
+
+    metavar: str
+    help: str
+    #: `list` for a flag that may be repeated.
+    type: type = str
+    #: Whether it can change a number, and is stored as it is so that the run can be repeated.
+    recorded: bool = True
+
+
+def _option(flag: Flag, default: Any = None, converter: Callable[[Any], Any] | None = None) -> Any:
+    return attrs.field(
+        default=default, converter=converter or (several if flag.type is list else None), metadata={"flag": flag}
+    )
+
+
+def _methods(what: str) -> Any:
+    return _option(Flag("M", f"{what}, as NAME or NAME:KEY=VALUE. Repeat it to compare.", list, recorded=False))
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Study:
+    """The fields are the flags of `hale run`, the arguments of `run` and the keys of a study file."""
+
+    inputs: tuple[Input, ...] = attrs.field(default=(), converter=several)
+    life_table: tuple[MethodSpec, ...] = _methods("Life-table method")
+    yld: tuple[MethodSpec, ...] = _methods("YLD estimator, fitted model or model file")
+    calculator: tuple[MethodSpec, ...] = _methods("HALE calculator")
+    sampler: tuple[MethodSpec, ...] = _methods("Uncertainty sampler (none for no intervals)")
+    metric: tuple[MethodSpec, ...] = _option(Flag("M", "Inequality metric to add. Repeat for more.", list, False))
+    reference: tuple[Input, ...] = _option(Flag("FILE", "A reference area's YLDs and deaths.", list, False))
+    reference_location: str | None = _option(Flag("PLACE", "Which place, if the reference has several."))
+    plugin: tuple[str | Path, ...] = _option(Flag("FILE.py", "A file with methods of your own.", list, False))
+    where: dict[str, tuple[str, ...]] = _option(Flag("KEY=V[,V]", "Only these populations.", list), converter=_where)
+    by: tuple[str, ...] = _option(Flag("COLUMN", "A further key, beside location, year and sex.", list))
+    fill: str | None = _option(Flag("HOW", "Fill indicators' missing years: spline, linear or nearest."))
+    ages: tuple[int, ...] | None = _option(Flag("0,65", "Report only these ages. Default: all."), converter=_ages)
+    draws: int = _option(Flag("N", "Number of draws. Default: 1000.", int), 1000)
+    level: float = _option(Flag("P", "Level of the intervals. Default: 0.95.", float), 0.95)
+    seed: int = _option(Flag("N", "Seed of the draws. Default: 0.", int), 0)
+    workers: int | None = _option(Flag("N", "Processes. Default: all cores for a large run.", int, False))
+    scheduler: str | None = _option(Flag("ADDRESS", "Run on this Dask cluster.", recorded=False))
+    name: str | None = _option(Flag("NAME", "A name to find the run by.", recorded=False))
+    strict: bool = _option(Flag("", "Stop, rather than skip what can't be computed.", bool), False)
+
+    def __attrs_post_init__(self) -> None:
+        _whole("draws", self.draws, 2, MOST_DRAWS)
+        _whole("seed", self.seed, 0, 2**63 - 1)
+        if self.workers is not None:
+            _whole("workers", self.workers, 1, 1024)
+        if not isinstance(self.level, Real) or not 0 < self.level < 1:
+            raise InputError(f"--level is {self.level!r}.", "Give a share between 0 and 1, such as 0.95.")
+        if self.fill is not None and self.fill not in FILLS:
+            raise InputError(
+                f"--fill is {self.fill!r}.", f"{did_you_mean(str(self.fill), FILLS)}Choose from: {', '.join(FILLS)}."
+            )
+        if self.name is not None and (not isinstance(self.name, str) or self.name.strip().isdigit()):
+            raise InputError(f"--name {self.name} could be taken for a run's number.", "Put a letter in it.")
+
+
+FLAGS: dict[str, Flag] = {field.name: field.metadata["flag"] for field in attrs.fields(Study) if field.metadata}
+OPTIONS = tuple(name for name, flag in FLAGS.items() if flag.recorded)
+
+
+def study_options(
+    *only: str, without: Sequence[str] = (), typed: Callable[[str], Any] = lambda _: Any
+) -> Callable[[F], F]:
+    """Spells a function's `**options` out as the study's options, or some of them, and refuses any other."""
+
+    def decorate(function: F) -> F:
+        *own, _ = inspect.signature(function).parameters.values()
+        names = [name for name in only or FLAGS if name not in (*without, *(parameter.name for parameter in own))]
+        added = [inspect.Parameter(n, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=typed(n)) for n in names]
+        signature = inspect.signature(function).replace(parameters=[*own, *added])
+
+        @wraps(function)
+        def checked(*arguments: Any, **options: Any) -> Any:
+            for name in options.keys() - signature.parameters.keys():
+                hint = did_you_mean(name, signature.parameters)
+                raise TypeError(f"{function.__name__}() has no argument {name!r}. {hint}".strip())
+            return function(*arguments, **options)
+
+        checked.__annotations__ = {name: p.annotation for name, p in signature.parameters.items()}
+        cast(Any, checked).__signature__ = signature
+        return cast(F, checked)
+
+    return decorate
