@@ -10,11 +10,10 @@ from numpy.testing import assert_allclose
 
 import hale_framework as hale
 from compatibility.surface import surface
-from hale_registry.schema import current_version
 from made_up import CENSUS, INDICATORS
 
 HERE = Path(__file__).parent
-DATABASES = [HERE / f"schema-{version}.zip" for version in range(1, current_version() + 1)]
+DATABASES = sorted(HERE.glob("schema-*.zip"))
 
 
 def test_the_public_surface_is_the_recorded_one(cli):
