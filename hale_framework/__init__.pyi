@@ -27,6 +27,7 @@ from .contracts.sampler import Sampler as Sampler
 from .contracts.source import Source as Source
 from .core.ages import AgeGrid as AgeGrid, Array as Array, ByAge as ByAge, sum_from_age as sum_from_age
 from .core.data import Data as Data
+from .core.expectancies import Expectancies as Expectancies
 from .core.input_file import InputFile as InputFile
 from .core.life_table import LifeTable as LifeTable
 from .core.streams import Streams as Streams

@@ -10,6 +10,7 @@ import numpy as np
 from hale_framework.contracts.methods import Method
 from hale_framework.core.ages import AgeGrid, Array, ByAge
 from hale_framework.core.data import Data
+from hale_framework.core.expectancies import Expectancies
 from hale_framework.core.life_table import LifeTable
 from hale_framework.errors import HaleError, PluginError
 
@@ -60,11 +61,22 @@ def shaped(method: Method, what: str, values: object, data: Data, columns: int, 
 
 
 def by_age(method: Method, what: str, result: object, ages: AgeGrid | None, data: Data, draws: int | None) -> ByAge:
+    if isinstance(result, Expectancies) and isinstance(result.ages, AgeGrid):
+        return _expectancies(method, what, result, data, draws)
     if isinstance(result, ByAge) and isinstance(result.ages, AgeGrid):
         ages, result = result.ages, result.values
     elif ages is None or isinstance(result, ByAge):
         raise fault(method, f"returned {what} without their ages; return ByAge(AgeGrid([...]), values)")
     return ByAge(ages, shaped(method, what, result, data, len(ages), draws))
+
+
+def _expectancies(method: Method, what: str, result: Expectancies, data: Data, draws: int | None) -> Expectancies:
+    columns, measures = len(result.ages), {}
+    for name, values in result.measures.items():
+        if not isinstance(name, str) or name in ("", "hale", "gap", "yld_rate") or name.startswith(("li_", "hli_")):
+            raise fault(method, f"added a measure named {name!r}, which is not free; choose another name")
+        measures[name] = shaped(method, name, values, data, columns, draws)
+    return Expectancies(result.ages, shaped(method, what, result.values, data, columns, draws), measures)
 
 
 def life_table(method: Method, result: object, data: Data, draws: int | None) -> LifeTable:

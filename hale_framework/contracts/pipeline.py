@@ -11,6 +11,7 @@ from hale_framework.contracts.combination import Combination
 from hale_framework.contracts.methods import Calculator, YldEstimator
 from hale_framework.core.ages import AgeGrid, ByAge
 from hale_framework.core.data import Data
+from hale_framework.core.expectancies import Expectancies, own_le
 from hale_framework.core.life_table import LifeTable
 from hale_framework.core.morbidity import morbidity_curve
 
@@ -34,6 +35,8 @@ class Stages:
         def cut(stage: Any) -> Any:
             if isinstance(stage, LifeTable):
                 return LifeTable(stage.ages, stage.qx[rows], stage.ax[rows])
+            if isinstance(stage, Expectancies):
+                return stage.map(lambda values: values[rows])
             return stage and ByAge(stage.ages, stage.values[rows])
 
         return Stages(*(cut(stage) for stage in attrs.astuple(self, recurse=False)))
@@ -110,6 +113,9 @@ class Pipeline:
         if table is None or hale is None or (ages := table.ages.common(hale.ages)) is None:
             return None
         if self._draws and self.point.curve is None:
+            return None
+        if own_le(hale):
+            data.note("There is no morbidity curve, as this calculator's years are not those of the life table.")
             return None
         if is_coarse(ages) and not is_coarse(table.ages):
             data.skip("There is no morbidity curve, as HALE is given for too few ages. Give it every 5 or 10 years.")

@@ -6,6 +6,7 @@ from typing import Any
 import attrs
 import pandas as pd
 
+from hale_framework.core.expectancies import YEARS_IN
 from hale_framework.engine.measures import measure_names
 from hale_framework.store.run_tables import RunTables
 
@@ -42,6 +43,8 @@ MEASURES = {
 
 def describe(name: str, run: RunTables | None = None) -> Measure:
     """Given the run, its metrics' measures are put in words too. Any other keeps its name."""
+    if name.startswith(YEARS_IN):
+        return Measure(name, f"years in {name.removeprefix(YEARS_IN)}", "years", 2, "the ")
     for metric, unit in metric_units(run).items() if run and name not in MEASURES else ():
         li, hli, ratio = measure_names(metric)
         if name == ratio:

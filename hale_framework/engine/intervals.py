@@ -14,6 +14,7 @@ from hale_framework.contracts.pipeline import Pipeline, Stages
 from hale_framework.contracts.sampler import makes_draws
 from hale_framework.core.ages import Array, ByAge
 from hale_framework.core.data import Remark
+from hale_framework.core.expectancies import own_le
 from hale_framework.core.streams import Streams
 from hale_framework.engine.measures import at_ages, measures_of
 from hale_framework.engine.point import Part, notes_from
@@ -60,6 +61,9 @@ def drawn_measures(part: Part, settings: Settings) -> Iterator[tuple[slice, dict
                 if not isinstance(stages, Stages | None):
                     raise checks.fault(sampler, f"returned {type(stages).__name__}, not Stages")
                 found = measures_of(stages, settings.metrics, settings.ages) if stages else {}
+            if stages and own_le(point.hale) and not own_le(stages.hale):
+                # The life table's draws say nothing of a life expectancy that the calculator gave.
+                found = {name: values for name, values in found.items() if name not in ("le", "gap")}
             for name, values in found.items():
                 checks.shaped(sampler, name, values.values, data, len(values.ages), settings.draws)
             measures[combination] = {name: values for name, values in found.items() if values.values.ndim == 3}

@@ -8,6 +8,7 @@ from hale_framework.contracts import checks
 from hale_framework.contracts.methods import InequalityMetric, Lifespans
 from hale_framework.contracts.pipeline import Stages
 from hale_framework.core.ages import AgeGrid, Array, ByAge, by_age_in_memory
+from hale_framework.core.expectancies import added_measures
 from hale_framework.core.life_table import LifeTable, survivors
 
 Ages = tuple[int, ...] | None
@@ -20,11 +21,13 @@ def measure_names(metric: str) -> tuple[str, str, str]:
 
 
 def measures_of(stages: Stages, metrics: Sequence[InequalityMetric], ages: Ages) -> dict[str, ByAge]:
-    found = {"le": at_ages(stages.le, ages), "hale": at_ages(stages.hale, ages)}
+    added = added_measures(stages.hale)
+    found = {"le": at_ages(added.pop("le", stages.le), ages), "hale": at_ages(stages.hale, ages)}
     found["gap"] = combine(np.subtract, found["le"], found["hale"])
     found["yld_rate"] = at_ages(stages.rates, ages)
+    found |= {name: at_ages(values, ages) for name, values in added.items()}
     if metrics:
-        lifespan = _inequality(stages.table, found["le"], metrics)
+        lifespan = _inequality(stages.table, at_ages(stages.le, ages), metrics)
         healthy = _inequality(stages.curve, found["hale"], metrics)
         for metric in metrics:
             li, hli = lifespan.get(metric.name), healthy.get(metric.name)

@@ -8,9 +8,11 @@ import numpy as np
 
 from hale_framework.contracts import checks
 from hale_framework.contracts.combination import Combination
+from hale_framework.contracts.methods import Calculator
 from hale_framework.contracts.pipeline import Pipeline, Stages, is_coarse
 from hale_framework.core.ages import ByAge, Index, Mask
 from hale_framework.core.data import Data, Remark
+from hale_framework.core.expectancies import YEARS_IN, added_measures
 from hale_framework.core.life_table import LifeTable
 from hale_framework.core.notes import Note
 
@@ -86,10 +88,7 @@ class _Evaluation:
         if pipeline.calculator and (rates or not pipeline.calculator.needs_rates):
             hale = self._attempt(lambda data: pipeline.hale(data, table, rates))
         if hale and pipeline.calculator:
-            own = le and pipeline.calculator.needs_rates and set(hale.ages.starts) <= set(le.ages.starts)
-            checks.within(
-                pipeline.calculator, "HALE", hale, self.data, 0, le.at(hale.ages.starts) if le and own else 130
-            )
+            _check_hale(pipeline.calculator, hale, le, self.data)
         if self.curves:
             curve = self._attempt(lambda data: pipeline.curve(data, table, hale))
         return Stages(table, le, rates, hale, curve) if table or rates or hale else None
@@ -119,6 +118,16 @@ class _Evaluation:
             raise _SomeSkippedError(first_skip.where)
         self.remarks.append(first_skip)
         return None
+
+
+def _check_hale(calculator: Calculator, hale: ByAge, le: ByAge | None, data: Data) -> None:
+    added = added_measures(hale)
+    for name, values in added.items():
+        in_years = name == "le" or name.startswith(YEARS_IN)
+        checks.within(calculator, name, values, data, *((0, 130) if in_years else (-np.inf, np.inf)))
+    le = added.get("le", le if calculator.needs_rates else None)
+    longest = le.at(hale.ages.starts) if le and set(hale.ages.starts) <= set(le.ages.starts) else 130
+    checks.within(calculator, "HALE", hale, data, 0, longest)
 
 
 def _extends(longer: Combination, shorter: Combination) -> bool:

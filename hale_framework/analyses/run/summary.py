@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 import pandas as pd
 
 from hale_framework.contracts.combination import METHOD_COLUMNS
+from hale_framework.core.expectancies import YEARS_IN
 from hale_framework.core.notes import KEYS, period_or_year, population_names
 from hale_framework.display.measures import describe, interval_text
 from hale_framework.engine.measures import measure_names
@@ -48,6 +49,12 @@ def _sections(rows: pd.DataFrame, metrics: pd.DataFrame) -> Iterator[tuple[str, 
         yield "Years still to be lived", expectancies, 2
     else:
         yield "Years lived with disability, per person", ["yld_rate"], 4
+    own = {"le", "hale", "gap", "yld_rate", *(name for metric in metrics["name"] for name in measure_names(metric))}
+    added = [name for name in dict.fromkeys(rows["measure"]) if name not in own]
+    if states := [name for name in added if name.startswith(YEARS_IN)]:
+        yield "Years in each state of health", states, 2
+    if others := [name for name in added if name not in states]:
+        yield "Further measures", others, 4
     for name, unit in zip(metrics["name"], metrics["unit"].fillna(""), strict=True):
         if measures := [measure for measure in measure_names(name) if measure in present]:
             what = "lifespans (li), of healthy lifespans (hli) and their ratio" if len(measures) > 1 else "lifespans"
