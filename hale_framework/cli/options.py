@@ -20,6 +20,9 @@ def db_as_typed(db: Path) -> str:
 
 Inputs = Annotated[Texts, Argument(metavar="INPUT...", help="Data files, or one study file (.toml).")]
 Run = Annotated[str | None, Argument(metavar="[RUN]", help="A run's number or name. Default: the latest.")]
+FromRun = Annotated[
+    str | None, Option("--run", metavar="RUN", help="A stored run's number or name, in place of inputs.")
+]
 Db = Annotated[Path, Option("--db", metavar="FILE", help="The database.")]
 FormatOption = Annotated[Format, Option("--format", help="How to print the table.")]
 

@@ -12,6 +12,7 @@ import pandas as pd
 
 from hale_framework.contracts.combination import METHOD_COLUMNS
 from hale_framework.core.notes import population_names
+from hale_framework.core.tidy import Reading
 from hale_framework.engine.estimates import Labels, Values
 from hale_framework.errors import InputError
 from hale_framework.jobs.job import Job, prepare
@@ -27,16 +28,30 @@ TOLERANCE = {"value": 1e-9, "lower": 1e-5, "upper": 1e-5}
 
 def job_of(run: RunTables, plugin: str | Path | Iterable[str | Path] | None = None, **options: Any) -> Job:
     """The job that gave a result, from what the result holds. `options` replace those of its study."""
-    methods, record = run["methods"], run.record
+    return stored_job(run, stored_study(run, plugin, **options))
+
+
+def stored_study(run: RunTables, plugin: str | Path | Iterable[str | Path] | None = None, **options: Any) -> Study:
+    record = run.record
     if run["estimates"].empty:
         raise InputError(
             f"Run {run.run_id} is an analysis with no estimates to recompute.", "Name a run of `hale run`."
         )
     stored = {name: value for name, value in record["study"].items() if name in (*OPTIONS, *METHOD_KINDS)}
     stored.update(run.objects, **options)
-    study = Study(**stored, name=record["name"], plugin=several(plugin) or tuple(_unchanged_plugins(run)))
+    return Study(**stored, name=record["name"], plugin=several(plugin) or tuple(_unchanged_plugins(run)))
+
+
+def stored_job(
+    run: RunTables,
+    study: Study,
+    db: str | Path | None = None,
+    readings: tuple[Sequence[Reading], Sequence[Reading]] | None = None,
+) -> Job:
+    """A study as a job on the inputs and the fitted models that a run holds."""
+    methods = run["methods"]
     models = {row["label"]: json.loads(row["model"]) for row in methods.dropna(subset="model").to_dict("records")}
-    job = prepare(study, None, stored_readings(run["input_files"], run["input_values"]), models)
+    job = prepare(study, db, readings or stored_readings(run["input_files"], run["input_values"]), models)
     # A default that has come since, with a newer release or a plugin, must not replace the one that ran.
     ran = set(zip(methods["kind"], methods["label"], strict=True))
     kept = {

@@ -16,7 +16,7 @@ from hale_framework.studies.study import Input, Study, several
 def make_study(inputs: Input | Iterable[Input], **options: Any) -> Study:
     """A study from inputs or from one study file. Options that are None or empty are left to the file."""
     inputs = several(inputs)
-    given = {key: value for key, value in options.items() if not _unset(value)}
+    given = {key: value for key, value in options.items() if not unset(value)}
     files = [item for item in inputs if isinstance(item, str | Path) and str(item).lower().endswith(".toml")]
     if files and len(inputs) > 1:
         raise InputError(f"The study file {files[0]} comes with other inputs.", "List them in it, under `inputs`.")
@@ -26,7 +26,7 @@ def make_study(inputs: Input | Iterable[Input], **options: Any) -> Study:
     return study
 
 
-def _unset(value: Any) -> bool:
+def unset(value: Any) -> bool:
     return value is None or (isinstance(value, list | tuple | dict) and not value)
 
 

@@ -4,29 +4,27 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-import attrs
-
 from hale_framework.analyses.plan.result import Plan
 from hale_framework.analyses.plan.solver import Solver
 from hale_framework.analyses.plan.tables import plan_tables
 from hale_framework.analyses.plan.targets import IndicatorTargets, make_targets
+from hale_framework.analyses.run.basis import RunSpec, Subject, basis_of
 from hale_framework.core.notes import Note
 from hale_framework.display.summary import warn_of_notes
 from hale_framework.engine.evaluation import Progress
 from hale_framework.errors import InputError
-from hale_framework.jobs.execution import execute, extended
-from hale_framework.jobs.job import prepare
+from hale_framework.jobs.execution import execute
 from hale_framework.jobs.notes import refuse_skips, skip_reasons
 from hale_framework.store.database import DEFAULT_DATABASE
 from hale_framework.store.run_tables import RunTables
-from hale_framework.studies.study import Input, study_options
-from hale_framework.studies.study_file import make_study
+from hale_framework.studies.study import study_options
 
 
 @study_options(without=["ages"])
 def plan(
-    inputs: Input | Iterable[Input],
+    inputs: Subject = (),
     *,
+    run: RunSpec = None,
     le: float | None = None,
     hale: float | None = None,
     set: IndicatorTargets = None,
@@ -39,23 +37,25 @@ def plan(
 
     Death rates are scaled by one factor to reach `le`, the estimator gets the indicators in `set`, and YLD rates
     are then scaled by another to reach `hale`. Targets hold at `age`, by default the first, and for both sexes
-    together where the inputs give that. The other arguments are those of `run`. Nothing is stored until `save`.
+    together where the inputs give that. The baseline comes from inputs, or from a result or a stored `run`. The
+    other arguments are those of `run`. Nothing is stored until `save`.
 
     >>> plan(["deaths.csv", "indicators.csv"], le=80, set={"u5mr": 0.006}).answer  # doctest: +SKIP
     """
     targets = make_targets(le, hale, set, age)
-    job = prepare(attrs.evolve(make_study(inputs, **options), ages=None), db)
+    basis = basis_of(inputs, run, db, **options)
+    job = basis.job(ages=None)
     base = execute(job, progress)
     solver = Solver(job, targets)
     solved = solver.solved()
     frames = plan_tables(solver, solved, base) if solved else {}
     record = {"le": targets.le, "hale": targets.hale, "set": targets.indicators, "age": age}
-    run = extended(base, "plan", record, frames, _new(solver.notes, base))
+    tables = basis.extended(base, "plan", record, frames, _new(solver.notes, base))
     if not solved:
-        raise InputError("No plan could be made.", skip_reasons(run))
-    refuse_skips(run, job.study)
-    warn_of_notes(run)
-    return Plan(run)
+        raise InputError("No plan could be made.", skip_reasons(tables))
+    refuse_skips(tables, job.study)
+    warn_of_notes(tables)
+    return Plan(tables)
 
 
 def _new(notes: Iterable[Note], base: RunTables) -> Iterator[Note]:

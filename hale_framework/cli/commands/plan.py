@@ -24,6 +24,7 @@ def register(app: typer.Typer) -> None:
 @flag.study_flags(without=["ages"])
 def plan(
     inputs: flag.Inputs = None,
+    run: flag.FromRun = None,
     le: Le = None,
     hale: Hale = None,
     set: Set = None,
@@ -41,7 +42,9 @@ def plan(
     if output:
         rates_file.check_path(output)
     with progress_bar() as progress:
-        result = calculation.plan(inputs or (), le=le, hale=hale, set=set, age=age, db=db, **options, progress=progress)
+        result = calculation.plan(
+            inputs or (), run=run, le=le, hale=hale, set=set, age=age, db=db, **options, progress=progress
+        )
     if output:
         rates_file.check_path(output, result._run["input_files"]["name"])
     finish(result, result.plans, format, db)
