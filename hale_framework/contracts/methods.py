@@ -1,11 +1,11 @@
 """What a plugin implements. A method is a frozen attrs class, and its fields are its parameters."""
 
 from collections.abc import Mapping
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, Literal, NamedTuple
 
 import attrs
 
-from hale_framework.core.ages import Array, ByAge, read_only
+from hale_framework.core.ages import AgeGrid, Array, ByAge, read_only
 from hale_framework.core.data import Data
 from hale_framework.core.life_table import LifeTable
 
@@ -41,6 +41,9 @@ class Method:
     citation: ClassVar[str] = ""
     #: Of the methods that can run, the highest is the default. With None it runs only when asked for.
     priority: ClassVar[int | None] = None
+    #: What a result rests on: the population's `own` data, its data `smoothed` towards others', or a model of
+    #: other populations (`modelled`). Ranks and gradients warn of the last two.
+    basis: ClassVar[Literal["own", "smoothed", "modelled"]] = "own"
 
     def inputs(self) -> tuple[str, ...]:
         """`needs`. Override this where the needs depend on the parameters."""
@@ -115,6 +118,8 @@ class Lifespans:
     w: Array = attrs.field(converter=read_only)
     #: Their mean age at the event, x + e(x). Its last axis has length 1.
     mean: Array = attrs.field(converter=read_only)
+    #: Those groups. The engine always gives them.
+    ages: AgeGrid | None = None
 
 
 @attrs.frozen

@@ -79,7 +79,8 @@ def _inequality(
     for column, start in enumerate(table.ages.positions(expectancy.ages.starts)):
         age = table.ages.starts[start]
         w = _shares_dying(table.qx[..., start:])
-        lifespans = Lifespans(age, t[..., start:], w, age + expectancy.values[..., column : column + 1])
+        mean = age + expectancy.values[..., column : column + 1]
+        lifespans = Lifespans(age, t[..., start:], w, mean, AgeGrid(table.ages.starts[start:]))
         for metric in metrics:
             with checks.blamed_on(metric):
                 value = np.asarray(metric.measure(lifespans), dtype=t.dtype)

@@ -1,7 +1,7 @@
 """The hooks through which the built-in methods reach the core."""
 
 from hale_framework import Calculator, InequalityMetric, LifeTableMethod, Sampler, YldEstimator, hookimpl
-from hale_plugins import calculators, metrics
+from hale_plugins import calculators, metrics, survival_metrics
 from hale_plugins.estimators.china import China3p, China4p
 from hale_plugins.estimators.from_reference import Reference, WhoIndirect
 from hale_plugins.estimators.observed import Observed
@@ -34,4 +34,15 @@ def hale_samplers() -> list[type[Sampler]]:
 
 @hookimpl
 def hale_inequality_metrics() -> list[type[InequalityMetric]]:
-    return [metrics.StandardDeviation, metrics.CoefficientOfVariation, metrics.Gini, metrics.AbsoluteGini]
+    return [
+        metrics.StandardDeviation,
+        metrics.Variance,
+        metrics.CoefficientOfVariation,
+        metrics.Gini,
+        metrics.AbsoluteGini,
+        metrics.Theil,
+        metrics.MeanLogDeviation,
+        survival_metrics.LifeDisparity,
+        survival_metrics.KeyfitzEntropy,
+        survival_metrics.InterquartileRange,
+    ]

@@ -6,6 +6,7 @@ import numpy as np
 from hale_framework import Array, InequalityMetric, Lifespans
 
 _CITATION = "Permanyer I, Villavicencio F, Trias-Llimós S (2023). Eur J Epidemiol 38:511-521."
+_THEIL = "Theil H (1967). Economics and Information Theory."
 
 
 def _standard_deviation(lifespans: Lifespans) -> Array:
@@ -80,3 +81,49 @@ class Gini(InequalityMetric):
 
     def measure(self, lifespans: Lifespans) -> Array:
         return _per_mean(_half_mean_difference(lifespans), lifespans)
+
+
+@attrs.frozen
+class Variance(InequalityMetric):
+    """The variance of lifespans."""
+
+    name = "variance"
+    unit = "years squared"
+    citation = _CITATION
+
+    def measure(self, lifespans: Lifespans) -> Array:
+        return _standard_deviation(lifespans) ** 2
+
+
+def _relative_to_mean(lifespans: Lifespans) -> Array:
+    """t / μ. It is 1 in a first group that has no deaths and an ax of 0, which has no logarithm."""
+    return np.where(lifespans.t > 0, lifespans.t / lifespans.mean, 1)
+
+
+@attrs.frozen
+class Theil(InequalityMetric):
+    """Theil's index of lifespans.
+
+    Σ w·(t/μ)·ln(t/μ)
+    """
+
+    name = "theil"
+    citation = _THEIL
+
+    def measure(self, lifespans: Lifespans) -> Array:
+        relative = _relative_to_mean(lifespans)
+        return np.maximum((lifespans.w * relative * np.log(relative)).sum(axis=-1), 0)
+
+
+@attrs.frozen
+class MeanLogDeviation(InequalityMetric):
+    """The mean log deviation of lifespans, which weighs early deaths most.
+
+    Σ w·ln(μ/t)
+    """
+
+    name = "mld"
+    citation = _THEIL
+
+    def measure(self, lifespans: Lifespans) -> Array:
+        return np.maximum(-(lifespans.w * np.log(_relative_to_mean(lifespans))).sum(axis=-1), 0)

@@ -65,6 +65,43 @@ def test_a_run_on_the_hmd_table_matches_lifeineq_at_birth(data, grid):
     assert_allclose(ours, expected.loc[0, ["sd", "cov_aad", "gini_aad", "aid"]], rtol=1e-4)
 
 
+def test_the_further_indices_match_lifeineq_at_every_age(data):
+    folder = data / "oracles" / "lifeineq_more"
+    columns = {"variance": "var", "e-dagger": "edag", "keyfitz": "H_rl", "theil": "theil_aad", "mld": "mld_aad"}
+    given = pd.read_csv(folder / "input.csv").drop(columns=["dx", "lx", "Lx", "ex"])
+    keys = ["location", "year", "sex", "age"]
+    ours = hale.run(given, metric=[*columns, "iqr"]).estimates.pivot(index=keys, columns="measure", values="value")
+    expected = pd.read_csv(folder / "expected.csv").set_index(keys)
+    for metric, column in columns.items():
+        found = ours.loc[expected.index, "li_" + metric.replace("-", "_")]
+        assert_allclose(found, expected[column], rtol=1e-10, atol=1e-10, err_msg=metric)
+    quartiles = pd.read_csv(folder / "expected_quantiles.csv").set_index(keys)
+    assert_allclose(ours.loc[quartiles.index, "li_iqr"], quartiles["iqr"], atol=1e-3)
+
+
+def test_the_further_indices_by_hand():
+    # Half die at 4, with 17 + 0.4·(20 − 17) years left, and half at 30, where the open group's 20 years count.
+    table = pd.DataFrame({"age": [0, 10], "qx": [0.5, 1], "ex": [17, 20], "hale": [12, 16]})
+    result = hale.run(table, metric=["variance", "e-dagger", "keyfitz", "theil", "mld"])
+    shares = np.array([4, 30]) / 17
+    assert [value(result, f"li_{name}") for name in ("variance", "e_dagger", "keyfitz", "theil", "mld")] == approx(
+        [169, 19.1, 19.1 / 17, (shares * np.log(shares)).mean(), -np.log(shares).mean()]
+    )
+    assert value(result, "hli_li_e_dagger") == approx((14 * 13.6 + 8 * 16) / 22 / 19.1)
+
+
+@pytest.mark.parametrize("last", [110, 85])
+def test_the_interquartile_range_of_a_gompertz_curve_in_five_year_groups(last):
+    def survival(age):
+        return np.exp(-1e-5 / 0.11 * np.expm1(0.11 * age))
+
+    ages, fine = np.arange(0, last + 1, 5), np.arange(0.005, 130, 0.01)
+    lived = np.add.reduceat(survival(fine), ages * 100) / 100
+    result = hale.run(pd.DataFrame({"age": ages, "lx": 1e5 * survival(ages), "Lx": 1e5 * lived}), metric="iqr")
+    first, third = np.log1p(-np.log([0.75, 0.25]) * 0.11 / 1e-5) / 0.11
+    assert value(result, "li_iqr") == approx(third - first, abs=0.05)
+
+
 def test_two_equal_halves_by_hand():
     # Half die at 4 and half at 30. HALE of 12 and 16 gives q* = (26 − 12)/(26 − 4), at the ages 4 and 26.
     table = pd.DataFrame({"age": [0, 10], "qx": [0.5, 1], "ex": [17, 20], "hale": [12, 16]})
