@@ -35,7 +35,24 @@ class Settings:
 
 
 def drawn_measures(part: Part, settings: Settings) -> Iterator[tuple[slice, dict[Combination, dict[str, ByAge]]]]:
-    """For each block of the part's populations, the measures of each combination that vary by draw.
+    """For each block of the part's populations, the measures of each combination that vary by draw."""
+    for rows, drawn in drawn_stages(part, settings):
+        data, measures = part.data._take(rows), {}
+        for combination, stages in drawn.items():
+            sampler = combination.sampler.method
+            with checks.blamed_on(sampler):
+                found = measures_of(stages, settings.metrics, settings.ages) if stages else {}
+            if stages and own_le(part.points[combination].hale) and not own_le(stages.hale):
+                # The life table's draws say nothing of a life expectancy that the calculator gave.
+                found = {name: values for name, values in found.items() if name not in ("le", "gap")}
+            for name, values in found.items():
+                checks.shaped(sampler, name, values.values, data, len(values.ages), settings.draws)
+            measures[combination] = {name: values for name, values in found.items() if values.values.ndim == 3}
+        yield rows, measures
+
+
+def drawn_stages(part: Part, settings: Settings) -> Iterator[tuple[slice, dict[Combination, Stages | None]]]:
+    """For each block of the part's populations, what the sampler of each combination draws.
 
     What samplers remark on the way is added to the part's notes.
     """
@@ -52,7 +69,7 @@ def drawn_measures(part: Part, settings: Settings) -> Iterator[tuple[slice, dict
         data = part.data._take(rows)._collecting(remarks)
         streams = Streams(settings.seed, data.populations, settings.draws)
         shared: dict[Any, Any] = {}
-        measures = {}
+        drawn = {}
         for combination, point in drawing.items():
             sampler = combination.sampler.method
             pipeline = Pipeline(data, point._take(rows), settings.ages, combination, settings.draws, shared)
@@ -60,15 +77,9 @@ def drawn_measures(part: Part, settings: Settings) -> Iterator[tuple[slice, dict
                 stages = sampler.draw(pipeline, streams)
                 if not isinstance(stages, Stages | None):
                     raise checks.fault(sampler, f"returned {type(stages).__name__}, not Stages")
-                found = measures_of(stages, settings.metrics, settings.ages) if stages else {}
-            if stages and own_le(point.hale) and not own_le(stages.hale):
-                # The life table's draws say nothing of a life expectancy that the calculator gave.
-                found = {name: values for name, values in found.items() if name not in ("le", "gap")}
-            for name, values in found.items():
-                checks.shaped(sampler, name, values.values, data, len(values.ages), settings.draws)
-            measures[combination] = {name: values for name, values in found.items() if values.values.ndim == 3}
+            drawn[combination] = stages
         part.notes.extend(notes_from(remarks, part.ids[rows]))
-        yield rows, measures
+        yield rows, drawn
 
 
 def closed_form(part: Part, combination: Combination, settings: Settings) -> Mapping[str, tuple[ByAge, ByAge]]:
