@@ -24,6 +24,8 @@ class Reader(Method):
     priority: ClassVar[int | None] = 100
     #: With True, the format's counts and rates are exact enough for population = count / rate.
     implies_population: ClassVar[bool] = False
+    #: `model` if the format's bounds are those of modelled estimates, or `sampling`. With None, the quantity decides.
+    error_kind: ClassVar[str | None] = None
 
     def recognises(self, source: Source) -> bool:
         """Whether the source is in this format. Every input comes here: look at `head` or `columns` only."""

@@ -58,6 +58,8 @@ class Journal:
         self.headers: list[str] = []
         #: A quantity that was converted → its unit in the file.
         self.units: dict[str, str] = {}
+        #: The measures that came with standard errors.
+        self.standard_errors: set[str] = set()
 
     def sentences(self) -> tuple[str, ...]:
         counted = [

@@ -26,3 +26,5 @@ class InputFile:
     encoding: str | None = None
     #: `.` or `,`.
     decimal: str | None = None
+    #: A quantity → what its bounds or standard errors are: `sampling` error, or a `model`'s.
+    errors: Mapping[str, str] = attrs.field(factory=dict)

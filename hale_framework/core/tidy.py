@@ -19,6 +19,8 @@ Readers leave out totals over ages and keep overlapping groups, duplicates and i
 `hale_framework.populations` deals with those, once for every format.
 """
 
+from collections.abc import Mapping
+
 import attrs
 import pandas as pd
 
@@ -69,3 +71,5 @@ class Reading:
     table: pd.DataFrame = attrs.field(converter=conform)
     #: What was left out, converted or assumed: whole sentences, without the file's name.
     notes: tuple[str, ...] = ()
+    #: A measure, or `*` for any → the kind of error that its bounds stand for. Otherwise the quantity decides.
+    errors: Mapping[str, str] = attrs.field(factory=dict)

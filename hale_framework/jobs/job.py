@@ -86,9 +86,17 @@ def prepare(
     # Methods come first: a mistyped name should not cost the wait for a large file.
     methods = choose_methods(study, catalog, fitted)
     inputs, reference = readings or (read(study.inputs, catalog, study.by), read(study.reference, catalog, study.by))
+    inputs, reference = (_with_kinds_of_readers(given, catalog) for given in (inputs, reference))
     inputs = for_sexes_of_models(inputs, methods)
     assembly = assemble(study, inputs, reference, methods.input_names(), indicator_limits(methods, inputs))
     return Job(study, catalog, methods, assembly, documents)
+
+
+def _with_kinds_of_readers(readings: Sequence[Reading], catalog: Catalog) -> list[Reading]:
+    """The kind of error that a format has serves for every measure that has none of its own."""
+    kinds = {entry.method.name: cast(Reader, entry.method).error_kind for entry in catalog.of_kind("reader")}
+    found = [next(filter(None, map(kinds.get, reading.format.split("+"))), None) for reading in readings]
+    return [attrs.evolve(r, errors={"*": k, **r.errors}) if k else r for r, k in zip(readings, found, strict=True)]
 
 
 def indicator_limits(methods: Methods, readings: Sequence[Reading]) -> dict[str, list[Limit]]:

@@ -102,10 +102,17 @@ def input_tables(inputs: Sequence[Reading], reference: Sequence[Reading] = ()) -
     readings = [*inputs, *reference]
     files = pd.DataFrame(
         [
-            (i, "input" if i < len(inputs) else "reference", r.name, r.format, r.sha256, to_json(r.notes))
+            (
+                i,
+                "input" if i < len(inputs) else "reference",
+                r.name,
+                r.format,
+                r.sha256,
+                *map(to_json, (r.notes, r.errors)),
+            )
             for i, r in enumerate(readings)
         ],
-        columns=["file_id", "role", "name", "format", "sha256", "notes"],
+        columns=["file_id", "role", "name", "format", "sha256", "notes", "errors"],
     )
     tables = [reading.table for reading in readings]
     columns = {"file_id": np.repeat(np.arange(len(tables), dtype=np.int16), [len(table) for table in tables])}
@@ -123,8 +130,9 @@ def stored_readings(files: pd.DataFrame, values: pd.DataFrame) -> tuple[list[Rea
         parsed = pd.DataFrame([json.loads(text) for text in strata.cat.categories], dtype=object)
         by = parsed.reindex(strata.cat.codes).reset_index(drop=True).add_prefix(BY)
         tidy = pd.concat([table.astype({"year": "float64"}), by], axis=1)
+        errors = json.loads(file["errors"]) if isinstance(file.get("errors"), str) else {}
         found[file["role"]].append(
-            Reading(file["name"], file["format"], file["sha256"], tidy, tuple(json.loads(file["notes"])))
+            Reading(file["name"], file["format"], file["sha256"], tidy, tuple(json.loads(file["notes"])), errors)
         )
     return found["input"], found["reference"]
 

@@ -17,7 +17,7 @@ from hale_framework.core.tidy import Reading
 from hale_framework.errors import HaleError, InputError, PluginError, did_you_mean, listing
 from hale_framework.reading.opening import files, limits
 from hale_framework.reading.opening.frames import Frame, flatten
-from hale_framework.reading.opening.options import check_options, check_options_were_used
+from hale_framework.reading.opening.options import check_options, check_options_were_used, error_kinds
 from hale_framework.reading.parsing.labels import row_keys, stack
 from hale_framework.reading.shaping.denominators import add_populations
 from hale_framework.reading.shaping.tidy_table import make_tidy
@@ -95,7 +95,7 @@ def _read_sources(
     check_options_were_used(options, journal)
     table = _join(tables, journal)
     formats = "+".join(dict.fromkeys(reader.name for reader in used))
-    reading = Reading(options.path, formats, sha256, table, journal.sentences())
+    reading = Reading(options.path, formats, sha256, table, journal.sentences(), error_kinds(options, journal, table))
     return _Read(reading, all(reader.implies_population for reader in used))
 
 

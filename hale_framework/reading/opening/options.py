@@ -1,7 +1,10 @@
 """Checks what a study file says of an input. An entry that matches nothing is a mistake, never ignored."""
 
+import pandas as pd
+
 from hale_framework.contracts.source import Journal
 from hale_framework.core.input_file import InputFile
+from hale_framework.core.uncertainty import KINDS, NEVER_SAMPLED
 from hale_framework.errors import InputError, did_you_mean, listing
 from hale_framework.reading.parsing.units import stated_unit
 
@@ -9,6 +12,12 @@ from hale_framework.reading.parsing.units import stated_unit
 def check_options(options: InputFile) -> None:
     if options.decimal not in (None, ".", ","):
         raise InputError(f"The `decimal` of {options.path} is {options.decimal!r}.", 'Give "." or ",".')
+    for quantity, kind in options.errors.items():
+        if kind not in KINDS:
+            raise InputError(
+                f"The kind of error {kind!r} given for {quantity} in {options.path} is not known.",
+                'Give "sampling" for errors that are independent across ages, or "model" for those that move together.',
+            )
     for quantity, unit in options.units.items():
         if stated_unit(unit) is None:
             raise InputError(
@@ -31,3 +40,14 @@ def check_options_were_used(options: InputFile, journal: Journal) -> None:
                 f"`units` names {quantity!r}, and {options.path} has no such quantity.",
                 f"Use the name that `hale inspect {options.path}` shows.",
             )
+
+
+def error_kinds(options: InputFile, journal: Journal, table: pd.DataFrame) -> dict[str, str]:
+    """The kinds of error that the study file names, or that a column of standard errors implies."""
+    bounded = set(table["measure"][table["lower"].notna() | table["upper"].notna()]) if options.errors else set()
+    for quantity in options.errors.keys() - bounded:
+        raise InputError(
+            f"`errors` names {quantity!r}, and {options.path} has no bounds or standard errors for such a quantity.",
+            f"It has them for: {listing(sorted(bounded))}." if bounded else "Add them, or remove the entry.",
+        )
+    return dict.fromkeys(sorted(journal.standard_errors - {"", *NEVER_SAMPLED}), "sampling") | dict(options.errors)

@@ -21,6 +21,7 @@ _LEVEL = re.compile(r"(?<!\d)(?:80|90|95|99) ?%|(?<![a-z])(?:ci|ui) ?95|95 ?(?=c
 _BOUNDS = {
     "lower": re.compile(r"\b(?:lower|low|lo|lcl|lci|lwr|lb|ll)(?: ?95)?\b|下限"),
     "upper": re.compile(r"\b(?:upper|high|hi|ucl|uci|upr|ub|ul)(?: ?95)?\b|上限"),
+    "se": re.compile(r"\b(?:se|s e|stderr|std err(?:or)?|standard error)\b(?: of\b)?|标准误差?"),
 }
 _OF_BOUND = re.compile(r"\b(?:bound|limit|ci|ui|cl|confidence|uncertainty|interval)\b")
 _SEX = re.compile(

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hale_framework.core.tidy import BY
+from hale_framework.core.uncertainty import BOUNDS_WIDTH
 from hale_framework.errors import InputError
 from hale_framework.reading.parsing.headings import Heading, parse_heading
 from hale_framework.reading.parsing.labels import combine, constant, first_row, from_codes, labels, present, where
@@ -72,12 +73,14 @@ def _scaled(series: list[Bounded], headings: list[Heading], kind: Any, context: 
     per, times = np.array([unit.per for unit in units]), np.array([unit.times for unit in units])
     kinds = kind.reshape(len(series), -1)
     result = {}
-    for index, name in enumerate(("lower", "upper", "value")):
+    for index, name in enumerate(("lower", "upper", "value", *({"se"} & {n for one in series for n in one.bounds}))):
         parts = []
         for one, own in zip(series, kinds, strict=True):
             cells = read[one.value]
             if name in one.bounds:
                 cells = read[one.bounds[name]]
+            elif name == "se":
+                cells = Values(np.full(len(own), np.nan))
             elif name != "value":
                 cells = Values(cells.bounds[index] if cells.bounds else np.full(len(own), np.nan), None, cells.scaled)
             values = cells.value
@@ -86,7 +89,21 @@ def _scaled(series: list[Bounded], headings: list[Heading], kind: Any, context: 
                 values = converted if cells.scaled is None else np.where(cells.scaled, values, converted)
             parts.append(values)
         result[name] = parts[0] if len(parts) == 1 else np.concatenate(parts)
+    if "se" in result:
+        _bounds_from_standard_errors(result, headings, kind, context)
     return result
+
+
+def _bounds_from_standard_errors(columns: dict[str, Any], headings: list[Heading], kind: Any, context: Context) -> None:
+    """A standard error is kept as the 95% bounds that it implies, in place of any that are given."""
+    margin = BOUNDS_WIDTH / 2 * columns.pop("se")
+    if (margin < 0).any():
+        measure = headings[kind[np.argmax(margin < 0)]].measure
+        raise InputError(f"{context.name} has a negative standard error of {measure}.", "Correct it.")
+    given = ~np.isnan(margin)
+    columns["lower"] = np.where(given, columns["value"] - margin, columns["lower"])
+    columns["upper"] = np.where(given, columns["value"] + margin, columns["upper"])
+    context.source._journal.standard_errors |= {headings[i].measure for i in np.unique(kind[given])}
 
 
 def _unless_shown_as_percent(headings: list[Heading], cells: list[Values], kind: Any, context: Context) -> list[Unit]:

@@ -46,6 +46,7 @@ class Gbd(Reader):
 
     name = "gbd"
     priority = 50
+    error_kind = "model"
     implies_population = True
     citation = "Global Burden of Disease Collaborative Network; Institute for Health Metrics and Evaluation."
 

@@ -45,6 +45,7 @@ class Who(Reader):
 
     name = "who"
     priority = 50
+    error_kind = "model"
     citation = "World Health Organization. Global Health Observatory."
 
     def recognises(self, source: Source) -> bool:

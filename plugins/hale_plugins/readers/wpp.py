@@ -31,6 +31,7 @@ class Wpp(Reader):
 
     name = "wpp"
     priority = 50
+    error_kind = "model"
     citation = "United Nations, Population Division. World Population Prospects."
 
     def recognises(self, source: Source) -> bool:
