@@ -77,6 +77,7 @@ class FittableEstimator(YldEstimator):
     """
 
     needs_life_table = False
+    basis = "modelled"
     error_source = _ErrorSource()
 
     _fitted: Model | None = attrs.field(default=None, init=False, repr=False, eq=False)

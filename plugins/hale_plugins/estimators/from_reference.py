@@ -33,6 +33,7 @@ class Reference(YldEstimator):
     """The reference area's YLD rates, unchanged."""
 
     name = "reference"
+    basis = "modelled"
     needs = ("reference_yld_rate",)
     citation = "The source of the reference area's rates."
     priority = 30
@@ -47,6 +48,7 @@ class WhoIndirect(YldEstimator):
     """The reference area's ratio of YLD to YLL, times the study area's YLL."""
 
     name = "who-indirect"
+    basis = "modelled"
     needs = ("reference_yld_rate", "reference_mx|reference_yll_rate")
     uses = ("yll_rate", "population", "completeness", "reference_population", "reference_completeness")
     citation = "Xi J et al. (2022). Biomed Environ Sci, doi:10.3967/bes2022.102."

@@ -26,6 +26,7 @@ class Global(YldEstimator):
     """A model of GBD 2019's YLD rates, from the life table and the country's region alone."""
 
     name = "global"
+    basis = "modelled"
     citation = (
         "hale-framework's own model (docs/global-model.md), fitted to the Global Burden of Disease Study 2019, "
         "Institute for Health Metrics and Evaluation."

@@ -1,0 +1,1 @@
+"""Methods for small areas, which borrow strength from the other populations of a run."""
