@@ -9,13 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from hale_framework.contracts.fittable import CoefficientSampler as CoefficientSampler
     from hale_framework.contracts.reader import NoTable as NoTable, NothingToRead as NothingToRead
-    from hale_framework.core.ages import (
-        Index as Index,
-        Mask as Mask,
-        by_age_in_memory as by_age_in_memory,
-        with_last as with_last,
-    )
-    from hale_framework.core.data import Sex as Sex
+    from hale_framework.core.ages import by_age_in_memory as by_age_in_memory, with_last as with_last
     from hale_framework.core.text import plain as plain
     from hale_framework.errors import did_you_mean as did_you_mean, listing as listing
     from hale_framework.reading.parsing.ages import Group as Group, parse_age as parse_age
@@ -48,8 +42,7 @@ if TYPE_CHECKING:
 _MODULES = {
     "contracts.fittable": "CoefficientSampler",
     "contracts.reader": "NoTable NothingToRead",
-    "core.ages": "Index Mask by_age_in_memory with_last",
-    "core.data": "Sex",
+    "core.ages": "by_age_in_memory with_last",
     "core.text": "plain",
     "errors": "did_you_mean listing",
     "reading.parsing.ages": "Group parse_age",

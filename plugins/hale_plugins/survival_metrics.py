@@ -4,9 +4,9 @@ from functools import cache
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from hale_framework import AgeGrid, Array, InequalityMetric, Lifespans, sum_from_age
-from hale_framework.toolkit import Index
 
 #: The yearly rise of the log hazard within the open group, as in low-mortality populations from 80.
 GOMPERTZ_SLOPE = 0.11
@@ -45,12 +45,12 @@ def _age_reached_by(share: float, lifespans: Lifespans) -> Array:
         return beyond
     group = np.clip((alive > share).sum(axis=-1) - 1, 0, last - 1)
 
-    def of(values: Array, index: Index) -> Array:
+    def of(values: Array, index: NDArray[np.intp]) -> Array:
         return np.take_along_axis(values, index[..., None], axis=-1)[..., 0]
 
     dying, n = of(lifespans.w, group), ages.n[group]
 
-    def steepness(neighbour: Index) -> Array:
+    def steepness(neighbour: NDArray[np.intp]) -> Array:
         """The slope at the edge towards a neighbouring group, over the group's own mean slope."""
         neighbour = np.clip(neighbour, 0, last - 1)
         theirs = np.maximum(of(lifespans.w, neighbour), 0)

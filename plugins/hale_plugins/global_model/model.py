@@ -13,10 +13,11 @@ from typing import Any
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 import hale_datasets
 from hale_framework import AgeGrid, Array
-from hale_framework.toolkit import Mask, by_age_in_memory
+from hale_framework.toolkit import by_age_in_memory
 from hale_plugins.global_model.mortality import Standard, index_names
 
 #: One in each of the broad groups that the model is fitted on: 0-4, 5-14, 15-49, 50-69 and 70+.
@@ -84,7 +85,7 @@ class Model:
         """The uncertainty of GBD's own estimates, in log odds."""
         return between_knots(np.array(self.document["gbd_sd"]), ages)
 
-    def shocked(self, indices: Mapping[str, Array]) -> Mask | bool:
+    def shocked(self, indices: Mapping[str, Array]) -> NDArray[np.bool_] | bool:
         """Where far more young adults die than mortality at the other ages would lead one to expect."""
         if "adult" not in indices:
             return False

@@ -3,9 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hale_framework import AgeGrid, Array, ByAge, Data, LifeTable
-from hale_framework.toolkit import Mask, with_last
+from hale_framework.toolkit import with_last
 from hale_plugins.life_tables.ax_rules import constant_hazard
 
 
@@ -23,7 +24,9 @@ def given_rates(data: Data) -> DeathRates | None:
     return DeathRates(data.ages("mx"), data["mx"], None) if data.complete("mx") else None
 
 
-def probabilities(data: Data, n: Array, mx: Array, ax: Array, concerned: Mask | bool = True) -> tuple[Array, Array]:
+def probabilities(
+    data: Data, n: Array, mx: Array, ax: Array, concerned: NDArray[np.bool_] | bool = True
+) -> tuple[Array, Array]:
     """qx and ax of closed groups. Where q would reach 1, both are those of a constant hazard."""
     qx = n * mx / (1 + (n - ax) * mx)
     if (certain := (qx >= 1) & concerned).any():

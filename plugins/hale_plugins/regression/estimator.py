@@ -5,10 +5,10 @@ from typing import Any
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from hale_framework import Array, ByAge, Data, FittableEstimator, InputError, Training
 from hale_framework.contracts.model import Model, numbers
-from hale_framework.toolkit import Index
 from hale_plugins.regression.least_squares import Design, correlation, with_intercept
 from hale_plugins.regression.transforms import TRANSFORMS, Transform, TransformName
 from hale_plugins.samplers.perturb import BOUNDS_WIDTH
@@ -73,7 +73,7 @@ class Regression(LinearModel):
             "age_correlation": correlation(_over_years(outcomes, places) if sd.any() else residuals),
         }
 
-    def held_out(self, training: Training, folds: Index) -> Array:
+    def held_out(self, training: Training, folds: NDArray[np.intp]) -> Array:
         return self.scale.back(Design.of(training.covariates).held_out(self._outcomes(training), folds))
 
     def error_sd(self, data: Data, rates: ByAge) -> Array | None:
@@ -121,7 +121,7 @@ class Regression(LinearModel):
         return np.where(np.isfinite(width), width, by_slope) / BOUNDS_WIDTH
 
 
-def _over_years(outcomes: Array, places: Index) -> Array:
+def _over_years(outcomes: Array, places: NDArray[np.intp]) -> Array:
     """About each place's own mean; or about the mean of all, where the places have too few years to vary over."""
     if len(places) - places.max() - 1 < 2:
         return outcomes - outcomes.mean(axis=0)

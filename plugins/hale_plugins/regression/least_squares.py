@@ -2,9 +2,9 @@
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from hale_framework import Array
-from hale_framework.toolkit import Index
 
 
 def with_intercept(covariates: Array) -> Array:
@@ -35,7 +35,7 @@ class Design:
         inverse = np.linalg.inv(self.r)
         return ((with_intercept(covariates - self.means)[:, :, None] * inverse).sum(axis=1) ** 2).sum(axis=1)
 
-    def held_out(self, outcomes: Array, folds: Index) -> Array:
+    def held_out(self, outcomes: Array, folds: NDArray[np.intp]) -> Array:
         """Each row's outcomes by the fit without its fold g, which is (I − Qg′Qg)⁻¹(Q′y − Qg′yg) on Q's axes.
 
         NaN for rows of fold −1, and where the rows that are left do not fix every coefficient.

@@ -11,7 +11,7 @@ import numpy as np
 
 from hale_framework import Array, ByAge, FittableEstimator, Pipeline, Stages, Streams, YldEstimator
 from hale_framework.contracts.model import SexModel
-from hale_framework.toolkit import CoefficientSampler, Sex
+from hale_framework.toolkit import CoefficientSampler
 from hale_plugins.regression.estimator import CITATION, LinearModel, Regression
 from hale_plugins.regression.least_squares import Design, square_root, with_intercept
 from hale_plugins.samplers.monte_carlo import MonteCarlo
@@ -37,7 +37,7 @@ class LogitMvn(CoefficientSampler):
         hale = pipeline.hale(data, table, rates)
         return Stages(table, pipeline.point.le, rates, hale, pipeline.curve(data, table, hale))
 
-    def draw_coefficients(self, estimator: FittableEstimator, sex: Sex, streams: Streams) -> Array | None:
+    def draw_coefficients(self, estimator: FittableEstimator, sex: str, streams: Streams) -> Array | None:
         if (part := _fitted_part(estimator, sex)) is None:
             return None
         coefficients = part.state["coefficients"]
@@ -45,7 +45,7 @@ class LogitMvn(CoefficientSampler):
         z = streams.normal("coefficients", coefficients.size)[:, 0].astype(float)
         return coefficients + (z @ root).reshape(-1, *coefficients.shape)
 
-    def caveats(self, estimator: FittableEstimator, sex: Sex) -> list[str]:
+    def caveats(self, estimator: FittableEstimator, sex: str) -> list[str]:
         if (part := _fitted_part(estimator, sex)) is None:
             return [f"logit-mvn can't draw the coefficients of {estimator.name}, so they have no intervals."]
         if part.state["sd"] is None:
@@ -85,7 +85,7 @@ class LogitMvn(CoefficientSampler):
         return ByAge(part.ages, rates.clip(0, 1))
 
 
-def _fitted_part(estimator: YldEstimator, sex: Sex) -> SexModel | None:
+def _fitted_part(estimator: YldEstimator, sex: str) -> SexModel | None:
     return estimator._model.sexes[sex] if isinstance(estimator, Regression) and estimator._model else None
 
 
