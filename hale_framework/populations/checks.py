@@ -39,7 +39,7 @@ def check_values(inputs: Inputs, rows: Rows) -> None:
 
 
 def without_repeats(inputs: Inputs, rows: Rows) -> Rows:
-    """The rows sorted by key and age. A value that another file only repeats is kept once."""
+    """The rows sorted by key and age. A value that another row only repeats is kept once."""
     age, end = np.nan_to_num(rows.age, nan=-1), np.nan_to_num(rows.age_end, nan=-1)
     order = np.lexsort((rows.file, end, age, rows.key))
     rows, age, end = rows.take(order), age[order], end[order]
@@ -50,8 +50,10 @@ def without_repeats(inputs: Inputs, rows: Rows) -> Rows:
     blank = np.isnan(earlier) | np.isnan(later)
     other_file = rows.file[again] != rows.file[again - 1]
     # A population that is worked out as number / rate differs between files by their rounding.
-    same = np.isclose(earlier, later, rtol=1e-4 if rows.measure == "population" else 1e-9, atol=0)
-    harmless = blank | (other_file & same)
+    same = np.isclose(earlier, later, rtol=np.where(other_file & (rows.measure == "population"), 1e-4, 1e-9), atol=0)
+    for bound in (rows.lower, rows.upper):
+        same &= other_file | np.isclose(bound[again - 1], bound[again], rtol=1e-9, atol=0, equal_nan=True)
+    harmless = blank | same
     if not harmless.all():
         position = again[np.argmin(harmless)]
         cure = "Remove one. If another column tells them apart, name it with --by."
@@ -61,6 +63,12 @@ def without_repeats(inputs: Inputs, rows: Rows) -> Rows:
             f"Duplicate rows: {rows.measure} is {rows.value[position - 1]:g} in {inputs.locate(rows, position - 1)} "
             f"and {rows.value[position]:g} in {inputs.locate(rows, position)}.",
             cure,
+        )
+    if len(merged := again[same & ~other_file]):
+        inputs.notes.append(
+            f"Duplicate rows agree on {rows.measure}, and count once: {inputs.locate(rows, merged[0])}"
+            f"{f' and {len(merged) - 1:,} more' if len(merged) > 1 else ''}. "
+            "If they are parts of a population, add them up."
         )
     group = np.ones(len(rows.key), bool)
     group[again] = False

@@ -25,7 +25,7 @@ CASES = {
     "gap after infants": ([counts().drop(2)], "", ["gap", "from 1 to 10"]),
     "gap in one sex": ([pd.concat([GOOD, GOOD.assign(sex="female").drop(4)])], "", ["female", "gap"]),
     "overlap": ([changed(3, age="10-16")], "", ["10-16 and 15-19 overlap"]),
-    "duplicate": ([pd.concat([GOOD, GOOD[3:4]])], "", ["Duplicate", "row 5", "row 21", "--by"]),
+    "duplicate": ([pd.concat([GOOD, changed(3, deaths=1)[3:4]])], "", ["Duplicate", "row 5", "row 21", "--by"]),
     "files that disagree": ([GOOD, changed(3, deaths=1)], "", ["Duplicate", "0.csv", "1.csv"]),
     "no population": ([GOOD.drop(columns="population").assign(yld_rate=0.1)], "", ["population is missing"]),
     "no deaths": ([GOOD.drop(columns="deaths").assign(prevalence=0.1)], "", ["deaths is missing"]),
