@@ -5,7 +5,6 @@ command that needs them, so that `hale --help` starts at once.
 """
 
 import io
-import os
 import pkgutil
 import sys
 import warnings
@@ -15,7 +14,7 @@ from typing import Annotated
 import typer
 
 from hale_framework.cli import commands
-from hale_framework.cli.output import say
+from hale_framework.cli.output import checked_output, say
 from hale_framework.errors import HaleError, HaleWarning
 
 
@@ -47,7 +46,7 @@ def main(arguments: list[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), checked_output():
             # The commands print the notes themselves.
             warnings.simplefilter("ignore", HaleWarning)
             build_app()(args=arguments, prog_name="hale")
@@ -55,5 +54,4 @@ def main(arguments: list[str] | None = None) -> None:
         say(f"Error: {error}")
         sys.exit(2)
     except BrokenPipeError:
-        # The reader, such as `head`, has seen enough. Python would complain again when it flushes at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        pass  # The reader, such as `head`, has seen enough.

@@ -1,18 +1,21 @@
 """Printing. Results go to standard output, and everything else to standard error. Users' text stays text."""
 
 import csv
-import io
 import json
 import math
+import os
 import re
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, redirect_stdout, suppress
 from decimal import Decimal
 from enum import StrEnum
 from itertools import islice
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TextIO, cast
 
 from rich.cells import cell_len
+
+from hale_framework.errors import StorageError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,6 +28,49 @@ class Format(StrEnum):
     TABLE = "table"
     CSV = "csv"
     JSON = "json"
+
+
+class _Output:
+    """Standard output, which takes the blame for its own failed writes: they are not the database's."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> int:
+        try:
+            return self._stream.write(text)
+        except OSError as error:
+            raise self._failure(error) from None
+
+    def flush(self) -> None:
+        try:
+            self._stream.flush()
+        except OSError as error:
+            raise self._failure(error) from None
+
+    def _failure(self, error: OSError) -> Exception:
+        # Python would complain again when it flushes at exit.
+        with suppress(OSError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), self._stream.fileno())
+        if isinstance(error, BrokenPipeError):
+            return error
+        return StorageError(
+            f"Standard output could not be written ({error.strerror or error}), so what was printed is incomplete.",
+            "Check the space on the disk that it goes to. The database is unharmed, and `hale runs` lists its runs.",
+        )
+
+
+@contextmanager
+def checked_output() -> Iterator[None]:
+    """Within this, a write to standard output that fails is a `StorageError` that says so."""
+    with redirect_stdout(cast(TextIO, _Output(sys.stdout))):
+        try:
+            yield
+        finally:
+            sys.stdout.flush()
 
 
 def printable(text: str) -> str:
@@ -57,7 +103,7 @@ def print_rows(columns: Sequence[str], rows: Iterable[Sequence[Any]], format: Fo
     if format is Format.TABLE:
         _print_table(columns, rows)
         return
-    if isinstance(sys.stdout, io.TextIOWrapper):
+    if hasattr(sys.stdout, "reconfigure"):
         # Data for other programs is UTF-8 whatever the console's code page, which could not hold every name.
         sys.stdout.reconfigure(encoding="utf-8")
     if format is Format.CSV:

@@ -12,6 +12,7 @@ import pandas as pd
 
 from hale_framework.errors import InputError, StorageError, did_you_mean
 from hale_registry import BusyError, Registry, RegistryError, open_registry
+from hale_registry.files import check_folder
 
 DEFAULT_DATABASE = "hale.duckdb"
 
@@ -47,9 +48,8 @@ def find_run(opened: Registry, run: int | str | None, with_estimates: bool = Fal
 def check_database(db: str | Path) -> None:
     """Refuse a file that we could never write to, before a long computation and not after it."""
     path = Path(db)
-    if not path.parent.is_dir():
-        raise StorageError(f"The folder {path.parent} does not exist.", "Make it, or name another file with --db.")
     try:
+        check_folder(path)
         if path.exists():
             with open_registry(path, wait=False):
                 pass

@@ -42,8 +42,22 @@ def transaction(connection: duckdb.DuckDBPyConnection) -> Iterator[None]:
     connection.commit()
 
 
+def check_folder(path: Path) -> None:
+    """Refuses a folder in which no database can be written."""
+    if not path.parent.is_dir():
+        raise RegistryError(f"The folder {path.parent} does not exist.", "Make it, or name another file with --db.")
+    # DuckDB takes a ? for the start of an address's query, and looks for its write-ahead log in another folder.
+    if "?" in str(folder := path.resolve().parent):
+        raise RegistryError(
+            f"DuckDB can't write a database in {folder}, because a folder's name there has a question mark.",
+            "Rename that folder, or name a file elsewhere with --db.",
+        )
+
+
 def connect(path: Path, write: bool, wait: bool) -> duckdb.DuckDBPyConnection:
     """A connection to a registry of the current version. For writing, one is made if there is none."""
+    if write:
+        check_folder(path)
     if not path.exists():
         if not write:
             raise RegistryError(
@@ -86,6 +100,7 @@ def _not_ours(path: Path) -> RegistryError:
 
 def _upgrade(path: Path, version: int) -> None:
     """Migrate in one transaction. A copy of the file as it was stays beside it."""
+    check_folder(path)
     backup = path.with_name(f"{path.stem}.schema-{version}{path.suffix}")
     with _attach(path, write=True) as connection:
         connection.execute("CHECKPOINT")
@@ -97,8 +112,6 @@ def _upgrade(path: Path, version: int) -> None:
 
 def _create(path: Path) -> None:
     """The file appears whole or not at all, and of two programs that make it at once, one wins."""
-    if not path.parent.is_dir():
-        raise RegistryError(f"The folder {path.parent} does not exist.", "Make it, or name another file with --db.")
     if Path(f"{path}.wal").exists() and not path.exists():
         raise RegistryError(
             f"{path}.wal is left from a database that is no longer here.",
