@@ -101,6 +101,10 @@ class Calculator(Method):
     #: With False, it also runs without mortality data, and `table` is then None.
     needs_life_table: ClassVar[bool] = True
 
+    def rates_rise(self) -> bool:
+        """Whether rates rise with age within their wide groups. With False they are flat, and no age is withheld."""
+        return True
+
     def calculate(self, data: Data, table: LifeTable, rates: Array) -> Array | ByAge:
         """HALE. The table starts at the first age that has a rate, and the rates are on its grid."""
         raise NotImplementedError
@@ -128,6 +132,9 @@ class InequalityMetric(Method):
 
     #: For labels in tables and figures; empty for a pure number.
     unit: ClassVar[str] = ""
+
+    #: Carry a table that is open before 90 on to older ages. With false, all in the open group die at one age.
+    extend: bool = attrs.field(default=True, kw_only=True)
 
     def measure(self, lifespans: Lifespans) -> Array:
         """One value for each population and draw: the last axis is summed away."""

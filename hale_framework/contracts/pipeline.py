@@ -9,7 +9,8 @@ import numpy as np
 from hale_framework.contracts import checks
 from hale_framework.contracts.combination import Combination
 from hale_framework.contracts.methods import Calculator, YldEstimator
-from hale_framework.core.ages import AgeGrid, ByAge
+from hale_framework.core import wide_groups
+from hale_framework.core.ages import AgeGrid, Array, ByAge
 from hale_framework.core.data import Data
 from hale_framework.core.expectancies import Expectancies, own_le
 from hale_framework.core.life_table import LifeTable
@@ -99,14 +100,24 @@ class Pipeline:
     def hale(self, data: Data, table: LifeTable | None, rates: ByAge | None) -> ByAge | None:
         if (method := self.calculator) is None:
             return None
-        on_grid = None
+        on_grid = last = None
         if method.needs_rates and table is not None and rates is not None:
             if (ages := _ages_with_rates(data, table.ages, rates.ages)) is None:
                 return None
-            table, on_grid = (table if ages == table.ages else table.collapsed(ages), table.average(rates, ages))
+            last = _last_reported(data, ages, rates.ages, method.rates_rise())
+            on_grid = self._rates_on(ages, data, table, rates)
+            table = table if ages == table.ages else table.collapsed(ages)
         with checks.blamed_on(method):
             result = method.calculate(data, cast(LifeTable, table), cast(Any, on_grid))
-        return checks.by_age(method, "HALE", result, table.ages if table else None, data, self._draws)
+        hale = checks.by_age(method, "HALE", result, table.ages if table else None, data, self._draws)
+        return hale if last is None else _up_to(hale, last)
+
+    def _rates_on(self, ages: AgeGrid, data: Data, table: LifeTable, rates: ByAge) -> Array:
+        """The rates as the calculator gets them, for these groups of the table."""
+        if self.calculator and self.calculator.rates_rise():
+            tilt = data.on(wide_groups.TILT, AgeGrid([0]))
+            rates = wide_groups.risen(table, rates, tilt if wide_groups.TILT in data else None)
+        return table.average(rates, ages)
 
     def curve(self, data: Data, table: LifeTable | None, hale: ByAge | None) -> LifeTable | None:
         """The morbidity curve, on the ages that HALE and the table share. Draws keep the point's ax."""
@@ -152,8 +163,31 @@ def _ages_with_rates(data: Data, table: AgeGrid, rates: AgeGrid) -> AgeGrid | No
         return None
     if starts[0] > table.starts[0]:
         data.note(f"The youngest ages have no YLD rate, so HALE is reported from age {starts[0]}.")
-    if set(starts) - set(rates.starts):
-        data.note("YLD rates of broad age groups were spread over the finer groups of the life table.")
     if {age for age in rates.starts if age > starts[0]} - set(starts):
         data.note("YLD rates of fine age groups were averaged, by person-years, over the life table's broader groups.")
     return AgeGrid(starts)
+
+
+def _last_reported(data: Data, ages: AgeGrid, rates: AgeGrid, rise: bool) -> int | None:
+    """The last age at which HALE is reported, if some are withheld; with notes on how rates are spread."""
+    if rise and len(rates) > 1 and wide_groups.is_cut(ages, rates):
+        data.note(
+            "YLD rates of broad age groups were spread over the finer groups of the life table. They rise with age "
+            "within a group that is open or over ten years wide, so HALE at ages inside such a group is modelled."
+        )
+    elif set(ages.starts) - set(rates.starts):
+        data.note("YLD rates of broad age groups were spread over the finer groups of the life table.")
+    last = wide_groups.supported(ages, rates).starts[-1]
+    if not rise or last == ages.starts[-1]:
+        return None
+    data.note(
+        f"HALE is withheld after age {last}, as the health data lumps together all ages from {rates.starts[-1]}. "
+        "Give it for older age groups, or take a flat rate with --calculator sullivan:rise=false."
+    )
+    return last
+
+
+def _up_to(hale: ByAge, last: int) -> ByAge:
+    count = max(sum(age <= last for age in hale.ages.starts), 1)
+    kept = hale.map(lambda values: values[..., :count]) if isinstance(hale, Expectancies) else hale
+    return attrs.evolve(kept, ages=AgeGrid(hale.ages.starts[:count]), values=hale.values[..., :count])

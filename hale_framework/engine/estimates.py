@@ -10,8 +10,9 @@ from hale_framework.contracts.combination import Combination
 from hale_framework.core.ages import Array, ByAge, Index
 from hale_framework.core.life_table import LifeTable
 from hale_framework.core.notes import Note
+from hale_framework.core.old_ages import opens_early
 from hale_framework.engine.intervals import Settings, closed_form, drawn_measures, percentiles
-from hale_framework.engine.measures import combine, measure_names, measures_of
+from hale_framework.engine.measures import combine, extends, measure_names, measures_of
 from hale_framework.engine.point import Part
 
 Labels = tuple[str | None, ...]
@@ -76,6 +77,7 @@ def estimate_part(part: Part, settings: Settings, pairing: Pairing | None = None
                 _set_percentiles(
                     part, wanted, rows, {n: v for n, v in found.items() if v.values.ndim == 3}, settings.level
                 )
+    _note_extension(part, settings)
     tables = {(c.labels[0], None, None, None): s.table for c, s in part.points.items() if s.table}
     curves = {(*c.labels[:3], None): s.curve for c, s in part.points.items() if s.curve}
     return Output(
@@ -125,6 +127,14 @@ def _set_percentiles(
             if broken.any():
                 message = f"Some draws of {name} are not finite, so it has no interval at some ages."
                 part.notes.append(Note("note", message, part.ids[rows][broken]))
+
+
+def _note_extension(part: Part, settings: Settings) -> None:
+    grids = (table.ages for stages in part.points.values() for table in (stages.table, stages.curve) if table)
+    if any(map(extends, settings.metrics)):
+        for group in dict.fromkeys(ages.labels[-1] for ages in grids if opens_early(ages)):
+            message = f"For inequality, the open group {group} was extended to older ages by Gompertz's law."
+            part.notes.append(Note("note", message, part.ids))
 
 
 def _check_metrics(part: Part, combination: Combination, found: Mapping[str, ByAge], settings: Settings) -> None:

@@ -10,6 +10,7 @@ from hale_framework.contracts.pipeline import Stages
 from hale_framework.core.ages import AgeGrid, Array, ByAge, by_age_in_memory
 from hale_framework.core.expectancies import added_measures
 from hale_framework.core.life_table import LifeTable, survivors
+from hale_framework.core.old_ages import extended, opens_early
 
 Ages = tuple[int, ...] | None
 
@@ -73,6 +74,18 @@ def _inequality(
 ) -> dict[str, ByAge]:
     if table is None or len(table.ages) == 1 or (expectancy := at_ages(expectancy, table.ages.starts)) is None:
         return {}
+    longer = [metric for metric in metrics if opens_early(table.ages) and extends(metric)]
+    others = [metric for metric in metrics if metric not in longer]
+    found = _measured(extended(table), expectancy, longer) if longer else {}
+    return found | _measured(table, expectancy, others) if others else found
+
+
+def extends(metric: InequalityMetric) -> bool:
+    """A plugin's metric with an `__init__` of its own may lack the field."""
+    return bool(getattr(metric, "extend", True))
+
+
+def _measured(table: LifeTable, expectancy: ByAge, metrics: Sequence[InequalityMetric]) -> dict[str, ByAge]:
     t = (table.ages.x + table.ax).astype(table.qx.dtype, copy=False)
     leading = np.broadcast_shapes(table.qx.shape[:-1], t.shape[:-1], expectancy.values.shape[:-1])
     found = {metric.name: by_age_in_memory((*leading, len(expectancy.ages)), t.dtype) for metric in metrics}

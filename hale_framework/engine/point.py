@@ -146,5 +146,5 @@ def _doubt(table: LifeTable, data: Data) -> None:
     if len(ages) > 1 and is_coarse(ages):
         data.note(
             "The age groups are coarse (over 15 years wide, or open before 75), so what is worked out from them is "
-            "rough, and inequality is understated."
+            "rough."
         )

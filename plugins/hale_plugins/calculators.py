@@ -16,6 +16,12 @@ class Sullivan(Calculator):
     citation = "Sullivan DF (1971). HSMHA Health Reports 86:347-354."
     priority = 20
 
+    #: Let rates rise with age within groups that are open or over ten years wide. With false they are flat.
+    rise: bool = attrs.field(default=True, kw_only=True)
+
+    def rates_rise(self) -> bool:
+        return self.rise
+
     def calculate(self, data: Data, table: LifeTable, rates: Array) -> Array:
         return table.expectancy(1 - rates)
 

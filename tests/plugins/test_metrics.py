@@ -117,7 +117,7 @@ def test_two_equal_halves_by_hand():
 
 
 def test_gini_in_one_pass_equals_the_double_sum():
-    result = hale.run(counts(), metric="gini-absolute", sampler="none")
+    result = hale.run(counts(), metric="gini-absolute:extend=false", sampler="none")
     table = result.life_tables.query("age >= 65")
     t, w = (table["age"] + table["ax"]).to_numpy(), (table["dx"] / table["dx"].sum()).to_numpy()
     assert value(result, "li_gini_absolute", age=65) == approx((np.outer(w, w) * np.abs(t[:, None] - t)).sum() / 2)

@@ -17,6 +17,7 @@ from hale_framework.core.ages import Array, ByAge, Index
 from hale_framework.core.health import implied_rates
 from hale_framework.core.life_table import LifeTable
 from hale_framework.core.notes import Kind, Note
+from hale_framework.core.wide_groups import risen
 from hale_framework.display.summary import warn_of_notes
 from hale_framework.engine.evaluation import Progress, point_parts
 from hale_framework.errors import InputError, listing
@@ -170,6 +171,12 @@ class _Match:
             self.note("note", "The age groups differ, so the parts are for the broader groups that all inputs share.")
         if own[0] != own[1] and measure.metric:
             self.note("note", f"Some of the difference in {measure.name} comes from the different age groups alone.")
+        if len(starts) > 1 and starts[-1] < 85 and measure.of_health:
+            message = (
+                f"The open group {starts[-1]}+ hides how old its people are. Where they live longer they are older, "
+                "and the ill health that comes with that counts as disability here, though it comes from mortality."
+            )
+            self.note("note", message)
         if len(starts) == 1 and measure.of_health:
             message = (
                 "With a single age group, added years count as no less healthy than the rest, which overstates "
@@ -228,7 +235,8 @@ def disability(stages: Stages) -> tuple[ByAge | None, bool]:
         return None, False
     implied = implied_rates(stages.table, stages.hale)
     if implied and stages.rates and stages.rates.ages.starts[0] <= implied.ages.starts[0]:
-        own = stages.table.average(stages.rates, implied.ages)
-        if np.allclose(own, implied.values, rtol=0, atol=1e-9):
-            return ByAge(implied.ages, own), False
+        for rates in (stages.rates, risen(stages.table, stages.rates)):
+            own = stages.table.average(rates, implied.ages)
+            if np.allclose(own, implied.values, rtol=0, atol=1e-9):
+                return ByAge(implied.ages, own), False
     return implied, True

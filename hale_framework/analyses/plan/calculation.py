@@ -29,6 +29,7 @@ def plan(
     hale: float | None = None,
     set: IndicatorTargets = None,
     age: int | None = None,
+    extend: bool = True,
     db: str | Path = DEFAULT_DATABASE,
     progress: Progress | None = None,
     **options: Any,
@@ -38,7 +39,8 @@ def plan(
     Death rates are scaled by one factor to reach `le`, the estimator gets the indicators in `set`, and YLD rates
     are then scaled by another to reach `hale`. Targets hold at `age`, by default the first, and for both sexes
     together where the inputs give that. The baseline comes from inputs, or from a result or a stored `run`. The
-    other arguments are those of `run`. Nothing is stored until `save`.
+    other arguments are those of `run`. Nothing is stored until `save`. With `extend=False`, an open group that starts
+    before 90 has one death rate and one YLD rate at all its ages, as in the textbooks.
 
     >>> plan(["deaths.csv", "indicators.csv"], le=80, set={"u5mr": 0.006}).answer  # doctest: +SKIP
     """
@@ -46,10 +48,10 @@ def plan(
     basis = basis_of(inputs, run, db, **options)
     job = basis.job(ages=None)
     base = execute(job, progress)
-    solver = Solver(job, targets)
+    solver = Solver(job, targets, extend)
     solved = solver.solved()
     frames = plan_tables(solver, solved, base) if solved else {}
-    record = {"le": targets.le, "hale": targets.hale, "set": targets.indicators, "age": age}
+    record = {"le": targets.le, "hale": targets.hale, "set": targets.indicators, "age": age, "extend": extend}
     tables = basis.extended(base, "plan", record, frames, _new(solver.notes, base))
     if not solved:
         raise InputError("No plan could be made.", skip_reasons(tables))

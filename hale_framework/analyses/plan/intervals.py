@@ -62,7 +62,7 @@ class _Planned(Sampler):
         if drawn is None or before.table is None or after.table is None:
             return None
         table = drawn.table or before.table
-        scaled = scaled_table(table, self.scenario.mortality_factor[rows])
+        scaled = scaled_table(table, self.scenario.mortality_factor[rows], self.scenario.extend)
         le = hale = None
         if drawn.le:
             gain = ByAge(table.ages, scaled.ex - table.ex)

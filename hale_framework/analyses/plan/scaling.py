@@ -7,6 +7,8 @@ import numpy as np
 from hale_framework.core.ages import Array, ByAge, with_last
 from hale_framework.core.data import Data
 from hale_framework.core.life_table import LifeTable
+from hale_framework.core.old_ages import extended, opens_early
+from hale_framework.core.wide_groups import risen
 
 #: A factor is looked for between this and its inverse.
 LARGEST_FACTOR = 1000.0
@@ -15,17 +17,27 @@ ROUNDING = 1e-9
 _HALVINGS = 64
 
 
-def scaled_table(table: LifeTable, factor: Array) -> LifeTable:
+def scaled_table(table: LifeTable, factor: Array, extend: bool = False) -> LifeTable:
     """The table with every death rate times the factor, shaped (populations, 1).
 
     ax is held, so that the factor 1 gives the same table, by whatever method it was made. It is lowered
-    only where qx would reach 1, which it does at a·m = 1.
+    only where qx would reach 1, which it does at a·m = 1. With `extend`, the rates within an open group that starts
+    early are scaled one by one. Its own rate then falls by less, as its people get older.
     """
     n, ax, before = table.ages.n[:-1], table.ax[..., :-1], table.mx[..., :-1]
     mx, most = before * factor, np.maximum(ax * before, 0.99)
     ax = ax / np.maximum(ax * mx / most, 1)
     qx = n * mx / (1 + (n - ax) * mx)
-    return LifeTable(table.ages, with_last(qx, 1.0), with_last(ax, table.ax[..., -1:] / factor))
+    open_ex = table.ax[..., -1:] / factor
+    if extend and opens_early(table.ages):
+        open_ex = scaled_table(extended(table), factor).ex[..., len(n) : len(n) + 1]
+    return LifeTable(table.ages, with_last(qx, 1.0), with_last(ax, open_ex))
+
+
+def aged_rates(rates: ByAge, table: LifeTable, factor: Array, extend: bool) -> ByAge:
+    """The rates of wide groups once mortality is scaled, if the rate at each age within them is held."""
+    table = extended(table) if extend else table
+    return ByAge(rates.ages, scaled_table(table, factor).average(risen(table, rates), rates.ages))
 
 
 def scaled_rates(rates: ByAge, factor: Array) -> ByAge:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import attrs
 import numpy as np
 
-from hale_framework.analyses.plan.scaling import factor_for, scaled_inputs, scaled_rates, scaled_table
+from hale_framework.analyses.plan.scaling import aged_rates, factor_for, scaled_inputs, scaled_rates, scaled_table
 from hale_framework.contracts import checks
 from hale_framework.contracts.combination import Combination
 from hale_framework.contracts.pipeline import Pipeline, Stages
@@ -30,6 +30,8 @@ class Scenario:
     #: The values set for those indicators that the estimator reads.
     indicators: Mapping[str, float]
     mortality_factor: Array
+    #: Whether a table that is open early is carried on to older ages.
+    extend: bool = True
 
     @property
     def table(self) -> LifeTable:
@@ -65,7 +67,7 @@ class Scenario:
         """What follows from the factor and the indicators. HALE that was given keeps the rates that it implies."""
         table, data = self.table, self.planned_data
         if (self.mortality_factor != 1).any():
-            table = scaled_table(table, self.mortality_factor)
+            table = scaled_table(table, self.mortality_factor, self.extend)
             data = scaled_inputs(data, table, self.mortality_factor)
         data = data if remarks is None else data._collecting(remarks)
         pipeline, le = self._pipeline(data), ByAge(table.ages, table.ex)
@@ -75,6 +77,8 @@ class Scenario:
         assert rates is not None
         if pipeline.estimator and remarks is not None and not any(remark.skip for remark in remarks):
             checks.within(pipeline.estimator, "a YLD rate", rates, data, 0, 1)
+        if self._holds_rates_by_age():
+            rates = aged_rates(rates, self.table, self.mortality_factor, self.extend)
         hale = self.hale(table, rates)
         curve = pipeline.curve(self.data, table, hale) if self.baseline.curve else None
         return Stages(table, le, rates, hale, curve)
@@ -86,7 +90,7 @@ class Scenario:
 
     def factor_for_le(self, le: float) -> Array:
         def expected(factor: Array) -> Array:
-            return self.at_age(ByAge(self.table.ages, scaled_table(self.table, factor).ex))
+            return self.at_age(ByAge(self.table.ages, scaled_table(self.table, factor, self.extend).ex))
 
         return factor_for(expected, np.full((len(self.ids), 1), le), 1e-3)
 
@@ -96,6 +100,13 @@ class Scenario:
         if table is None or rates is None:
             return np.full(hale.shape, np.nan)
         return factor_for(lambda factor: self.at_age(self.hale(table, scaled_rates(rates, factor))), hale, 0)
+
+    def _holds_rates_by_age(self) -> bool:
+        """An estimator that reads the life table allows for the older ages by itself."""
+        estimator, calculator = self.combination.yld, self.combination.calculator
+        if (self.mortality_factor == 1).all() or (estimator and estimator.method.needs_life_table):
+            return False
+        return calculator is not None and calculator.method.rates_rise()
 
     def _pipeline(self, data: Data) -> Pipeline:
         return Pipeline(data, Stages(), None, self.combination)

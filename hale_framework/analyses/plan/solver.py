@@ -13,6 +13,7 @@ from hale_framework.core.ages import Array, Mask
 from hale_framework.core.data import Remark
 from hale_framework.core.health import implied_rates
 from hale_framework.core.notes import Kind, Note
+from hale_framework.core.old_ages import opens_early
 from hale_framework.engine.evaluation import point_parts
 from hale_framework.errors import listing
 from hale_framework.jobs.job import Job
@@ -22,6 +23,7 @@ from hale_framework.jobs.job import Job
 class Solver:
     job: Job
     targets: Targets
+    extend: bool = True
     notes: list[Note] = attrs.field(factory=list)
 
     def note(self, kind: Kind, message: str, scenario: Scenario, where: Mask | bool = True) -> None:
@@ -70,7 +72,8 @@ class Solver:
                 read = indicators_read(combination.yld.method) if combination.yld else []
                 values = {name: value for name, value in self.targets.indicators.items() if name in read}
                 age = stages.table.ages.starts[0] if self.targets.age is None else self.targets.age
-                yield Scenario(part.ids, part.data, combination, stages, age, values, np.ones((len(part.ids), 1)))
+                unscaled = np.ones((len(part.ids), 1))
+                yield Scenario(part.ids, part.data, combination, stages, age, values, unscaled, self.extend)
 
     def _possible(self, scenario: Scenario) -> bool:
         if why := self._obstacle(scenario):
@@ -84,6 +87,12 @@ class Solver:
             self.note("note", "The YLD rates are those that the given HALE and the life table imply.", scenario)
         if self.targets.le is not None and estimator and estimator.method.needs_life_table:
             self.note("note", f"{estimator.label} derives YLD rates from mortality, so --le moves them too.", scenario)
+        if self.targets.le is not None and self.extend and opens_early(scenario.table.ages):
+            message = (
+                f"For the plan, the open group {scenario.table.ages.labels[-1]} was extended by Gompertz's law. As its "
+                "people live longer they are older, so its own rates change by other factors than the rest."
+            )
+            self.note("note", message, scenario)
         return True
 
     def _obstacle(self, scenario: Scenario) -> str | None:

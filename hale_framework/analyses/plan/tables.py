@@ -13,6 +13,7 @@ from hale_framework.contracts.combination import METHOD_COLUMNS
 from hale_framework.contracts.pipeline import Stages
 from hale_framework.core.ages import Array, Mask
 from hale_framework.core.health import healthy_years
+from hale_framework.core.wide_groups import risen
 from hale_framework.engine.estimates import Output
 from hale_framework.jobs.tables import value_rows
 from hale_framework.store.run_tables import RunTables
@@ -122,6 +123,9 @@ def _rates(solver: Solver, scenario: Scenario, stages: Stages, factor: Array) ->
     columns |= {name: np.full(table.qx.shape, np.nan) for name in ("yld_rate", "hale")}
     if stages.rates:
         rates = scaled_rates(stages.rates, factor)
+        calculator = scenario.combination.calculator
+        if scenario.has_rates and calculator and calculator.method.rates_rise():
+            rates = risen(table, rates)
         hale = healthy_years(table, rates)
         on_grid, later = table.average(rates, hale.ages), slice(-len(hale.ages), None)
         impossible = (on_grid.min(axis=1) < -ROUNDING) | (on_grid.max(axis=1) > 1 + ROUNDING)

@@ -12,6 +12,7 @@ from hale_framework.cli.results import finish, progress_bar
 Le = Annotated[float | None, typer.Option("--le", metavar="YEARS", help="Target life expectancy.")]
 Hale = Annotated[float | None, typer.Option("--hale", metavar="YEARS", help="Target HALE.")]
 Set = Annotated[flag.Texts, typer.Option("--set", metavar="C=V", help="An indicator's target, per person.")]
+NoExtend = Annotated[bool, typer.Option("--no-extend", help="Keep one rate in an open group that starts before 90.")]
 Output = Annotated[
     Path | None, typer.Option("--output", "-o", metavar="FILE.csv", help="Write the scaled rates, for hale run.")
 ]
@@ -29,6 +30,7 @@ def plan(
     hale: Hale = None,
     set: Set = None,
     age: flag.Age = None,
+    no_extend: NoExtend = False,
     output: Output = None,
     db: flag.Db = flag.DEFAULT_DB,
     format: flag.FormatOption = Format.TABLE,
@@ -43,7 +45,16 @@ def plan(
         rates_file.check_path(output)
     with progress_bar() as progress:
         result = calculation.plan(
-            inputs or (), run=run, le=le, hale=hale, set=set, age=age, db=db, **options, progress=progress
+            inputs or (),
+            run=run,
+            le=le,
+            hale=hale,
+            set=set,
+            age=age,
+            extend=not no_extend,
+            db=db,
+            **options,
+            progress=progress,
         )
     if output:
         rates_file.check_path(output, result._run["input_files"]["name"])

@@ -43,10 +43,12 @@ class Analytic(Sampler):
         elif point.hale and point.table and point.rates and (deaths or uncertain):
             if not uncertain:
                 data.note(MORTALITY_ALONE)
-            table = point.table.collapsed(point.hale.ages)
+            table = point.table.collapsed(
+                AgeGrid([x for x in point.table.ages.starts if x >= point.hale.ages.starts[0]])
+            )
             rates = point.table.average(point.rates, table.ages)
             health = _from_rates(table, point.rates.ages, sampling, modelled)
-            gap = ByAge(table.ages, table.ex - point.hale.values)
+            gap = ByAge(point.hale.ages, table.ex[:, : len(point.hale.ages)] - point.hale.values)
             for name, value, share in (("hale", point.hale, 1 - rates), ("gap", gap, rates)):
                 variance = _from_deaths(table, deaths, share) if deaths else ByAge(table.ages, health * 0)
                 total = variance.values + ByAge(table.ages, health).at(variance.ages.starts)
@@ -55,8 +57,9 @@ class Analytic(Sampler):
 
 
 def _limits(value: ByAge, variance: ByAge, z: float) -> tuple[ByAge, ByAge]:
-    centre, margin = value.at(variance.ages.starts), z * np.sqrt(variance.values)
-    return ByAge(variance.ages, np.maximum(centre - margin, 0)), ByAge(variance.ages, centre + margin)
+    ages = AgeGrid([age for age in variance.ages.starts if age in value.ages.starts])
+    centre, margin = value.at(ages.starts), z * np.sqrt(variance.at(ages.starts))
+    return ByAge(ages, np.maximum(centre - margin, 0)), ByAge(ages, centre + margin)
 
 
 def _deaths(data: Data, table: LifeTable | None) -> ByAge | None:

@@ -72,7 +72,7 @@ def test_two_age_groups_match_a_calculation_by_hand():
     frame = pd.DataFrame({"age": ["60-69", "70+"], "mx": [0.04, 0.1], "yld_rate": [0.1, 0.3]})
     # Halved, m is 0.02 and 0.05. Then q = 0.2/1.1, and the groups' years are 10/1.1 and 20·0.9/1.1.
     le, hale, old_le, old_hale = 28 / 1.1, (9 + 12.6) / 1.1, 18 / 1.2, (9 + 5.6) / 1.2
-    found = row(plan(frame, le=le, hale=22, life_table="chiang"))
+    found = row(plan(frame, le=le, hale=22, life_table="chiang", extend=False))
     pace = old_hale * le / old_le
     assert [found["mortality_factor"], found["hale"], found["pace_hale"]] == pytest.approx([0.5, hale, pace])
     assert found["yld_fall"] == pytest.approx((22 - hale) / (le - hale))
@@ -94,7 +94,7 @@ def test_disability_that_is_flat_with_age_keeps_pace_exactly():
 
 
 def test_a_hale_above_life_expectancy_is_out_of_reach_and_a_low_one_is_met():
-    result = plan(RATES, le=82, hale=82.5)
+    result = plan(RATES, le=82, hale=82.5, extend=False)
     assert row(result)["outcome"] == "out of reach" and np.isnan(row(result)["yld_fall"])
     assert "can't be reached" in result.answer and list(result.rates["yld_rate"]) == list(RATES["yld_rate"])
     assert row(plan(RATES, le=82, hale=82))["yld_fall"] == pytest.approx(1)
@@ -115,7 +115,7 @@ def test_set_gives_the_run_with_that_indicator_interval_and_all():
 @pytest.mark.parametrize("sampler", ["monte-carlo", "analytic"])
 def test_interval_is_that_of_a_run_on_the_same_deaths_among_more_people(sampler):
     frame = counts(people=5000).rename(columns={"yld_rate": "prevalence"}).assign(sample_size=400)
-    found = row(plan(frame, le=83, hale=77, life_table="chiang", sampler=sampler, draws=500))
+    found = row(plan(frame, le=83, hale=77, life_table="chiang", sampler=sampler, draws=500, extend=False))
     more = frame.assign(population=5000 / found["mortality_factor"])
     rows = run(more, life_table="chiang", sampler=sampler, draws=500).estimates.query("age == 0 and measure == 'hale'")
     expected = rows[["value", "lower", "upper"]].to_numpy()[0]
@@ -146,7 +146,7 @@ def test_a_populations_interval_does_not_depend_on_the_others():
 
 
 def test_rates_derived_from_mortality_fall_with_it():
-    result = plan(RATES[["age", "mx"]], le=84, yld="who-indirect", reference=RATES)
+    result = plan(RATES[["age", "mx"]], le=84, yld="who-indirect", reference=RATES, extend=False)
     assert list(result.rates["yld_rate"]) == pytest.approx(list(RATES["yld_rate"] * row(result)["mortality_factor"]))
     assert "moves them too" in told(result)
 

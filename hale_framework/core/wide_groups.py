@@ -1,0 +1,130 @@
+"""Rates within age groups that are open or over ten years wide, where a flat rate would misstate the later ages.
+
+The log odds rise on a straight line, whose slope the neighbouring groups give. The mean over the table's
+person-years stays as given, so HALE at the start of each group does not move.
+"""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from hale_framework.core.ages import AgeGrid, Array, ByAge, by_age_in_memory
+from hale_framework.core.life_table import LifeTable
+
+#: A group of up to this many years has a flat rate, as in the textbooks.
+WIDEST_FLAT = 10
+#: HALE is reported up to this many years into the open group of the rates.
+REACH = 20
+#: The steepest rise of the log odds in a year of age.
+STEEPEST = 0.12
+#: The standard deviation of a slope b is SLOPE_SD + SLOPE_CV × b. docs/validation.md has the coverage that it gives.
+SLOPE_SD, SLOPE_CV = 0.012, 0.2
+#: The input, 0 but for its draws, through which samplers move the slopes.
+TILT = "rise within wide age groups"
+#: The mean age of the people in the open group lies this share of its life expectancy past its start.
+_INTO_OPEN_GROUP = 0.73
+#: A fixed count, so that a population's rates never depend on the others in its batch.
+_ROUNDS = 4
+
+
+class _Span(NamedTuple):
+    """Some ages, with their person-years, their mean age and their mean rate."""
+
+    years: Array
+    age: Array
+    rate: Array
+
+
+def is_cut(table: AgeGrid, rates: AgeGrid) -> bool:
+    """Whether the table has ages inside a wide group of the rates."""
+    return any(_cuts(table, start, end) for start, end in rates.groups)
+
+
+def supported(ages: AgeGrid, rates: AgeGrid) -> AgeGrid:
+    """Those of the ages at which the rates can tell HALE. A single group says nothing of the rise with age."""
+    last = rates.starts[-1] + (REACH if len(rates) > 1 else 0)
+    return AgeGrid([ages.starts[0], *(age for age in ages.starts[1:] if age <= last)])
+
+
+def risen(table: LifeTable, rates: ByAge, tilt: Array | None = None) -> ByAge:
+    """The rates with each wide group cut at the table's ages. `tilt` moves the slopes, by standard deviations."""
+    if len(rates.ages) == 1 or not is_cut(table.ages, rates.ages):
+        return rates
+    pieces = [_pieces(table, rates, group) for group in range(len(rates.ages))]
+    spans = [_pooled(own) for own in pieces]
+    starts: list[float] = []
+    columns: list[Array] = []
+    for group, (start, end) in enumerate(rates.ages.groups):
+        starts += [start, *(cuts := _cuts(table.ages, start, end))]
+        if not cuts:
+            columns.append(rates.values[..., group])
+            continue
+        slope = _slope(rates.ages, spans, group)
+        if tilt is not None:
+            slope = slope + (SLOPE_SD + SLOPE_CV * slope) * tilt[..., 0]
+        columns += _sloping(pieces[group], spans[group], slope)
+    values = by_age_in_memory((*np.broadcast_shapes(*(column.shape for column in columns)), len(columns)))
+    for position, column in enumerate(columns):
+        values[..., position] = column
+    return ByAge(AgeGrid(starts, rates.ages.end), values)
+
+
+def _cuts(table: AgeGrid, start: float, end: float) -> list[int]:
+    return [age for age in table.starts[1:] if start < age < end] if end - start > WIDEST_FLAT else []
+
+
+def _pieces(table: LifeTable, rates: ByAge, group: int) -> list[_Span]:
+    start, end = rates.ages.groups[group]
+    first = max(start, table.ages.starts[0]) if end > table.ages.starts[0] else start
+    edges = [first, *_cuts(table.ages, start, end), end]
+    beyond = _INTO_OPEN_GROUP * np.minimum(table.ax[..., -1], 60)
+    return [
+        _Span(
+            np.maximum(table.years_between(low, high), 1e-100),
+            low + beyond if np.isinf(high) else np.array((low + high) / 2),
+            rates.values[..., group],
+        )
+        for low, high in pairwise(edges)
+    ]
+
+
+def _pooled(spans: Sequence[_Span]) -> _Span:
+    if len(spans) == 1:
+        return spans[0]
+    years = _total([span.years for span in spans])
+    age = _total([span.years * span.age for span in spans]) / years
+    return _Span(years, age, _total([span.years * span.rate for span in spans]) / years)
+
+
+def _total(parts: Sequence[Array]) -> Array:
+    return sum(parts[1:], parts[0])
+
+
+def _slope(ages: AgeGrid, spans: Sequence[_Span], group: int) -> Array:
+    """From the ten years before the group to the ten years after. The group itself stands in for a missing side."""
+    start, end = ages.groups[group]
+    around = list(zip(spans, ages.groups, strict=True))
+    before = [span for span, (_, high) in around if start - WIDEST_FLAT < high <= start]
+    after = [span for span, (low, _) in around if end <= low < end + WIDEST_FLAT]
+    young, old = (_pooled(side or [spans[group]]) for side in (before, after))
+    low, high = (np.clip(side.rate, 1e-4, 1 - 1e-4) for side in (young, old))
+    return np.clip(np.log(high / (1 - high) * (1 - low) / low) / (old.age - young.age), 0, STEEPEST)
+
+
+def _sloping(pieces: Sequence[_Span], whole: _Span, slope: Array) -> list[Array]:
+    """The pieces' rates, with log odds on this slope and the mean of the whole."""
+    given = pieces[0].rate
+    target = np.clip(given, 1e-6, 1 - 1e-6)
+    shares = [piece.years / whole.years for piece in pieces]
+    relative = [np.exp(slope * (piece.age - whole.age)) for piece in pieces]
+    odds = target / (1 - target)
+    for _ in range(_ROUNDS):
+        rates = [1 - 1 / (1 + odds * ratio) for ratio in relative]
+        mean = np.clip(_total([share * rate for share, rate in zip(shares, rates, strict=True)]), 1e-15, 1 - 1e-15)
+        odds = odds * target / mean * (1 - mean) / (1 - target)
+    # What is left of the miss is closed exactly, by a step toward 0 or toward 1.
+    scale = np.where(mean > given, given / mean, (1 - given) / (1 - mean))
+    shift = np.where(mean > given, 0, 1 - scale)
+    return [shift + scale * rate for rate in rates]
