@@ -42,6 +42,12 @@ def transaction(connection: duckdb.DuckDBPyConnection) -> Iterator[None]:
     connection.commit()
 
 
+def hide_progress_bar(connection: duckdb.DuckDBPyConnection) -> None:
+    """In a notebook without ipywidgets DuckDB has no bar, and refuses even to turn it off."""
+    with suppress(duckdb.InvalidInputException):
+        connection.execute("SET enable_progress_bar = false")
+
+
 def check_folder(path: Path) -> None:
     """Refuses a folder in which no database can be written."""
     if not path.parent.is_dir():
@@ -145,9 +151,8 @@ def _attach(path: Path, write: bool, wait: bool = True) -> duckdb.DuckDBPyConnec
     while True:
         connection = duckdb.connect(config={"autoinstall_known_extensions": False, "autoload_known_extensions": False})
         try:
-            connection.execute(
-                f"SET enable_progress_bar = false; ATTACH '{literal}' AS hale (TYPE duckdb, {options}); USE hale"
-            )
+            hide_progress_bar(connection)
+            connection.execute(f"ATTACH '{literal}' AS hale (TYPE duckdb, {options}); USE hale")
         except duckdb.Error as error:
             connection.close()
             reason = str(error).lower()

@@ -103,7 +103,10 @@ def open_registry(path: str | Path, write: bool = False, wait: bool = True) -> I
         raise
     except (duckdb.Error, OSError) as error:
         reason = str(error).strip().partition("\n")[0]
+        cure = "Check the disk space and your permissions, or name another with --db."
+        if isinstance(error, duckdb.ProgrammingError):
+            cure = "The cause is not the disk. Name another file with --db, and report this message if it comes again."
         raise RegistryError(
             f"{path} could not be {'written' if write else 'read'} ({reason}).",
-            "Its earlier runs are unchanged. Check the disk space and your permissions, or name another with --db.",
+            f"Its earlier runs are unchanged. {cure}",
         ) from error

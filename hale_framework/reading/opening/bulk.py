@@ -16,6 +16,7 @@ from hale_framework.reading.opening import limits
 from hale_framework.reading.opening.layout import Layout, framed
 from hale_framework.reading.parsing.labels import cell_text, from_codes
 from hale_framework.reading.parsing.numbers import parse_number
+from hale_registry.files import hide_progress_bar
 
 _PLAIN = re.compile(r"|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?")
 _FRACTIONAL = ("DOUBLE", "FLOAT", "DECIMAL")
@@ -94,7 +95,7 @@ class Parquet(Content):
         limits.check_count(self.name, len(names), limits.COLUMNS, "columns")
         try:
             with self._database.cursor() as connection:
-                connection.execute("set enable_progress_bar = false")
+                hide_progress_bar(connection)
                 quoted = _literal(self.path).replace("'", "''")
                 aliases = ", ".join(f"c{at}" for at in range(len(names)))
                 connection.execute(
@@ -116,7 +117,7 @@ class Parquet(Content):
 
 def _connect() -> duckdb.DuckDBPyConnection:
     connection = duckdb.connect(config={"autoinstall_known_extensions": False, "temp_directory": ""})
-    connection.execute("set enable_progress_bar = false")
+    hide_progress_bar(connection)
     return connection
 
 
