@@ -18,6 +18,8 @@ from hale_framework.engine.point import Part
 Labels = tuple[str | None, ...]
 #: Picks, from the combinations that ran, the (combination, baseline) pairs whose differences are wanted.
 Pairing = Callable[[Sequence[Combination]], Iterable[tuple[Combination, Combination]]]
+#: Sees each block of draws before it is dropped: its rows in the part, and each combination's measures.
+Watcher = Callable[[slice, Mapping[Combination, Mapping[str, ByAge]]], None]
 
 
 @attrs.frozen(eq=False)
@@ -54,7 +56,9 @@ class Output:
             own.extend(more)
 
 
-def estimate_part(part: Part, settings: Settings, pairing: Pairing | None = None) -> Output:
+def estimate_part(
+    part: Part, settings: Settings, pairing: Pairing | None = None, watch: Watcher | None = None
+) -> Output:
     points = {c: measures_of(stages, settings.metrics, settings.ages) for c, stages in part.points.items()}
     values = {c: _blank_values(part, c, found) for c, found in points.items()}
     pairs = list(pairing(list(points))) if pairing else []
@@ -65,6 +69,8 @@ def estimate_part(part: Part, settings: Settings, pairing: Pairing | None = None
             if name in values[combination]:
                 values[combination][name].set_bounds(slice(None), lower.ages.starts, lower.values, upper.values)
     for rows, drawn in drawn_measures(part, settings):
+        if watch:
+            watch(rows, drawn)
         for combination, found in drawn.items():
             _set_percentiles(part, values[combination], rows, found, settings.level)
         for (c, base), wanted in differences.items():

@@ -1,6 +1,6 @@
 """Draws that outlive their task, for analyses that set populations against each other."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
 
 import attrs
@@ -8,11 +8,14 @@ import numpy as np
 
 from hale_framework.contracts.combination import Combination
 from hale_framework.core.ages import Array, ByAge, Index
+from hale_framework.engine.estimates import Output, Values, estimate_part
 from hale_framework.engine.evaluation import Progress, evaluate
 from hale_framework.engine.intervals import Settings, drawn_measures
 from hale_framework.engine.measures import at_ages, measures_of
 from hale_framework.engine.point import Part
+from hale_framework.jobs.execution import tables_of
 from hale_framework.jobs.job import Job
+from hale_framework.store.run_tables import RunTables
 
 
 @attrs.frozen(eq=False)
@@ -28,25 +31,67 @@ class Draws:
     drawn: Array | None
 
 
-def draws_of(job: Job, measures: Collection[str], ages: Sequence[int], progress: Progress | None = None) -> list[Draws]:
+#: Picks, from the ages that a measure has, those at which its draws are kept.
+AgePicker = Callable[[tuple[int, ...]], tuple[int, ...]]
+
+
+def draws_of(
+    job: Job, measures: Collection[str], ages: Sequence[int] | None, progress: Progress | None = None
+) -> list[Draws]:
     """The same draws that give the run's intervals. Each takes 4 bytes, so ask for few measures and ages."""
-    settings = attrs.evolve(job.settings, ages=tuple(ages))
+    settings = attrs.evolve(job.settings, ages=None if ages is None else tuple(ages))
     found = evaluate(job.assembly, job.methods, settings, partial(_kept, measures=measures), progress)
     return [draws for kept in found.results for draws in kept]
 
 
-def _kept(part: Part, settings: Settings, measures: Collection[str]) -> list[Draws]:
-    points = {
-        (combination, name): value
-        for combination, stages in part.points.items()
-        for name, value in measures_of(stages, settings.metrics, settings.ages).items()
-        if name in measures
-    }
-    drawn: dict[tuple[Combination, str], Array] = {}
-    for rows, block in drawn_measures(part, settings):
-        for key, value in points.items():
+def execute_with_draws(
+    job: Job, measures: Collection[str], pick: AgePicker = tuple, progress: Progress | None = None
+) -> tuple[RunTables, list[tuple[Draws, Values]]]:
+    """The run and some of its draws, in one pass. Each measure's draws come with its estimates and their limits."""
+    each = partial(_estimated_and_kept, measures=measures, pick=pick)
+    found = evaluate(job.assembly, job.methods, job.settings, each, progress)
+    output, pairs = Output(notes=found.notes), []
+    for finished, kept in found.results:
+        output.extend(finished)
+        estimates = {(block.labels, block.measure): block for block in finished.values}
+        pairs += [(draws, estimates[draws.combination.labels, draws.measure]) for draws in kept]
+    return tables_of(job, output, found.tried), pairs
+
+
+class _Keeper:
+    """Gathers a part's draws, block by block. Where a measure is not drawn, its point estimate stands in."""
+
+    def __init__(self, part: Part, settings: Settings, measures: Collection[str], pick: AgePicker) -> None:
+        self.ids, self.draws = part.ids, settings.draws
+        self.points = {
+            (combination, name): picked
+            for combination, stages in part.points.items()
+            for name, value in measures_of(stages, settings.metrics, settings.ages).items()
+            if name in measures and (picked := at_ages(value, pick(value.ages.starts)))
+        }
+        self.drawn: dict[tuple[Combination, str], Array] = {}
+
+    def __call__(self, rows: slice, block: Mapping[Combination, Mapping[str, ByAge]]) -> None:
+        for key, value in self.points.items():
             if found := at_ages(block.get(key[0], {}).get(key[1]), value.ages.starts):
-                if key not in drawn:
-                    drawn[key] = np.repeat(value.values[None].astype(np.float32), settings.draws, axis=0)
-                drawn[key][:, rows, value.ages.positions(found.ages.starts)] = found.values
-    return [Draws(part.ids, *key, value, drawn.get(key)) for key, value in points.items()]
+                if key not in self.drawn:
+                    self.drawn[key] = np.empty((self.draws, *value.values.shape), np.float32, order="F")
+                    self.drawn[key][...] = value.values
+                self.drawn[key][:, rows, value.ages.positions(found.ages.starts)] = found.values
+
+    def kept(self) -> list[Draws]:
+        return [Draws(self.ids, *key, value, self.drawn.get(key)) for key, value in self.points.items()]
+
+
+def _kept(part: Part, settings: Settings, measures: Collection[str]) -> list[Draws]:
+    keeper = _Keeper(part, settings, measures, tuple)
+    for rows, block in drawn_measures(part, settings):
+        keeper(rows, block)
+    return keeper.kept()
+
+
+def _estimated_and_kept(
+    part: Part, settings: Settings, measures: Collection[str], pick: AgePicker
+) -> tuple[Output, list[Draws]]:
+    keeper = _Keeper(part, settings, measures, pick)
+    return estimate_part(part, settings, watch=keeper), keeper.kept()

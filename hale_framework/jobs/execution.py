@@ -31,7 +31,10 @@ def compute(
 
 
 def execute(job: Job, progress: Progress | None = None) -> RunTables:
-    output, tried = compute(job, progress)
+    return tables_of(job, *compute(job, progress))
+
+
+def tables_of(job: Job, output: Output, tried: Iterable[Combination]) -> RunTables:
     used = used_methods(job, output, tried)
     run = RunTables(tabulate(job.assembly.keys, output))
     run.frames["notes"] = note_rows(all_notes(job, output, used), len(job.assembly.keys))
