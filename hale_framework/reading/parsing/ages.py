@@ -6,10 +6,11 @@ import math
 import re
 from collections.abc import Iterable
 from enum import Enum
+from functools import lru_cache
 from typing import NamedTuple
 
 from hale_framework.core.text import plain
-from hale_framework.reading.parsing.words import UNKNOWN, squash, unmarked
+from hale_framework.reading.parsing.words import ALL_AGES, UNKNOWN, any_of, spellings, squash, unaccented, unmarked
 
 OLDEST = 130
 
@@ -18,7 +19,7 @@ class Group(NamedTuple):
     start: float
     #: Where the next group starts; inf if open, NaN for a bare number.
     end: float = math.nan
-    #: How it was written, where that matters later: `range`, `over` or `date`.
+    #: How it was written, where that matters later: `range`, `over`, `cut` or `date`.
     form: str = ""
 
 
@@ -32,30 +33,28 @@ class NoGroup(Enum):
 
 _DAY = 1 / 365
 _NAMED: dict[str, Group | NoGroup] = {
-    **dict.fromkeys(("birth", "atbirth", "出生", "出生时"), Group(0)),
-    **dict.fromkeys(("infant", "infants", "婴儿"), Group(0, 1)),
+    **dict.fromkeys(map(squash, spellings("birth")), Group(0)),
+    **dict.fromkeys(map(squash, spellings("infant")), Group(0, 1)),
+    **dict.fromkeys(ALL_AGES, NoGroup.TOTAL),
     **dict.fromkeys(("earlyneonatal", "早期新生儿"), Group(0, 7 * _DAY)),
     **dict.fromkeys(("lateneonatal", "晚期新生儿"), Group(7 * _DAY, 28 * _DAY)),
     **dict.fromkeys(("neonatal", "新生儿"), Group(0, 28 * _DAY)),
     **dict.fromkeys(("postneonatal", "新生儿后期"), Group(28 * _DAY, 1)),
     **dict.fromkeys(UNKNOWN, NoGroup.UNKNOWN),
 }
-_TOTAL = re.compile(
-    r"(grand|sub)?totals?(allages)?|tot|all(ages?|agegroups)?(total|combined)?|sum|overall|insgesamt|ensemble"
-    r"|[总合小共]计|全部|(全|全部|所有)年龄[段组]?"
-)
 _NUMBER = r"(\d+(?:\.\d+)?)"
-_NOISE = re.compile(
-    r"\b(?:aged?s?|group|of age|old|from|at)\b|^de "
-    r"|(?<![a-z])(?:years?|yrs?|y|ans?|años?|anos?|jahr(?:en?)?)(?![a-z])\.?"
-    r"|周?[岁歳]组?|^'|\*+$"
-)
-_OPEN = (
-    r"\+|plus|(?:and|or|&) ?(?:over|older|above|more|up|upwards|\+)|over|[及或]?以上|et plus|ou plus|und (?:mehr|älter)"
-    r"|(?:[yo] )?m[aá]s|- ?(?:inf|w|ω|\+)"
-)
-_UNDER = "<|under|below|less than|unter|moins d[e'’]|meno(?:s|r|res) de|不满|不足|小于|u"
-_TO = r"(?:-+|~|to|through|à|a|bis|至|到|_|\.\.)"
+_NOISE = re.compile(rf"{any_of(spellings('age_word', 'age_unit'), unaccented)}\.?|^'|\*+$")
+
+
+def _bare(text: str) -> str:
+    return " ".join(_NOISE.sub(" ", unaccented(text)).replace("()", "").split())
+
+
+_UNDER_AFTER, _UNTIL, _ONE = (any_of(spellings(entry), _bare) for entry in ("under_after", "until", "one"))
+_OPEN = rf"\+|{any_of(spellings('and_over'), _bare)}|- ?(?:inf|w|ω|\+)"
+_UNDER = "|".join(["<", *(re.escape(_bare(word)) for word in spellings("under"))])
+_OVER = rf">|{any_of(spellings('over'), _bare)}"
+_TO = rf"(?:-+|~|_|\.\.|{any_of(spellings('to'), _bare)})"
 _MONTHS = {
     **{name.lower(): number for number, name in enumerate(calendar.month_abbr) if name},
     **{"jan": 1, "apr": 4, "may": 5, "sep": 9, "oct": 10, "okt": 10, "mai": 5, "avr": 4, "abr": 4, "ene": 1},
@@ -64,6 +63,7 @@ _MONTHS = {
 _DATE_LIKE = ((1, 4), (5, 9), (10, 14), (5, 14), (10, 19), (1, 14), (2, 4), (1, 9), (10, 24), (5, 19))
 
 
+@lru_cache(maxsize=8192)
 def parse_age(label: str) -> Group | NoGroup | None:
     """What one label means. None if it is not understood."""
     text = unmarked(plain(label)).lower()
@@ -73,8 +73,6 @@ def parse_age(label: str) -> Group | NoGroup | None:
     word = squash(text)
     if word in _NAMED:
         return _NAMED[word]
-    if _TOTAL.fullmatch(word):
-        return NoGroup.TOTAL
     if re.search("standardi[sz]ed|ageadjusted|标准化|标化", word):
         return NoGroup.STANDARDISED
     if group := _infant(text):
@@ -92,6 +90,8 @@ def parse_ages(labels: Iterable[str]) -> dict[str, Group | NoGroup | None]:
     # A single age is no shared edge: the 4 beside 0-4 lies within that subtotal.
     starts = {group.start for group in groups.values() if group.end - group.start > 1}
     ranges = {label: group for label, group in groups.items() if group.form == "range"}
+    if any(group.form == "cut" for group in groups.values()):
+        return parsed
     shared = sum(g.end - 1 in starts and g.end - 1 > g.start for g in ranges.values())
     if shared > 1 and shared >= len(ranges) - 1:
         groups |= {label: Group(g.start, g.end - 1) for label, g in ranges.items() if g.end - 1 > g.start}
@@ -112,30 +112,41 @@ def _uncoded(text: str) -> str:
         text = re.sub(rf"^{code}(?=\d)", sign, text)
     text = re.sub(r"(?<=\d)t(?=\d)", "-", text)
     text = re.sub(r"(?<!\d)_|_(?!\d)", " ", text)
-    return " ".join(_NOISE.sub(" ", text).replace("()", "").split())
+    return _bare(text)
 
 
 def _in_years(text: str) -> Group | None:
     if found := re.fullmatch(rf"{_NUMBER} ?[-~]?", text):
         return Group(float(found[1]))
-    if found := re.fullmatch(rf"{_NUMBER} ?{_TO} ?(?:<|under|unter|less than) ?{_NUMBER}", text):
+    if found := re.fullmatch(rf"{_NUMBER} ?(?:{_TO} ?(?:{_UNDER})|{_UNTIL}) ?{_NUMBER}", text):
         return Group(float(found[1]), float(found[2]))
-    if found := re.fullmatch(rf"\[{_NUMBER} ?[,;-] ?(\d+|inf) ?[)\[]", text):
+    if found := re.fullmatch(rf"(\d+) ?(?:{_OPEN}) ?(\d+) ?{_UNDER_AFTER}", text):
         return Group(float(found[1]), float(found[2]))
-    if found := re.fullmatch(rf"\[?(\d+) ?(?:{_TO}|,(?=.*\])) ?(\d+)\]?", text):
+    if found := re.fullmatch(rf"([\[(]) ?(-inf|-?[\d.]*\d) ?[,;-] ?{_NUMBER[:-1]}|inf) ?([)\[\]])", text):
+        return _interval(found[1], float(found[2]), float(found[3]), found[4]) if found[2].count(".") < 2 else None
+    if found := re.fullmatch(rf"\[?(\d+) ?{_TO} ?(\d+)\]?", text):
         start, last = float(found[1]), float(found[2])
         return Group(start, math.inf) if last >= 120 and last - start > 5 else Group(start, last + 1, "range")
-    if found := re.fullmatch(rf"(?:{_UNDER}) ?(\d+|one|un|five)", text):
-        return Group(0, float({"one": 1, "un": 1, "five": 5}.get(found[1], found[1])))
-    if found := re.fullmatch(r"(\d+) ?以下", text):
+    if found := re.fullmatch(rf"(?:{_UNDER}) ?(?:(\d+)|(five)|{_ONE})", text):
+        return Group(0, float(found[1] or (5 if found[2] else 1)))
+    if found := re.fullmatch(rf"(\d+) ?{_UNDER_AFTER}", text):
         return Group(0, float(found[1]))
     if found := re.fullmatch(r"(?:<=|≤) ?(\d+)|(\d+) ?(?:(?:and|or) (?:under|younger|less)|及以下)", text):
         return Group(0, float(found[1] or found[2]) + 1)
     if found := re.fullmatch(rf"(\d+) ?(?:{_OPEN})|(?:>=|≥|≧) ?(\d+)", text):
         return Group(float(found[1] or found[2]), math.inf)
-    if found := re.fullmatch(r"(?:>|over|above|more than|older than|大于) ?(\d+)", text):
+    if found := re.fullmatch(rf"(?:{_OVER}) ?(\d+)", text):
         return Group(float(found[1]), math.inf, "over")
     return None
+
+
+def _interval(opening: str, low: float, high: float, closing: str) -> Group:
+    """An interval as R's `cut` writes it. Of whole years of age, `(4,9]` holds 5 to 9."""
+    if closing != "]":
+        return Group(max(low, 0), high)
+    start = 0 if low < 0 else math.floor(low) + 1 if opening == "(" else low
+    end = math.inf if high >= 120 and high - start > 5 else math.floor(high) + 1
+    return Group(start, end, "cut" if opening == "(" else "range")
 
 
 def _infant(text: str) -> Group | None:

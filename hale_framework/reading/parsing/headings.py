@@ -10,9 +10,10 @@ import attrs
 from hale_framework.core.text import plain
 from hale_framework.reading.parsing import words
 from hale_framework.reading.parsing.ages import Group, NoGroup, parse_age
+from hale_framework.reading.parsing.health_states import states_in
 from hale_framework.reading.parsing.periods import IN_TEXT, parse_period
 from hale_framework.reading.parsing.units import Unit, take_unit
-from hale_framework.reading.parsing.words import fold, identifier, squash, unmarked
+from hale_framework.reading.parsing.words import UNSPACED, any_of, fold, identifier, spellings, squash, unmarked
 
 #: What joins the cells of stacked header rows.
 JOINT = " | "
@@ -24,16 +25,38 @@ _BOUNDS = {
     "se": re.compile(r"\b(?:se|s e|stderr|std err(?:or)?|standard error)\b(?: of\b)?|标准误差?"),
 }
 _OF_BOUND = re.compile(r"\b(?:bound|limit|ci|ui|cl|confidence|uncertainty|interval)\b")
+#: The words for a sex that mean nothing else within a sentence.
+_SEX_WORDS = [
+    word
+    for word in (*spellings("male", "female"), *(x for x in spellings("both") if re.search("sex|geschl|køn|kjø", x)))
+    if (len(word) > 2 and fold(word) not in ("man", "mann", "mle", "fmle", "boys", "girls", "filles", "garcons"))
+    or (UNSPACED.search(word) and word not in "남여")
+]
+_ONE_SEX = re.compile(any_of(_SEX_WORDS))
 _SEX = re.compile(
-    r"\b(?:both sexes|both|total|all persons|persons|(?:fe)?males?|(?:wo)?men)\b|\b[mft]$|^[mf]\b|合计|总计|[男女]性?"
+    rf"{_ONE_SEX.pattern}|{any_of(['both', 'total', 'all persons', 'persons', '合计', '总计', '전체'])}"
+    r"|\b[mft]$|^[mf]\b"
 )
-_AT_AGE = re.compile(r"\bat (?:age )?(birth|\d+)\b|^(?:e|le|hale|hle) ?(\d{1,2})$|^(出生)时?|^(\d+)岁(?=.*寿命)")
+_BIRTH = any_of(word for word in spellings("birth") if " " in word or UNSPACED.search(word))
+AT_AGE = re.compile(
+    rf"({_BIRTH})|{any_of(spellings('at_age'))} (\d{{1,3}})\b(?! (?:jan|jun|jul|dec|000))"
+    rf"(?: {any_of(spellings('age_unit'))})?"
+    r"|^(?:e|le|hale|hle) ?(\d{1,2})$|(\d+)[岁歳세]时?(?=.*(?:寿命|余命|여명))"
+)
+_UNSPACED_QUANTITY = re.compile(any_of(filter(UNSPACED.search, words.QUANTITIES)))
 _FILLER = re.compile(
     r"\b(?:(?:number|no|num|n|count) of|number|num|counts?|all causes?|age specific|(?:in )?years$|yrs|value|val"
     r"|estimates?|estimated|in absolute value|per year|n)\b| [人岁年例]$"
 )
 #: A life-table symbol that explains a name or is explained: `Death rate (mx)`, `nqx - ...`, `... q(x,n)`.
-_SYMBOL = re.compile(r"(?:^|\(|\| )(n?[mMqalLedTp]x)(?:\)$|$| - |: )| ([mqalLedTpS]\(x)(?:, ?n)?\)")
+_SYMBOL = re.compile(
+    r"(?:^|[(\[]|\| |, )(n?[mMqalLedTp]x)(?:[)\]]$|$| - |: | \|)"
+    r"|(?:^|[ (\[])n?([mMqQalLeEdDTpPS]) ?\( ?[xX](?: ?[,;] ?(?:[nN1]|x ?\+ ?[1n]))? ?\)"
+)
+#: The share in good health, without a sex, a year or a bound, which are taken out first.
+_SHARE = re.compile(
+    r"^(?!.*(?:male|men\b|\d|low|upp|high|error|\b(?:[lu]c[il]|se|[mf])\b)).*\b(?:prevalence|proportion)\b"
+)
 _IDENTIFIER = re.compile(r"|(?:.* )?(?:id|code|fips)|unnamed \d+|index|row|row (?:number|no)|no|column ?0|序号|编号")
 
 
@@ -59,9 +82,7 @@ class Heading:
 @lru_cache(maxsize=4096)
 def parse_heading(text: str) -> Heading:
     """The meaning of a header, or of a label in a `measure` column."""
-    parts = [unmarked(part) for part in text.split(JOINT) if part]
-    if len(parts) > 1 and squash(parts[-1]) in ("years", "yrs", "persons", "people") and _has_unit_row(parts):
-        parts.pop()
+    parts = _without_plain_units([unmarked(part) for part in text.split(JOINT) if part])
     if key := _key(parts):
         return Heading(text, key=key)
     facets: dict[str, str] = {}
@@ -73,22 +94,27 @@ def parse_heading(text: str) -> Heading:
             facets["sex"] = words.SEXES[squash(part)]
         elif parse_period(part):
             facets["year"] = part
-        elif isinstance(parse_age(part), Group) and re.search(r"\d", part):
+        elif isinstance(parse_age(part), Group) and (re.search(r"\d", part) or AT_AGE.fullmatch(fold(part))):
             facets["age"] = part
         elif part and not (len(parts) > 1 and squash(part) in words.KEYS):
             rest.append(part)
+    # Beside other rows of a header, `Number` or `Years` only says that there is no unit.
+    if len(rest) > 1 and _quantity(JOINT.join(rest)) is None:
+        rest = [part for part in rest if squash(part) not in words.PLAIN_UNITS | words.VALUE] or rest
     name = JOINT.join(rest)
     measure = _quantity(name)
     inner: dict[str, str] = {}
     stem = name
     if measure is None:
         stem, inner = _take_facets(name)
-        measure = _quantity(stem)
+        measure = None if _symbol(name) in words.DERIVED else _quantity(stem)
+    elif _symbol(name):
+        inner = {key: label for key, label in _take_facets(name)[1].items() if key != "age"}
     heading = Heading(text, unit=unit, **(inner | facets))  # type: ignore[arg-type]
     if measure is not None:
         return attrs.evolve(heading, measure=measure, known=bool(measure))
-    if squash(stem) in words.DERIVED or _symbol(name) in words.DERIVED:
-        return Heading(text, key="derived")
+    if squash(stem) in words.DERIVED or squash(name) in words.DERIVED or _symbol(name) in words.DERIVED:
+        return attrs.evolve(heading, key="derived")
     if _IDENTIFIER.fullmatch(fold(_split_case(name))):
         return Heading(text, key="id")
     # `smoking_pct` is a name that its owner will look for, where `Smoking (%)` is a name and a unit.
@@ -104,8 +130,10 @@ def among_ages(headers: Sequence[str]) -> dict[str, Heading]:
     ages = Counter(above for header, (above, _, last) in split.items() if last and parse_heading(header).age == last)
     found = {}
     for header, (above, joint, last) in split.items():
-        group = parse_age(last) if ages[above] > 1 else None
-        if isinstance(group, NoGroup) or (group and group.form == "date"):
+        # `All ages` may stand beside the caption that is over the ages.
+        beside = squash(last) not in words.SEXES and ages.total() > 1
+        group = parse_age(last) if ages[above] > 1 or beside else None
+        if group and (parse_heading(header).age != last or (isinstance(group, Group) and group.form == "date")):
             found[header] = attrs.evolve(parse_heading(f"{above}{joint}0-4"), text=header, age=last)
     return found
 
@@ -131,19 +159,25 @@ def quantities_in(text: str) -> set[str]:
                 found.add(words.QUANTITIES[phrase])
                 break
         at += length
-    chinese = sorted((word for word in words.QUANTITIES if not word.isascii()), key=len, reverse=True)
-    return found | {words.QUANTITIES[word] for word in re.findall("|".join(chinese), squash(text))}
+    return found | {words.QUANTITIES[word] for word in _UNSPACED_QUANTITY.findall(squash(take_unit(text)[1]))}
 
 
 def sexes_in(text: str) -> set[str]:
     """The sexes that a title or a file's name mentions."""
-    found = re.findall(r"\b(?:both sexes|(?:fe)?males?|(?:wo)?men)\b|[男女]", fold(_split_case(text)))
-    return {words.SEXES[squash(word)] for word in found}
+    return {words.SEXES[squash(word)] for word in _ONE_SEX.findall(fold(_split_case(text)))}
 
 
-def _has_unit_row(parts: list[str]) -> bool:
-    """`Persons` under a quantity is both sexes, and under a sex it is a unit."""
-    return squash(parts[-1]) not in words.SEXES or bool(sexes_in(" ".join(parts)))
+def _without_plain_units(parts: list[str]) -> list[str]:
+    """Without `Years` or `(persons)`. But `Persons` under a quantity is both sexes, unless a sex is named."""
+
+    def is_unit(word: str) -> bool:
+        sexed = squash(word) not in words.SEXES or any(squash(x) in words.SEXES or sexes_in(x) for x in parts[:-1])
+        return squash(word) in words.PLAIN_UNITS - {"rate", "probability", "proportion"} and sexed
+
+    if len(parts) > 1 and is_unit(parts[-1]) and (squash(parts[-1]) not in words.VALUE or _key(parts[:-1])):
+        parts = parts[:-1]
+    bare = [re.sub(r"(?<=\S) ?[(\[]([^()]+)[)\]]$", lambda unit: "" if is_unit(unit[1]) else unit[0], x) for x in parts]
+    return [short if quantities_in(short) or _symbol(short) else part for short, part in zip(bare, parts, strict=True)]
 
 
 def _key(parts: list[str]) -> str:
@@ -154,14 +188,18 @@ def _key(parts: list[str]) -> str:
     # Above ages or years that run across the columns, `Age` or `Year` is a caption.
     if len(parts) > 1 and (parse_period(parts[-1]) or parse_age(parts[-1]) or squash(parts[-1]) in words.SEXES):
         return ""
-    if len(parts) > 1 and squash(parts[-1]) in words.QUANTITIES:
+    if len(parts) > 1 and _quantity(parts[-1]):
         return ""
-    return next((words.KEYS[squash(text)] for text in candidates if squash(text) in words.KEYS), "")
+    if key := next((words.KEYS[squash(text)] for text in candidates if squash(text) in words.KEYS), ""):
+        return key
+    # A header in two languages, or with its symbol: `Alter / Age`, `年齢 x`.
+    halves = {words.KEYS.get(squash(half)) for half in re.split(r" ?/ ?| - | (?=[xX]$)", parts[-1])}
+    return (halves.pop() or "") if len(halves) == 1 else ""
 
 
 def _symbol(name: str) -> str:
     found = _SYMBOL.search(name)
-    return squash(found[1] or found[2]) if found else ""
+    return squash(found[1] or f"{found[2]}x") if found else ""
 
 
 def _quantity(name: str) -> str | None:
@@ -171,12 +209,21 @@ def _quantity(name: str) -> str | None:
     folded = fold(_split_case(name))
     for word in (squash(name), squash(_FILLER.sub(" ", folded)), _symbol(name)):
         if word in ("lx", "lxn"):
-            return "Lx" if re.search(r"L[_(]?x", name) else "lx"
+            return "Lx" if re.search(r"L[_ ]?\(?[xX]\b", name.replace("LX", "Lx")) else "lx"
         if word in words.QUANTITIES:
             return words.QUANTITIES[word]
     bare = squash(name) in words.VALUE or (squash(name) != "n" and not squash(_FILLER.sub(" ", folded)))
     if bare:
         return ""
+    if _SHARE.search(folded) and states_in(name) == {"good"}:
+        return "prevalence"
+    # A life table's column, described: `Probability of dying between ages x and x+1`.
+    if (
+        re.search(r"\w \w+ x\b", folded)
+        and len(named := quantities_in(name)) == 1
+        and not re.search("total|above", folded)
+    ):
+        return next(iter(named & {"qx", "lx", "Lx", "ex", "mx"}), None)
     # A name with its abbreviation, such as `Life expectancy (LE)`.
     halves = re.fullmatch(r"(.+?) ?\((.+)\)", name)
     meanings = {words.QUANTITIES.get(squash(half)) for half in halves.groups()} if halves else {None}
@@ -202,9 +249,9 @@ def _take_facets(name: str) -> tuple[str, dict[str, str]]:
         sexes = [words.SEXES[squash(match)] for match in matches]
         facets["sex"] = next((sex for sex in sexes if sex != "both"), "both")
         text = _SEX.sub(" ", text).strip()
-    if found := _AT_AGE.search(text):
-        facets["age"] = found[found.lastindex or 0]
-        text = ("hale" if text[0] == "h" else "ex") if found[2] else _AT_AGE.sub(" ", text)
+    if found := AT_AGE.search(text):
+        facets["age"] = "birth" if found[1] else found[found.lastindex or 0]
+        text = ("hale" if text[0] == "h" else "ex") if found[3] else AT_AGE.sub(" ", text)
     text = " ".join(text.split())
     return (text.replace("lx", "Lx") if capital else text), facets
 

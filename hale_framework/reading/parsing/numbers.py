@@ -8,7 +8,8 @@ from hale_framework.core.text import plain
 
 _BLANK = re.compile(r"|na|n/a|n\.a\.?|#n/a|nan|null|none|<na>")
 _SUPPRESSED = re.compile(
-    r"[-.:*…/_]+|[xcsuz]|\[[a-z]+\]|np|n\.p\.|<=? ?\d+|≤ ?\d+|suppressed|unreliable|missing|confidential|no data"
+    r"[-.:*…/_·]+|(?:[-.] )+[-.]|[xcsuz]|\[[a-z]+\]|np|n\.p\.|<=? ?\d+|≤ ?\d+"
+    r"|suppressed|unreliable|missing|confidential|no data"
     r"|not (?:applicable|available)|#(?:div/0!|value!|ref!|num!|name\?)|缺失|不详|无"
 )
 _FOOTNOTE = re.compile(r"(?<=[\d%])\s*(?:[*†‡]+|\[\w\]|\((?:[a-z]|unreliable)\))$")

@@ -4,11 +4,12 @@ import re
 from typing import NamedTuple
 
 from hale_framework.core.text import plain
+from hale_framework.reading.parsing.words import unmarked
 
 _YEAR = r"(1[5-9]\d\d|2[0-2]\d\d)"
 _MONTH = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 #: A year or a period inside a longer text.
-IN_TEXT = re.compile(rf"(?<![\d.]){_YEAR}(?: ?(?:-|to|/) ?(?:\d{{4}}|\d\d))?(?!\d)")
+IN_TEXT = re.compile(rf"(?<![\d.]){_YEAR}(?: ?(?:-|to|/|~) ?(?:\d{{4}}|\d\d))?(?!\d)")
 
 
 class Period(NamedTuple):
@@ -21,13 +22,15 @@ class Period(NamedTuple):
 def parse_period(label: str, in_cell: bool = False) -> Period | None:
     """None if the label is neither a year, a period nor a date. `in_cell` says that it is in a column of years."""
     text = re.sub(
-        r"^(?:x|yr?|year|fy|cy|mid|census|')[ _-]?|年度?(?!\d)|\s*[(\[].*[)\]]$|\*+$", "", plain(label).lower()
+        r"^(?:x|yr?|year|fy|cy|mid|census|')[ _-]?|[年년]度?(?!\d)|\s*[(\[].*[)\]]$|\*+$",
+        "",
+        unmarked(plain(label)).lower(),
     )
     # A number format may have put a thousands separator into the year.
     text = re.sub(r"^([12])[,. ](\d{3})$", r"\1\2", text) if in_cell else text
-    if found := re.fullmatch(rf"{_YEAR}(?:[.,]\d| ?[pre])?", text.strip()):
+    if found := re.fullmatch(rf"{_YEAR}(?:[.,]\d| ?[pre]|jj00)?", text.strip()):
         return Period(int(found[1]))
-    if found := re.fullmatch(rf"{_YEAR} ?(?:-+|to|/|~|_|\.|至|到| ) ?(\d{{4}}|\d\d)", text.strip()):
+    if found := re.fullmatch(rf"{_YEAR} ?(?:-+|to|à|a|bis|/|~|_|\.|至|到| ) ?(\d{{4}}|\d\d)", text.strip()):
         first, last = int(found[1]), int(found[2])
         if last < 100:
             last += first // 100 * 100

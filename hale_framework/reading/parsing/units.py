@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 from hale_framework.core.text import plain
+from hale_framework.reading.parsing.words import PLAIN_UNITS, spellings, squash
 
 
 class Unit(NamedTuple):
@@ -24,22 +25,27 @@ _SIZES = {
     "hundred thousand": 1e5, "ten thousand": 1e4, "thousand": 1e3, "mille": 1e3, "million": 1e6, "hundred": 100,
     "cent": 100, "person": 1, "capita": 1, "100k": 1e5, "10k": 1e4, "1k": 1e3, "十万": 1e5, "10万": 1e5,
     "百万": 1e6, "100万": 1e6, "万": 1e4, "千": 1e3, "百": 100, "100 thousand": 1e5, "10 thousand": 1e4, "lakh": 1e5,
-    "1,00,000": 1e5, "亿": 1e8, "millier": 1e3, "tausend": 1e3,
+    "1,00,000": 1e5, "亿": 1e8, "cento": 100, "ciento": 100, "cien mil": 1e5, "cem mil": 1e5, "천": 1e3,
+    "십만": 1e5, "10만": 1e5, **dict.fromkeys(spellings("thousand"), 1e3),
 }  # fmt: skip
 _SIZE = rf"{'|'.join(_SIZES)}|10\^\d|1e\+?0?\d|10{{0,2}}(?:[,. ']?000)+|100|10"
 _POWERS = str.maketrans("⁻³⁴⁵⁶", "-3456")
-_WHOM = r"population|pop\b|persons?|people|inhabitants|live births|births|人口|活产|人"
+_WHOM = r"population|pop\b|persons?|people|inhabitants|live births|births|survivants|habitantes?|einwohner|人口|活产|人"
 _OF = rf"(?: ?(?:mid-year )?(?:{_WHOM})(?:[- ]years?)?)?"
 _PER = re.compile(
-    rf"(?:(?<![a-z])(?:(?<=[a-z] \()deaths )?(?:per|pour|je|por) ?(?:one )?|1?/ ?|每)({_SIZE})(?![\da-z]){_OF}",
+    rf"(?:(?<![a-z])(?:(?<=[a-z] \()deaths )?(?:{'|'.join(spellings('per'))}) ?(?:one )?|1?/ ?|每)"
+    rf"({_SIZE})(?![\da-z]){_OF}",
     flags=re.IGNORECASE,
 )
-_SIGNS = re.compile(r"(?<!\d)(?:in )?(%|‰|‱|\bpercent(?:age)?\b|\bpct\b|百分比)", flags=re.IGNORECASE)
-_FRACTION = re.compile(r"(十万|万|千)分(?:之一|比|率)|[x×] ?(10\^-\d)")
+_SIGNS = re.compile(r"(?<!\d)(?:in )?(%|‰|‱|\bpercent(?:age)?\b|\bpct\b|\bpromille\b|百分比)", flags=re.IGNORECASE)
+_FRACTION = re.compile(
+    r"(十万|万|千)分(?:之一|比|率)|[x×] ?(10\^-\d)|(?:인구 ?)?(천|십만|10만) ?명 ?당|(?:人口)?(千|10万)対"
+)
 _MULTIPLE = re.compile(
-    r"(?:\b(?:in|en) )?\b((?:(?:100?|ten|hundred) )?thousands?|millions?|milliers|tausend|lakhs?|hundreds(?=\)))\b"
+    r"(?:\b(?:in|en) )?\b((?:(?:100?|ten|hundred) )?thousands?|millions?|milliers|tausend"
+    r"|(?<=en )miles|milhares|migliaia|lakhs?|hundreds(?=\)))\b"
     r"|(?:\bin |[x×] ?|(?<=\())(10{0,2}[, ]?000|10\^\d)s?\b(?![, ]?\d)"
-    r"|(?<![\d,.])('?000'?s|'000|(?<=\()000)\b|((?:100?|[十百])?万|千|亿)(?:人|(?=\)))",
+    r"|(?<![\d,.])('?000'?s|'000|(?<=\()000)\b|((?:100?|[十百])?万|千|亿|천)(?:人|명|(?=\)))",
     flags=re.IGNORECASE,
 )
 #: Chinese journals write a count's unit after a slash: `人口数/万人` is no rate.
@@ -58,9 +64,10 @@ def take_unit(text: str) -> tuple[Unit | None, str]:
     if found := _PER.search(text) or _FRACTION.search(text):
         unit = Unit(per=_size(found[found.lastindex or 0].lower()), relative=True)
     elif found := _SIGNS.search(text):
-        unit = Unit(per={"‰": 1e3, "‱": 1e4}.get(found[1], 100), relative=True)
+        unit = Unit(per={"‰": 1e3, "promille": 1e3, "‱": 1e4}.get(found[1].lower(), 100), relative=True)
     elif found := _MULTIPLE.search(text):
-        word = found[found.lastindex or 0].lower().rstrip("s")
+        word = found[found.lastindex or 0].lower()
+        word = word if word in _SIZES else word.rstrip("s")
         unit = Unit(times=1e3 if word.strip("'") == "000" else _size(word))
     else:
         return None, text
@@ -70,7 +77,7 @@ def take_unit(text: str) -> tuple[Unit | None, str]:
 
 def stated_unit(text: str) -> Unit | None:
     """A unit as a study file or a `unit` column gives it. None if it is not one."""
-    if _AS_IT_STANDS.fullmatch(plain(text)):
+    if _AS_IT_STANDS.fullmatch(plain(text)) or squash(text) in PLAIN_UNITS - {"rate"}:
         return Unit()
     if _BARE.fullmatch(plain(text)):
         return Unit(times=_SIZES.get(plain(text), 1e3))

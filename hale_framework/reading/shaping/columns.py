@@ -15,12 +15,22 @@ from hale_framework.core.tidy import BY, QUANTITIES
 from hale_framework.errors import InputError, listing
 from hale_framework.reading.parsing import words
 from hale_framework.reading.parsing.ages import Group, parse_age
-from hale_framework.reading.parsing.headings import JOINT, Heading, among_ages, is_total_of_years, parse_heading
+from hale_framework.reading.parsing.headings import (
+    JOINT,
+    Heading,
+    among_ages,
+    is_total_of_years,
+    parse_heading,
+    sexes_in,
+)
 from hale_framework.reading.parsing.labels import first_row, labels, present, texts
 from hale_framework.reading.parsing.numbers import is_number, parse_number, split_interval
 from hale_framework.reading.parsing.periods import parse_period
 from hale_framework.reading.parsing.words import fold, squash
 
+_SAMPLE_SIZE = re.compile(
+    r"(?:(?:(?:fe)?males?|(?:wo)?men) )?(?:unweighted )?(?:n|bases?)(?: (?:fe)?males?| (?:wo)?men)?"
+)
 _RANK = {word: rank for rank, word in enumerate(words.KEYS)}
 
 
@@ -90,7 +100,7 @@ def assign_roles(table: pd.DataFrame, source: Source) -> Roles:
             roles.values.append(column)
         else:
             roles.others.append(column)
-    _adopt_symbols(candidates.pop("derived", []), roles, source)
+    _adopt_symbols(_adopt_sample_sizes(candidates.pop("derived", []), roles, source), roles, source)
     if "cause" in source.by and "cause" in candidates:
         candidates[f"{BY}cause"] = candidates.pop("cause")
     if "location" in candidates:
@@ -157,6 +167,26 @@ def _holds_numbers(column: Column, source: Source) -> bool:
     if text and len(text) * 2 <= len(distinct):
         source.note(f"The column {column.heading.text!r} has text among its numbers: {listing(map(repr, text), 3)}.")
     return not text
+
+
+def _adopt_sample_sizes(derived: list[Column], roles: Roles, source: Source) -> list[Column]:
+    """`n` beside a prevalence is its sample size, unless it is the width of the age groups. Gives back the rest."""
+    measures = {column.heading.measure for column in roles.values}
+    if "prevalence" not in measures or "sample_size" in measures:
+        return derived
+    for column in [*derived, *roles.values]:
+        text = column.heading.text
+        # Beside deaths, a capital N is the population.
+        if not _SAMPLE_SIZE.fullmatch(fold(text)) or ("deaths" in measures and "N" in text):
+            continue
+        sizes = [number.value for label in column.distinct() if (number := parse_number(label))]
+        # The open group's width may be written as anything.
+        if sum(size > 0 and size not in (1, 4, 5, 10) for size in sizes) * 2 > len(sizes):
+            heading = Heading(text, measure="sample_size", known=True, sex=min(sexes_in(text), default=""))
+            derived = [other for other in derived if other is not column]
+            roles.values = [*(c for c in roles.values if c is not column), attrs.evolve(column, heading=heading)]
+            source.note(f"The column {text} was read as the sample size of the prevalence.")
+    return derived
 
 
 def _adopt_symbols(derived: list[Column], roles: Roles, source: Source) -> None:

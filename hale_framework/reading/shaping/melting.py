@@ -13,6 +13,7 @@ from hale_framework.reading.parsing.labels import combine, constant, first_row, 
 from hale_framework.reading.parsing.units import PERCENT, Unit
 from hale_framework.reading.shaping.columns import Column, Roles
 from hale_framework.reading.shaping.context import Context
+from hale_framework.reading.shaping.good_health import as_ill_health
 from hale_framework.reading.shaping.meanings import Bounded, meaning, pair_bounds, with_units
 from hale_framework.reading.shaping.values import Values, read_values
 
@@ -55,7 +56,7 @@ def melt(keys: pd.DataFrame, roles: Roles, context: Context) -> pd.DataFrame:
     long["measure"] = from_codes(kind, [heading.measure or None for heading in headings])
     long["row"] = tiled(keys.index.to_numpy(dtype=np.int32))
     long |= _scaled(series, headings, kind, context)
-    table = pd.DataFrame(long, copy=False)
+    table = as_ill_health(pd.DataFrame(long, copy=False), headings, kind, context)
     keep = table["measure"].notna().to_numpy()
     if "measure" in keys and width > 1 and any(one.value.heading.measure for one in series):
         # A column such as `population` beside `measure` repeats its value for each measure.

@@ -1,0 +1,96 @@
+"""What a line of text round a table says of it: a title, a caption, a block's heading, or a sheet's or file's name."""
+
+import re
+from functools import lru_cache
+
+from hale_datasets.locations import find_location
+from hale_framework.core.text import plain
+from hale_framework.reading.parsing import words
+from hale_framework.reading.parsing.ages import parse_age
+from hale_framework.reading.parsing.headings import AT_AGE, quantities_in, sexes_in
+from hale_framework.reading.parsing.periods import IN_TEXT, parse_period
+from hale_framework.reading.parsing.words import any_of, fold, spellings, squash, unaccented, unmarked
+
+_FOOTNOTE = re.compile(rf"{any_of(spellings('footnote'), unaccented)}\s*\d?\s*[:：]|[#*†©] ?\w+ \w")
+_LIFE_TABLE = re.compile(any_of(spellings("life_table")))
+_OTHER_SUBJECT = re.compile(any_of(spellings("other_subject")))
+_EXCEPT = re.compile(r"\b(?:exclud|includ|except|compar|than\b)")
+#: A year that dates an edition, or only starts a series.
+_EDITION = re.compile(
+    r"(?i)(?:gbd|wpp|prospects|study|since|from|base|released?|updated?|copyright|edition|version)\W{0,3}\d{4}"
+    r"(?![-/ ]+(?:to )?\d)"
+    r"|\d{4}(?:\+|\W?(?:based?|revision|edition|standard|onwards))|(?:released|updated|printed|extracted|published)\b.*"
+)
+_PARTS = re.compile(r" - |[;,，、|()]|(?<=\d)[.:] ")
+#: A longer span of years in a title is that of a series, and not the period of one table.
+_LONGEST_PERIOD = 5
+
+
+def is_footnote(text: str) -> bool:
+    return bool(_FOOTNOTE.match(unaccented(text)))
+
+
+def names_another_subject(text: str) -> bool:
+    """Whether it speaks of births, ratios, changes or the like."""
+    return bool(_OTHER_SUBJECT.search(re.sub(r"live births|per .*births", "", fold(text))))
+
+
+@lru_cache(maxsize=4096)
+def stated(text: str) -> dict[str, str]:
+    """The keys that a line states outright, as `Females`, `2020/22` and `Area name: Wales` do."""
+    text = unmarked(plain(text).lstrip("# "))
+    found = {}
+    for key in ("sex", "year", "age", "location"):
+        if _is_label(key, text) and not (key == "age" and (text.isdecimal() or squash(text) in words.UNKNOWN)):
+            return {key: text}
+    for part in (text, *re.split(r" - |[;,] ", text)):
+        name, colon, label = (piece.strip() for piece in part.partition(":"))
+        if not colon:
+            name, _, label = name.partition(" ")
+        key = words.KEYS.get(squash(re.sub(r"\[.*\]", "", name)), "")
+        if _is_label(key, label) or (colon and label and key in ("location", "cause") and ":" not in label):
+            found.setdefault(key, label)
+    return found
+
+
+@lru_cache(maxsize=4096)
+def mentioned(text: str) -> dict[str, tuple[str, ...]]:
+    """Every sex, year, age and place that a line names, within a sentence too."""
+    if is_footnote(text):
+        return {}
+    text = unmarked(plain(text))
+    quantities, sexes = quantities_in(text), sexes_in(text)
+    found = {"sex": () if _EXCEPT.search(fold(text)) else tuple(sorted(sexes))}
+    if quantities or sexes or _LIFE_TABLE.search(fold(text)):
+        years = [year[0] for year in IN_TEXT.finditer(_EDITION.sub(" ", text))]
+        found["year"] = tuple(dict.fromkeys(years)) if all(map(_is_short, years)) else ()
+        found["location"] = _places(text)
+    if quantities & {"ex", "hale"}:
+        found["age"] = tuple(dict.fromkeys(age[age.lastindex or 0] for age in AT_AGE.finditer(fold(text))))
+    return {key: named for key, named in found.items() if named} | {k: (v,) for k, v in stated(text).items()}
+
+
+def _is_label(key: str, text: str) -> bool:
+    if key == "sex":
+        return squash(text) in words.SEXES
+    if key == "location":
+        return len(text) > 1 + text.isascii() and bool(find_location(text))
+    return bool(parse_period(text) if key == "year" else key == "age" and parse_age(text))
+
+
+def _is_short(period: str) -> bool:
+    parsed = parse_period(period)
+    return parsed is not None and int(parsed.text[-4:] or 0) - int(parsed.text[:4] or 0) <= _LONGEST_PERIOD
+
+
+def _places(text: str) -> tuple[str, ...]:
+    """The countries that stand alone between commas. In `Victoria, Australia` the country is not the place."""
+    parts = [part.strip(" .") for part in _PARTS.split(IN_TEXT.sub(",", text))]
+    places = [part for part in parts if len(part) > 3 and _is_label("location", part)]
+    others = [
+        part
+        for part in parts[1:]
+        if part[:1].isupper() and part not in places and not (stated(part) or quantities_in(part))
+        if not _LIFE_TABLE.search(fold(part))
+    ]
+    return () if others else tuple(places)
