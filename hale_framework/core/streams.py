@@ -1,14 +1,14 @@
-"""Random numbers, keyed by seed, population and input.
+"""Random numbers, keyed by seed and source.
 
-Each key starts a generator of its own, so a population's draws depend on nothing else in the run. Methods
-that read one input share its draws; different inputs and populations never do.
+Each key starts a generator of its own, so a population's draws depend on nothing else in the run. Whatever rests
+on one source shares its draws, and separate sources never do.
 
 NumPy's normals are too slow for the whole world. Here each normal takes 16 fresh bits of the key's stream
 and looks them up among 65,536 equally likely quantiles, which reach ±4.3. That is several times faster.
 """
 
 import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from statistics import NormalDist
 from typing import Any
@@ -16,8 +16,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hale_framework.core.ages import Array, by_age_in_memory
-from hale_framework.core.data import Population
+from hale_framework.core.ages import Array, Index, by_age_in_memory
+from hale_framework.core.data import Data, Population
+from hale_framework.core.drawing import draw_input, own_normals
 
 _QUANTILES = 65_536
 
@@ -45,7 +46,22 @@ class Streams:
     def __init__(self, seed: int, populations: Sequence[Population], draws: int) -> None:
         self.draws = draws
         self._seed = seed
-        self._populations = populations
+        self._keys = [population.identity for population in populations]
+
+    def input(self, data: Data, name: str, age_correlation: float = 1.0) -> Array | None:
+        """Draws of an input, from the sources of its errors. None if it has no error.
+
+        `age_correlation` is how far a model's errors move together across ages.
+        """
+        return draw_input(data, name, self, age_correlation)
+
+    def model_error(self, data: Data, name: str, ages: int, age_correlation: float = 1.0) -> Array:
+        """Standard normals for a model's own error in each population. An aggregate's follow its members'."""
+        return own_normals(data, name, self, ages, age_correlation)
+
+    def shared(self, name: str, columns: int = 1) -> Array:
+        """Independent standard normals that are the same for every population, shaped (draws, 1, columns)."""
+        return self._for([""]).normal(name, columns)
 
     def generators(self, name: str) -> Iterator[np.random.Generator]:
         """A NumPy generator for each population, for distributions other than the normal."""
@@ -53,7 +69,7 @@ class Streams:
 
     def normal(self, name: str, columns: int = 1) -> Array:
         """Independent standard normals, in single precision."""
-        normals = by_age_in_memory((self.draws, len(self._populations), columns), np.float32)
+        normals = by_age_in_memory((self.draws, len(self._keys), columns), np.float32)
         for i, random in enumerate(self.generators(name)):
             words = random.bit_generator.random_raw(-(-self.draws * columns // 4))
             ranks = words.view(np.uint16)[: self.draws * columns].reshape(columns, -1)
@@ -80,4 +96,13 @@ class Streams:
         return drawn.T
 
     def _digests(self, name: str) -> Iterator[_Digest]:
-        return (_Digest(f"{self._seed}\n{name}\n{population.identity}") for population in self._populations)
+        return (_Digest(f"{self._seed}\n{name}\n{key}") for key in self._keys)
+
+    def _for(self, keys: Iterable[str]) -> "Streams":
+        """With a row for each of these sources, in place of the populations."""
+        streams = Streams(self._seed, (), self.draws)
+        streams._keys = list(keys)
+        return streams
+
+    def _take(self, rows: Index) -> "Streams":
+        return self._for(self._keys[row] for row in rows)

@@ -4,14 +4,14 @@ An input may be summed, divided by a population, borrowed or pooled on its way t
 at the `Source` as it was read. So whatever rests on one source moves with it, and separate sources move apart.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Literal
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from hale_framework.core.ages import Array, Index
+from hale_framework.core.ages import Array, Index, Mask
 
 Keys = NDArray[np.object_]
 Scale = Literal["identity", "log", "logit"]
@@ -93,7 +93,7 @@ Errors = tuple[Error, ...]
 
 def slopes_of(change: Callable[[Array], Array], value: Array) -> list[tuple[Index, Array]]:
     """What a change within rows does to a small step in each column, for `Error.through`."""
-    base, slopes = change(value), []
+    base, slopes = change(value), list[tuple[Index, Array]]()
     for column in range(value.shape[1]):
         moved = value.copy()
         moved[:, column] -= 1e-5 * np.where(value[:, column] != 0, value[:, column], -1)
@@ -151,6 +151,23 @@ def bound_errors(measure: str, kind: str | None, keys: Keys, value: Array, lower
     return tuple(errors)
 
 
+def kind_notes(name: str, errors: Errors, rows: int, bounded: bool) -> Iterator[tuple[str, Mask]]:
+    """What the user must know of how an input's errors are taken, with the rows that it concerns."""
+    own = name.removeprefix("reference_")
+    terms = {kind: np.zeros(rows, int) for kind in (*KINDS, "factors")}
+    for error in errors:
+        np.add.at(terms[error.source.kind], error.owner, 1)
+    told = {
+        "sampling": "sampling error, which is independent across ages",
+        "model": "a model's error, which moves all ages together",
+    }
+    for kind, other in (KINDS, KINDS[::-1]) if bounded else ():
+        cure = f'If that is wrong, give `errors = {{ {own} = "{other}" }}` for its file in a study file.'
+        yield f"The bounds of {name} were taken for {told[kind]}. {cure}", terms[kind] > 0
+    message = f"The members' model errors in {name} were taken to move together, which gives the wider interval."
+    yield message, terms["model"] > 1
+
+
 def default_kind(measure: str) -> str:
     return "sampling" if measure in SAMPLED else "model"
 
@@ -170,6 +187,12 @@ def _scaled_sd(scale: Scale, value: Array, lower: Array, upper: Array) -> Array:
     by_slope = np.minimum((upper - lower) / BOUNDS_WIDTH / slope(scale, value), 3)
     by_bounds = np.log(upper / lower * odds) / BOUNDS_WIDTH
     return np.nan_to_num(np.where(np.isfinite(by_bounds), np.minimum(by_bounds, 1.5 * by_slope), by_slope))
+
+
+def model_moves(error: Error) -> Array:
+    """What one standard deviation of a model's error adds along each link, shaped (terms, links)."""
+    source = error.source
+    return error.weight * (source.spread * slope(source.scale, source.value))[error.row][:, error.origin]
 
 
 def slope(scale: Scale, value: Array) -> Array:

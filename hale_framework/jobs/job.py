@@ -15,6 +15,7 @@ from hale_framework.engine.intervals import Settings
 from hale_framework.errors import InputError
 from hale_framework.jobs.models import estimator_from, find_model, for_sexes_of_models, with_models
 from hale_framework.populations.assembly import Assembly, assemble
+from hale_framework.populations.pool_option import Pool
 from hale_framework.reading.inputs import read_inputs
 from hale_framework.studies.catalog import Catalog, load_catalog
 from hale_framework.studies.choices import choose_methods
@@ -85,7 +86,8 @@ def prepare(
 
     # Methods come first: a mistyped name should not cost the wait for a large file.
     methods = choose_methods(study, catalog, fitted)
-    inputs, reference = readings or (read(study.inputs, catalog, study.by), read(study.reference, catalog, study.by))
+    columns = [*study.by, *Pool.parse(study.pool, study.by).regions]
+    inputs, reference = readings or (read(study.inputs, catalog, columns), read(study.reference, catalog, study.by))
     inputs, reference = (_with_kinds_of_readers(given, catalog) for given in (inputs, reference))
     inputs = for_sexes_of_models(inputs, methods)
     assembly = assemble(study, inputs, reference, methods.input_names(), indicator_limits(methods, inputs))

@@ -14,7 +14,7 @@ RATE_OF = {"deaths": "mx", "yld": "yld_rate", "yll": "yll_rate"}
 
 def _per_person(counts: Series, population: Array) -> Series:
     """NaN where there is nobody."""
-    return counts.map(lambda values: values / np.where(population > 0, population, np.nan))
+    return counts.over(np.where(population > 0, population, np.nan))
 
 
 def align(panel: Panel) -> None:
@@ -90,7 +90,7 @@ def _place_on_mortality_grid(panel: Panel, measure: str) -> None:
 
 
 def _picked(series: Series, source: np.ndarray, ages: AgeGrid) -> Series:
-    return series.map(lambda values: np.where(source >= 0, values[:, source], np.nan), ages)
+    return series.regrouped(lambda values: np.where(source >= 0, values[:, source], np.nan), ages)
 
 
 def _spread(panel: Panel, measure: str, bases: tuple[str, ...], default: float) -> None:
@@ -114,7 +114,7 @@ def _spread(panel: Panel, measure: str, bases: tuple[str, ...], default: float) 
         series = _picked(found[measure], np.array(source), ages)
         blank = np.isnan(series.value).any(axis=1)
         panel.note(f"{measure} is not given for some ages, and was taken as {default} there.", who[blank], measure)
-        panel.assign(measure, who, series.map(lambda values: np.nan_to_num(values, nan=default)))
+        panel.assign(measure, who, series.replaced(np.isnan(series.value), default))
 
 
 def _check_ax(panel: Panel) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hale_framework.contracts.methods import Limit
+from hale_framework.core.ages import Mask
 from hale_framework.core.data import Population
 from hale_framework.core.notes import Note
 from hale_framework.core.places import place_identity
@@ -15,7 +16,8 @@ from hale_framework.errors import InputError, listing
 from hale_framework.populations.batches import Batch, make_batches
 from hale_framework.populations.indicators import attach_indicator
 from hale_framework.populations.joining import DEATH_MEASURES, HEALTH_MEASURES, is_indicator, join
-from hale_framework.populations.keys import LOCATION, SEX, YEAR, Key, match
+from hale_framework.populations.keys import LOCATION, SEX, YEAR, Key
+from hale_framework.populations.panel import Panel
 from hale_framework.populations.reference import attach_reference
 from hale_framework.populations.rows import Inputs
 from hale_framework.populations.series import blocks_of
@@ -23,11 +25,6 @@ from hale_framework.populations.strata import strata_text
 from hale_framework.studies.study import Study
 
 __all__ = ["Assembly", "Batch", "assemble"]
-
-_MIXED_PERIODS = (
-    "Inputs for different periods were joined on their middle year. Check that deaths and population are both "
-    "yearly means, or both sums over the period."
-)
 
 
 @attrs.frozen(eq=False)
@@ -43,6 +40,10 @@ class Assembly:
     #: The rows from which all this can be made again.
     readings: list[Reading]
     reference: list[Reading]
+    #: For each population, the given keys that it is pooled from; its own, if it is no aggregate.
+    members: list[list[Key]]
+    #: Which populations are the regions and wholes that --pool has added.
+    pooled: Mask
 
 
 def assemble(
@@ -52,11 +53,11 @@ def assemble(
     extra: Sequence[str] = (),
     limits: Mapping[str, Sequence[Limit]] | None = None,
 ) -> Assembly:
-    """Uses the study's `where`, `by`, `fill` and `reference_location`.
+    """Uses the study's `where`, `by`, `pool`, `fill` and `reference_location`.
 
     The standard quantities always come along. `extra` names the indicators and other inputs that should.
     """
-    inputs = Inputs(readings, study.by, study.where)
+    inputs = Inputs(readings, study.by, study.where, study.pool)
     measures = inputs.measures()
     blocks = {measure: blocks_of(inputs, measure) for measure in measures if measure in QUANTITIES or measure in extra}
     has_mortality = any(measure in blocks for measure in (*DEATH_MEASURES, "completeness")) or (
@@ -67,10 +68,15 @@ def assemble(
     panel, picked = join(inputs, blocks, defining)
     if not picked:
         raise _nothing_to_compute(study, measures)
+    parts = [panel.members.get(position, [position]) for position in picked]
+    joined = set(panel.measures)
     for name, found in blocks.items():
         if is_indicator(name, found):
-            attach_indicator(panel, inputs, name, found, study.fill, (limits or {}).get(name, ()), picked)
+            attach_indicator(
+                panel, inputs, name, found, study.fill, (limits or {}).get(name, ()), _with_members(panel, picked)
+            )
     kept_reference = attach_reference(panel, reference, study.reference_location, study.by) if reference else []
+    panel.pool_later([measure for measure in panel.measures if measure not in joined])
 
     keys = [panel.keys[position] for position in picked]
     populations = _populations(keys, study.by)
@@ -85,13 +91,21 @@ def assemble(
         {
             "location": pd.array([key[LOCATION] for key in keys], dtype=object),
             "year": pd.array([key[YEAR] for key in keys], dtype="Int64"),
-            "period": pd.array(_periods(inputs, keys, notes), dtype=object),
+            "period": pd.array([panel.periods[position] for position in picked], dtype=object),
             "sex": pd.array([key[SEX] for key in keys], dtype=object),
             "strata": pd.array([population.strata for population in populations], dtype=object),
         }
     )
-    batches = list(make_batches(panel, picked, populations))
-    return Assembly(frame, batches, notes, has_mortality, measures, inputs.readings, kept_reference)
+    identities = [population.identity for population in _populations(panel.keys, study.by)]
+    batches = list(make_batches(panel, picked, populations, [tuple(identities[i] for i in own) for own in parts]))
+    members, pooled = [[panel.keys[i] for i in own] for own in parts], np.isin(picked, panel.added)
+    return Assembly(frame, batches, notes, has_mortality, measures, inputs.readings, kept_reference, members, pooled)
+
+
+def _with_members(panel: Panel, picked: Sequence[int]) -> Sequence[int]:
+    """Those who need indicators of their own. What is pooled over years or places gets its members'."""
+    pools = panel.added or any(panel.periods)
+    return range(len(panel.keys) - len(panel.added)) if pools else picked
 
 
 def _nothing_to_compute(study: Study, measures: Sequence[str]) -> InputError:
@@ -112,15 +126,3 @@ def _populations(keys: Sequence[Key], by: Sequence[str]) -> list[Population]:
         stream = repr((identity[location], year, sex, sorted(parts)))
         populations.append(Population(location, year, strata_text(dict(zip(by, values, strict=True))), stream))
     return populations
-
-
-def _periods(inputs: Inputs, keys: Sequence[Key], notes: list[Note]) -> list[str | None]:
-    """Each population's period text. A sum of the sexes has that of its men."""
-    if not any(text for texts in inputs.periods.values() for text in texts):
-        return [None] * len(keys)
-    known = {key: texts for key, texts in inputs.periods.items() if key[YEAR] is not None}
-    of_men = match([(*key[:SEX], "male", *key[SEX + 1 :]) for key in keys], known)
-    texts = [known.get(own or male or (), {None}) for own, male in zip(match(keys, known), of_men, strict=True)]
-    if mixed := [i for i, found in enumerate(texts) if len(found) > 1]:
-        notes.append(Note("note", _MIXED_PERIODS, np.array(mixed)))
-    return [min(filter(None, found), default=None) for found in texts]

@@ -21,7 +21,9 @@ class Batch:
     hints: Mapping[str, str]
 
 
-def make_batches(panel: Panel, picked: Sequence[int], populations: Sequence[Population]) -> Iterator[Batch]:
+def make_batches(
+    panel: Panel, picked: Sequence[int], populations: Sequence[Population], parts: Sequence[tuple[str, ...]]
+) -> Iterator[Batch]:
     """Whatever could change how a population is computed is the same throughout its batch."""
     ids = np.full(len(panel.keys), -1)
     ids[picked] = np.arange(len(picked))
@@ -36,7 +38,9 @@ def make_batches(panel: Panel, picked: Sequence[int], populations: Sequence[Popu
             series_by_name = {name: _plain(series.take(members)) for name, series in found.items()}
             hints = _blanks(series_by_name) | {name: why[first] for name, why in panel.hints.items() if first in why}
             own = ids[who[members]]
-            yield Batch(own, Data(panel.keys[first][SEX], tuple(populations[i] for i in own), series_by_name), hints)
+            sex, members_of = panel.keys[first][SEX], tuple(parts[i] for i in own)
+            data = Data(sex, tuple(populations[i] for i in own), series_by_name, members=members_of)
+            yield Batch(own, data, hints)
 
 
 def _bounded(series: Series) -> np.ndarray:
@@ -47,8 +51,8 @@ def _bounded(series: Series) -> np.ndarray:
 
 def _plain(series: Series) -> Series:
     """In row order in memory, as sums along age round by the order; and with no bounds of zero width."""
-    series = series if _bounded(series)[0] else Series(series.ages, series.value)
-    return series.map(np.ascontiguousarray)
+    series = series if _bounded(series)[0] else attrs.evolve(series, lower=None, upper=None)
+    return attrs.evolve(attrs.evolve(series, errors=None).map(np.ascontiguousarray), errors=series.errors)
 
 
 def _blanks(series_by_name: Mapping[str, Series]) -> dict[str, str]:

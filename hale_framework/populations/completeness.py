@@ -17,13 +17,16 @@ def share_completeness(panel: Panel) -> None:
             panel.note("completeness is given for both sexes only, and that value was used.", [own])
 
 
-def settle_completeness(panel: Panel) -> None:
-    """Name the populations that have none, and drop it where it changes nothing."""
+def note_uncorrected(panel: Panel) -> None:
     panel.note(
         "No completeness joined this place, year and sex, so its deaths were NOT corrected. It is never filled from "
         "other years: give it for each population, as 1 where registration is complete.",
-        np.flatnonzero(~panel.has("completeness")),
+        np.setdiff1d(np.flatnonzero(~panel.has("completeness")), panel.added),
     )
+
+
+def drop_full_completeness(panel: Panel) -> None:
+    """Where it changes nothing."""
     for who, found in panel.groups(["completeness"]):
         series = found["completeness"]
         limits = (series.value if bound is None else bound for bound in (series.lower, series.upper))

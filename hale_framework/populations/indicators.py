@@ -7,8 +7,9 @@ import numpy as np
 from hale_framework.contracts.methods import Limit
 from hale_framework.core.ages import Array
 from hale_framework.core.data import Series
+from hale_framework.core.uncertainty import bound_errors, source_keys
 from hale_framework.errors import InputError, listing
-from hale_framework.populations.keys import SEX, YEAR, Key, match, replace
+from hale_framework.populations.keys import SEX, YEAR, Key, match, replace, source_names
 from hale_framework.populations.panel import Panel
 from hale_framework.populations.rows import Inputs
 from hale_framework.populations.series import Block
@@ -52,11 +53,19 @@ def attach_indicator(
         else:
             panel.explain(name, [position], f"No {name} joined this place, sex and strata. Check their spelling.")
     found = np.full((len(panel.keys), 3), np.nan)
+    origins = list(panel.keys)
     for source, positions in users.items():
         _check_unit(inputs, name, series[source], limits)
+        for position in positions:
+            year = panel.keys[position][YEAR]
+            origins[position] = replace(
+                source, YEAR, None if year not in series[source] and None in series[source] else year
+            )
         _look_up(panel, name, series[source], positions, fill, limits, found)
     who = np.flatnonzero(~np.isnan(found[:, 0]))
-    panel.assign(name, who, Series(None, *(found[who][:, [column]] for column in range(3))))
+    value, lower, upper = (found[who][:, [column]] for column in range(3))
+    keys = source_keys(name, source_names([origins[i] for i in who.tolist()]), value)
+    panel.assign(name, who, Series(None, value, lower, upper, bound_errors(name, None, keys, value, lower, upper)))
 
 
 def _check_unit(inputs: Inputs, name: str, years: Years, limits: Sequence[Limit]) -> None:

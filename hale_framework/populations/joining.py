@@ -4,17 +4,28 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
+from hale_framework.core.ages import Mask
 from hale_framework.core.notes import Note
 from hale_framework.core.tidy import QUANTITIES
 from hale_framework.errors import InputError, listing
+from hale_framework.populations.aggregates import (
+    add_aggregates,
+    add_both_sexes,
+    add_completeness,
+    aggregates_of,
+    both_sexes,
+)
 from hale_framework.populations.alignment import align
-from hale_framework.populations.both_sexes import add_both_sexes, add_completeness_of_both
-from hale_framework.populations.completeness import settle_completeness, share_completeness
+from hale_framework.populations.completeness import drop_full_completeness, note_uncorrected, share_completeness
 from hale_framework.populations.keys import LOCATION, SEX, YEAR, Key, expand, match, replace, sort_key
 from hale_framework.populations.open_group import close_tables
 from hale_framework.populations.panel import Panel
+from hale_framework.populations.periods import Periods, find_periods, pool_years
+from hale_framework.populations.pooling import Aggregates
+from hale_framework.populations.regions import members_by_key
 from hale_framework.populations.rows import Inputs
 from hale_framework.populations.series import Block, split
+from hale_framework.populations.sources import add_count_errors, add_survey_errors, note_shared_health
 
 #: Any of these makes a population one whose mortality is to be worked out.
 DEATH_MEASURES = ("deaths", "mx", "qx", "lx", "Lx", "ex")
@@ -43,29 +54,76 @@ def join(inputs: Inputs, blocks: Blocks, defining: Sequence[str]) -> tuple[Panel
             keys = expand(keys, others)
     given = {replace(key, SEX, key[SEX] or "both") for key in keys}
     both = {replace(key, SEX, "both") for key in given if key[SEX] == "male" and replace(key, SEX, "female") in given}
-    panel = Panel(sorted(given | both, key=sort_key))
+    keys, added = given | both, []
+    for grouping in inputs.groupings:
+        added.append((grouping[0], members_by_key(grouping, sorted(keys, key=sort_key))))
+        keys = keys | added[-1][1].keys()
+    panel = Panel([*sorted(given | both, key=sort_key), *sorted(keys - given - both, key=sort_key)])
+    panel.added = list(range(len(given | both), len(keys)))
     sources = {measure: _attach(panel, measure, blocks[measure]) for measure in by_age}
     _check_denominators(inputs, panel, sources)
     _note_open_keys(panel, sources, defining)
+    if "deaths" in defining:
+        note_shared_health(panel, sources, inputs.by)
     corrects = any("completeness" in reading.table["measure"].cat.categories for reading in inputs.readings)
     if corrects:
         share_completeness(panel)
     align(panel)
-    add_both_sexes(panel)
+    add_count_errors(panel, sources)
+    add_survey_errors(panel, sources)
+    sexes = both_sexes(panel)
+    add_both_sexes(panel, sexes)
     align(panel)  # what `both` was given may have other age groups than what it has gained
+    add_count_errors(panel, sources)
     if corrects:
-        add_completeness_of_both(panel)
-        settle_completeness(panel)
-    counted = panel.has(*defining)
+        add_completeness(panel, sexes)
+        note_uncorrected(panel)
+    panel.members = {
+        i: list(pair) for i, pair in zip(sexes.targets, sexes.members, strict=True) if panel.keys[i] not in given
+    }
+    wanted = panel.has(*defining) | np.array([key in given for key in panel.keys], bool)
+    wanted = _pool(panel, inputs, find_periods(panel, inputs, sources, defining), added, wanted)
+    if corrects:
+        drop_full_completeness(panel)
     close_tables(panel)
-    picked = [i for i, key in enumerate(panel.keys) if (key in given or counted[i]) and inputs.selection.picks(key)]
+    picked = [i for i in np.flatnonzero(wanted).tolist() if inputs.selection.picks(panel.keys[i])]
     _note_leftovers(inputs, panel, blocks, sources, defining)
     return panel, picked
 
 
+def _pool(
+    panel: Panel, inputs: Inputs, periods: Periods, added: Sequence[tuple[int, Mapping[Key, list[Key]]]], wanted: Mask
+) -> Mask:
+    """Forms the periods, and then the regions and wholes. Returns the populations that there are after that."""
+
+    def record(aggregates: Aggregates) -> None:
+        pairs = zip(aggregates.targets, aggregates.members, strict=True)
+        panel.members |= {i: [leaf for m in members for leaf in panel.members.get(m, [m])] for i, members in pairs}
+
+    def pool_later(measures: Sequence[str]) -> None:
+        pool_years(panel, periods, measures)
+        for aggregates in steps:
+            add_aggregates(panel, aggregates, measures)
+
+    panel.periods, wanted = periods.labels, wanted & ~periods.unfinished
+    pool_years(panel, periods, panel.measures)
+    record(periods.pools)
+    steps: list[Aggregates] = []
+    for position, members in added:
+        steps.append(aggregates_of(panel, members, position, wanted))
+        add_aggregates(panel, steps[-1], panel.measures)
+        record(steps[-1])
+        wanted[list(steps[-1].targets)] = True
+    if steps or periods.pools.targets:
+        align(panel)
+    panel.pool_later = pool_later
+    return wanted
+
+
 def _attach(panel: Panel, measure: str, blocks: Sequence[Block]) -> list[Key | None]:
     home = {key: (number, row) for number, block in enumerate(blocks) for row, key in enumerate(block.keys)}
-    sources = match(panel.keys, home)
+    given = len(panel.keys) - len(panel.added)  # regions and wholes have only what their members give them
+    sources = match(panel.keys[:given], home) + [None] * len(panel.added)
     who = np.array([i for i, key in enumerate(sources) if key is not None], dtype=np.intp)
     numbers, rows = np.array([home[key] for key in sources if key is not None], dtype=np.intp).reshape(-1, 2).T
     for members in split(numbers):

@@ -1,5 +1,6 @@
 """Population keys: one spelling for each place, `--where`, and joining files that lack some keys."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -42,6 +43,12 @@ def replace(key: Key, position: int, value: Any) -> Key:
     return (*key[:position], value, *key[position + 1 :])
 
 
+def source_names(keys: Sequence[Key]) -> list[str]:
+    """What the keys of a source have in common under any spelling of the place, and any order of --by."""
+    identity = {place: place_identity(place) if place else "" for place in {key[LOCATION] for key in keys}}
+    return [repr((identity[place], year, sex, sorted(filter(None, rest)))) for place, year, sex, *rest in keys]
+
+
 def sort_key(key: Key) -> tuple[Any, ...]:
     return (key[LOCATION] or "", key[YEAR] or 0, [part or "" for part in key[3:]], SEXES.index(key[SEX]))
 
@@ -76,6 +83,9 @@ class Selection:
         """Whether rows with this key can matter. Those of any sex can: `both` is made from the other two."""
         return all(i == SEX or key[i] is None or key[i] in values for i, values in self.wanted.items())
 
+    def without(self, positions: Iterable[int]) -> "Selection":
+        return Selection({i: values for i, values in self.wanted.items() if i not in positions})
+
     def picks(self, key: Key) -> bool:
         return all(key[position] in values for position, values in self.wanted.items())
 
@@ -98,12 +108,22 @@ def _values(text: str, position: int, known: Mapping[str, Any], name: str) -> li
                 values.append(found)
                 parts = parts[count:]
                 break
+            if position == YEAR and (years := _years_in(word, known)):
+                values += years
+                parts = parts[count:]
+                break
         else:
             have = sorted({str(value) for value in known.values()})
             hint = did_you_mean(word, have) if position != YEAR else ""
             cure = f"{hint}They have: {listing(have, 8)}." if have else f"They have no {name} column."
             raise InputError(f"--where asks for the {name} {word!r}, which is not in the inputs.", cure)
     return values
+
+
+def _years_in(text: str, known: Mapping[str, Any]) -> list[int]:
+    """The years of the inputs that lie in a range such as `2021-2023`."""
+    ends = re.fullmatch(r"(\d{4}) ?[-–] ?(\d{4})", text)
+    return sorted({year for year in known.values() if int(ends[1]) <= year <= int(ends[2])}) if ends else []
 
 
 def _given(key: Key) -> tuple[int, ...]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+import attrs
 import numpy as np
 
 from hale_framework.core.ages import AgeGrid, Array, ByAge, Index, Mask
@@ -69,7 +70,7 @@ def _shorter(ages: AgeGrid, kept: Index) -> Iterator[tuple[Index, AgeGrid]]:
 
 
 def _cut(series: Series, ages: AgeGrid) -> Series:
-    return series.map(lambda values: values[:, : len(ages)], ages)
+    return series.regrouped(lambda values: values[:, : len(ages)], ages)
 
 
 def _close_counts(panel: Panel) -> None:
@@ -103,7 +104,7 @@ def _pool(panel: Panel, who: Index, found: dict[str, Series], blank: Mask, ages:
         true = ByAge(registered.grid, registered.value / found["completeness"].value).summed(ages)
         values = share.value.copy()
         values[:, -1] = summed(registered, ages).value[:, -1] / true[:, -1]
-        panel.assign("completeness", who, Series(ages, values, share.lower, share.upper))
+        panel.assign("completeness", who, attrs.evolve(share, value=values))
 
 
 def _compare_rates(panel: Panel, who: Index, found: dict[str, Series], whole: Mask) -> None:

@@ -1,6 +1,6 @@
 """The populations of a run with their inputs, while those are being joined and completed."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import attrs
 import numpy as np
@@ -27,7 +27,18 @@ class Panel:
         self.notes: list[Note] = []
         #: Why a population lacks an input, by input and position: cause and cure.
         self.hints: dict[str, dict[int, str]] = {}
+        #: Each population's period; None for a single year.
+        self.periods: list[str | None] = [None] * len(keys)
+        #: For each aggregate, the positions of the given populations and years that it is pooled from.
+        self.members: dict[int, list[int]] = {}
+        #: The positions of the regions and wholes that --pool has added.
+        self.added: list[int] = []
+        #: Pools, as the rest were pooled, the named inputs that have come since.
+        self.pool_later: Callable[[Sequence[str]], None] = lambda _: None
         self._columns: dict[str, _Column] = {}
+
+    def name(self, position: int) -> str:
+        return " ".join(str(part) for part in self.keys[position] if part is not None)
 
     @property
     def measures(self) -> list[str]:
@@ -87,4 +98,6 @@ class Panel:
 
 def summed(series: Series, onto: AgeGrid) -> Series:
     """Counts on a coarser grid. Bounds add up too, as for errors that move together."""
-    return series.map(lambda values: ByAge(series.grid, values).summed(onto), onto)
+    if series.ages == onto:
+        return series
+    return series.regrouped(lambda values: ByAge(series.grid, values).summed(onto), onto)

@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 from hale_framework.core.ages import Array, Index, Mask, age_label
 from hale_framework.core.tidy import BY, QUANTITIES, Reading
 from hale_framework.errors import listing
-from hale_framework.populations.keys import YEAR, Key, Selection, one_spelling
+from hale_framework.populations.keys import SEX, YEAR, Key, Selection, one_spelling, replace
+from hale_framework.populations.pool_option import Pool, period_text
+from hale_framework.populations.regions import groupings
 
 
 @attrs.frozen(eq=False)
@@ -34,8 +36,15 @@ class Rows:
 class Inputs:
     """The readings of a run, cut down to the rows that can concern the populations that `--where` picks."""
 
-    def __init__(self, readings: Sequence[Reading], by: Sequence[str], where: Mapping[str, Sequence[str]]) -> None:
+    def __init__(
+        self,
+        readings: Sequence[Reading],
+        by: Sequence[str],
+        where: Mapping[str, Sequence[str]],
+        pool: Sequence[str] = (),
+    ) -> None:
         self.by = tuple(by)
+        self.pool = Pool.parse(pool, by)
         self.notes: list[str] = []
         self.keys: list[Key] = []
         #: The period texts met for each key; None is a plain year.
@@ -46,7 +55,18 @@ class Inputs:
             self.notes.append(f"These names were taken for one place: {listing(joined)}.")
         self._codes = [self._key_codes(reading.table, spelling) for reading in readings]
         years = {text.casefold(): key[YEAR] for key, texts in self.periods.items() for text in texts if text}
-        self.selection = Selection.parse(where, by, self.keys, years)
+        self.groupings = groupings(self.pool, readings, spelling, self.keys, self.by)
+        blank = (None,) * (SEX + 1 + len(by))
+        pooled = [replace(blank, position, name) for position, groups in self.groupings for name in groups]
+        # A survey's period needs the deaths of all its years.
+        needs_years = self.pool.years > 1 or (
+            years and any(None in texts and key[YEAR] for key, texts in self.periods.items())
+        )
+        self.selection = Selection.parse(where, by, [*self.keys, *pooled], years | self._windows())
+        #: What is pooled is not thinned.
+        self.needed = self.selection.without(
+            [*(position for position, _ in self.groupings), *[YEAR] * bool(needs_years)]
+        )
         self.readings = list(readings)
         if where:
             self._thin()
@@ -59,6 +79,17 @@ class Inputs:
             counts = np.bincount(measure.codes.to_numpy()[table["value"].notna().to_numpy()])
             found |= dict.fromkeys(measure.categories[np.flatnonzero(counts)])
         return list(found)
+
+    def periods_of(self, measure: str) -> dict[Key, str]:
+        """The keys under which a measure is given for a period, with its text."""
+        found: dict[Key, str] = {}
+        for reading, codes in zip(self.readings, self._codes, strict=True):
+            periods = reading.table["period"]
+            if len(periods.cat.categories):
+                rows = np.flatnonzero((reading.table["measure"] == measure) & periods.notna())
+                numbers, first = np.unique(codes[rows], return_index=True)
+                found |= dict(zip((self.keys[n] for n in numbers), periods.iloc[rows[first]], strict=True))
+        return found
 
     def rows(self, measure: str) -> Rows:
         parts = []
@@ -79,6 +110,11 @@ class Inputs:
         if rows.row[position]:
             place += f", row {rows.row[position]}"
         return f"{place} ({', '.join(filter(None, who))})" if any(who) else place
+
+    def _windows(self) -> dict[str, int]:
+        """The periods that --pool forms, each with its middle year."""
+        years = {key[YEAR] for key in self.keys} - {None} if self.pool.years > 1 else set()
+        return {period_text(self.pool.window(year)): year for year in years if years.issuperset(self.pool.window(year))}
 
     def _key_codes(self, table: pd.DataFrame, spelling: Mapping[str, str]) -> NDArray[np.int32]:
         names = ["location", "year", "sex", *(BY + name for name in self.by), "period"]
@@ -103,7 +139,7 @@ class Inputs:
 
     def _thin(self) -> None:
         """Indicators stay whole: their other years are needed for filling."""
-        concerned = np.array([self.selection.may_concern(key) for key in self.keys], dtype=bool)
+        concerned = np.array([self.needed.may_concern(key) for key in self.keys], dtype=bool)
         for i, reading in enumerate(self.readings):
             keep = concerned[self._codes[i]] | ~reading.table["measure"].isin(QUANTITIES).to_numpy()
             self.readings[i] = attrs.evolve(reading, table=reading.table[keep])

@@ -9,10 +9,11 @@ import pandas as pd
 from hale_framework.core.ages import AgeGrid, Array, Index
 from hale_framework.core.data import Series
 from hale_framework.core.tidy import QUANTITIES
+from hale_framework.core.uncertainty import Error, bound_errors, source_keys
 from hale_framework.errors import InputError
 from hale_framework.populations.checks import SHARES, check_values, without_repeats
 from hale_framework.populations.grids import AgeFault, Layout, lay_out
-from hale_framework.populations.keys import Key
+from hale_framework.populations.keys import Key, source_names
 from hale_framework.populations.rows import Inputs, Rows
 
 COUNTS = ("deaths", "population", "yld", "yll", "Lx", "sample_size")
@@ -109,7 +110,22 @@ def _block(inputs: Inputs, rows: Rows, positions: Index, layout: Layout | None) 
     if layout is not None:
         series = _arranged(rows.measure, series, layout)
     origin = rows.take(positions[:, 0])
-    return Block([inputs.keys[number] for number in origin.key.tolist()], series, origin, notes)
+    keys = [inputs.keys[number] for number in origin.key.tolist()]
+    return Block(keys, _with_errors(inputs, series, keys, origin), origin, notes)
+
+
+def _with_errors(inputs: Inputs, series: Series, keys: list[Key], origin: Rows) -> Series:
+    """The errors that the bounds stand for, of the kind that each series' file has."""
+    if series.lower is None or series.upper is None:
+        return series
+    measure, errors = origin.measure, list[Error]()
+    sources = source_keys(measure, source_names(keys), series.value)
+    for rows in split(origin.file):
+        kinds = inputs.readings[origin.file[rows[0]]].errors
+        parts = (part[rows] for part in (series.value, series.lower, series.upper))
+        found = bound_errors(measure, kinds.get(measure, kinds.get("*")), sources[rows], *parts)
+        errors += [attrs.evolve(error, owner=rows[error.owner]) for error in found]
+    return attrs.evolve(series, errors=tuple(errors))
 
 
 def _mend_bounds(measure: str, value: Array, lower: Array, upper: Array, notes: list[tuple[str, Index]]) -> Series:
@@ -134,9 +150,10 @@ def _mend_bounds(measure: str, value: Array, lower: Array, upper: Array, notes: 
     lower, upper = np.minimum(lower, value), np.maximum(upper, value)
     if measure in QUANTITIES:
         highest = 1 if measure in SHARES else np.inf
+        # Limits that are a margin either side of the value, as a standard error gives, may well pass 0.
         note(
             f"A bound of {measure} is impossible, and was moved to the nearest possible value.",
-            (lower < 0) | (upper > highest),
+            ((lower < 0) | (upper > highest)) & ~np.isclose(value - lower, upper - value, rtol=1e-9, atol=0),
         )
         lower, upper = np.maximum(lower, 0), np.minimum(upper, highest)
     return Series(None, value, lower, upper)

@@ -55,6 +55,13 @@ def _where(where: Mapping[str, Any] | str | Iterable[str] | None) -> dict[str, t
     return chosen
 
 
+def _pool(pool: Mapping[str, Any] | str | Iterable[str] | None) -> tuple[str, ...]:
+    """From a mapping, or from texts such as `year=3`."""
+    if isinstance(pool, Mapping):
+        return tuple(f"{key}={value}" for key, values in pool.items() for value in several(values))
+    return tuple(map(str, several(pool)))
+
+
 def _ages(ages: Any) -> tuple[int, ...] | None:
     parts = comma_separated(ages)
     if not all(part.isascii() and part.isdigit() for part in parts):
@@ -101,8 +108,14 @@ class Study:
     reference: tuple[Input, ...] = _option(Flag("FILE", "A reference area's YLDs and deaths.", list, False))
     reference_location: str | None = _option(Flag("PLACE", "Which place, if the reference has several."))
     plugin: tuple[str | Path, ...] = _option(Flag("FILE.py", "A file with methods of your own.", list, False))
-    where: dict[str, tuple[str, ...]] = _option(Flag("KEY=V[,V]", "Only these populations.", list), converter=_where)
+    where: dict[str, tuple[str, ...]] = _option(
+        Flag("KEY=V[,V]", "Only these populations. Years may be a range: year=2021-2023.", list), converter=_where
+    )
     by: tuple[str, ...] = _option(Flag("COLUMN", "A further key, beside location, year and sex.", list))
+    pool: tuple[str, ...] = _option(
+        Flag("KEY=HOW", "Add up years (year=3), regions (location=COLUMN) or all places (location=all).", list),
+        converter=_pool,
+    )
     fill: str | None = _option(Flag("HOW", "Fill indicators' missing years: spline, linear or nearest."))
     ages: tuple[int, ...] | None = _option(Flag("0,65", "Report only these ages. Default: all."), converter=_ages)
     draws: int = _option(Flag("N", "Number of draws. Default: 1000.", int), 1000)

@@ -77,8 +77,8 @@ def test_both_sexes_are_added_from_counts():
     result = hale.run([men, women], sampler="analytic", where={"sex": "both"})
     assert_allclose(result.life_tables["mx"], death_rates() * (3000 * 2 / 0.5 + 1000) / 4000)
     assert value(result, "yld_rate") == approx(0.15)
-    size = 1 / (0.75**2 / 100 + 0.25**2 / 100)
-    assert value(result, "yld_rate", "upper") == approx(0.15 + 1.959964 * (0.15 * 0.85 / size) ** 0.5)
+    variance = (0.75**2 * 0.1 * 0.9 + 0.25**2 * 0.3 * 0.7) / 100
+    assert value(result, "yld_rate", "upper") == approx(0.15 + 1.959964 * variance**0.5)
 
 
 def test_both_sexes_are_not_made_from_rates_and_a_given_total_is_kept():

@@ -131,12 +131,13 @@ def test_hale_at_two_ages_gives_no_healthy_lifespan_inequality():
 
 
 @pytest.mark.parametrize("sampler", ["monte-carlo", "analytic"])
-def test_a_sample_size_wins_over_the_bounds_beside_it(sampler):
-    survey = counts(prevalence=yld_rates(), sample_size=100)
-    bounded = survey.assign(prevalence_lower=yld_rates() / 2, prevalence_upper=yld_rates() * 2)
-    assert value(run(bounded, sampler=sampler), "hale", "lower") == approx(
-        value(run(survey, sampler=sampler), "hale", "lower")
-    )
+def test_of_a_sample_size_and_a_standard_error_the_less_precise_counts(sampler):
+    def lower(**columns):
+        return value(run(counts(prevalence=yld_rates(), **columns), sampler=sampler), "hale", "lower")
+
+    se = (yld_rates() * (1 - yld_rates()) / 100) ** 0.5
+    assert lower(sample_size=100, prevalence_se=se / 2) == approx(lower(sample_size=100))
+    assert lower(sample_size=100, prevalence_se=se * 2) == approx(lower(sample_size=25))
 
 
 def test_a_crude_death_rate_is_not_passed_off_as_a_life_expectancy():

@@ -1,19 +1,17 @@
 """The default sampler: every uncertain input is drawn at its source, and the pipeline runs on the draws."""
 
-from collections.abc import Callable
 from functools import cache
 
 import attrs
 import numpy as np
 
-from hale_framework import Array, ByAge, Data, Pipeline, Sampler, Stages, Streams
-from hale_framework.toolkit import by_age_in_memory
-from hale_plugins.samplers.perturb import MORTALITY_ALONE, NO_SAMPLE_SIZE, shifted_odds, stated_error, within_bounds
+from hale_framework import ByAge, Data, LifeTable, Pipeline, Sampler, Stages, Streams
+from hale_plugins.samplers.perturb import MORTALITY_ALONE, longest_open_group, shifted_odds, stated_error
 
 
 @attrs.frozen
 class MonteCarlo(Sampler):
-    """Draws deaths as counts, prevalence by its sample size, bounded values, and the estimator's own error."""
+    """Draws each input by its kind of error, and the estimator's own error."""
 
     name = "monte-carlo"
     priority = 10
@@ -24,7 +22,7 @@ class MonteCarlo(Sampler):
     def draw(self, pipeline: Pipeline, streams: Streams) -> Stages:
         point = pipeline.point
         data = pipeline.shared("inputs", lambda: self.drawn_inputs(pipeline.data, streams))
-        table = pipeline.shared("table", lambda: pipeline.table(data))
+        table = pipeline.shared("table", lambda: _within_a_lifetime(pipeline, pipeline.table(data)))
         rates = pipeline.shared("rates", lambda: self.with_error(pipeline, pipeline.rates(data, table), streams))
         hale = pipeline.hale(data, table, rates)
         if point.hale and hale and hale.values.ndim == 3 and rates and rates.values.ndim == 2:
@@ -35,25 +33,7 @@ class MonteCarlo(Sampler):
 
     def drawn_inputs(self, data: Data, streams: Streams) -> Data:
         """Each input is drawn when a method first reads it."""
-
-        @cache
-        def redraw(name: str) -> Array | None:
-            if name == "prevalence" and "sample_size" in data:
-                return _survey(data, streams)
-            if data.bounds(name):
-                data.note(
-                    f"The bounds of {name} were taken for a model's error, which moves all ages together. If they are "
-                    "sampling errors, use --sampler monte-carlo:age_correlation=0.",
-                    name in ("deaths", "prevalence") and self.age_correlation == 1,
-                )
-                return within_bounds(data, name, self.errors(streams, name, data[name].shape[-1]))
-            if name == "deaths":
-                # A gamma has the Poisson's mean and variance, takes fractional counts, and never empties
-                # the open group, whose life expectancy would then be infinite.
-                return _each(streams, name, data[name], lambda random, deaths, size: random.gamma(deaths, size=size))
-            return None
-
-        return data.drawn(redraw)
+        return data.drawn(cache(lambda name: streams.input(data, name, self.age_correlation)))
 
     def with_error(self, pipeline: Pipeline, rates: ByAge | None, streams: Streams) -> ByAge | None:
         """The rates with the estimator's stated error added."""
@@ -61,41 +41,22 @@ class MonteCarlo(Sampler):
         sd = stated_error(estimator, pipeline.data, pipeline.point.rates)
         if sd is None or rates is None or estimator is None:
             return rates
-        z = self.errors(streams, f"error of {estimator.error_source or estimator.name}", len(rates.ages))
-        return ByAge(rates.ages, shifted_odds(rates.values, sd * z))
-
-    def errors(self, streams: Streams, name: str, ages: int) -> Array:
-        """Standard normals with the chosen correlation between any two ages."""
-        if self.age_correlation == 1:
-            common = streams.normal(name)
-            return np.broadcast_to(common, (*common.shape[:-1], ages)).astype(float, order="F")
-        z = streams.normal(name, 1 + ages).astype(float)
-        return np.sqrt(self.age_correlation) * z[..., :1] + np.sqrt(1 - self.age_correlation) * z[..., 1:]
+        name = f"error of {estimator.error_source or estimator.name}"
+        z = streams.model_error(pipeline.data, name, len(rates.ages), self.age_correlation)
+        return ByAge(rates.ages, shifted_odds(rates.values, np.multiply(sd, z, order="F")))
 
 
-def _each(
-    streams: Streams, name: str, parameters: Array, draw: Callable[[np.random.Generator, Array, tuple[int, int]], Array]
-) -> Array:
-    """Each population's draws from its own generator. `draw` gives them as (ages, draws)."""
-    drawn = by_age_in_memory((streams.draws, len(parameters), parameters.shape[-1]))
-    for row, random in enumerate(streams.generators(name)):
-        drawn[:, row] = draw(random, parameters[row][..., None], (parameters.shape[-1], streams.draws)).T
-    return drawn
-
-
-def _survey(data: Data, streams: Streams) -> Array:
-    prevalence, size = data["prevalence"], data.on("sample_size", data.ages("prevalence"))
-    known = size >= 1
-    data.note(NO_SAMPLE_SIZE, ~known)
-    data.note(
-        "A prevalence of exactly 0 or 1 has no sampling variance, so the interval is a little too narrow.",
-        known & ((prevalence == 0) | (prevalence == 1)),
+def _within_a_lifetime(pipeline: Pipeline, table: LifeTable | None) -> LifeTable | None:
+    """The open group's life expectancy is 1/m, which has no limit as a few deaths are drawn towards none."""
+    if table is None or pipeline.point.table is None or table.ax.ndim == 2:
+        return table
+    longest = longest_open_group(pipeline.point.table)
+    if not (beyond := table.ax[..., -1] > longest).any():
+        return table
+    pipeline.data.note(
+        "The open age group has so few deaths that some draws gave it an impossibly long life. They were capped.",
+        beyond.mean(axis=0) > 0.025,
     )
-    both = np.stack([np.where(known, size, 1).round(), prevalence], axis=1)
-    drawn = _each(
-        streams,
-        "prevalence",
-        both,
-        lambda random, row, size: random.binomial(row[0].astype(int), row[1], size) / row[0],
-    )
-    return np.where(known, drawn, prevalence)
+    ax = table.ax.copy(order="K")
+    ax[..., -1] = np.minimum(ax[..., -1], longest)
+    return LifeTable(table.ages, table.qx, ax)

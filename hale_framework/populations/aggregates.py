@@ -1,0 +1,115 @@
+"""Forms both sexes, regions and wholes from their members."""
+
+from collections.abc import Mapping, Sequence
+
+import attrs
+import numpy as np
+
+from hale_framework.core.ages import Index, Mask
+from hale_framework.core.data import Series
+from hale_framework.errors import InputError, listing
+from hale_framework.populations.keys import LOCATION, SEX, Key, replace
+from hale_framework.populations.panel import Panel
+from hale_framework.populations.pooled_tables import TABLE_COLUMNS
+from hale_framework.populations.pooling import Aggregates, pooled, pooled_completeness
+from hale_framework.populations.regions import totals_among
+from hale_framework.populations.series import split
+
+
+def both_sexes(panel: Panel) -> Aggregates:
+    """Each `both` whose men and women have populations to weigh them by."""
+    position = {key: i for i, key in enumerate(panel.keys)}
+    counted = panel.has("population")
+    pairs = {
+        i: [position.get(replace(key, SEX, sex), -1) for sex in ("male", "female")]
+        for i, key in enumerate(panel.keys if counted.any() else ())
+        if key[SEX] == "both"
+    }
+    pairs = {i: pair for i, pair in pairs.items() if min(pair) >= 0 and counted[pair[0]] and counted[pair[1]]}
+    return Aggregates(list(pairs), list(pairs.values()), "men and women")
+
+
+def add_both_sexes(panel: Panel, both: Aggregates) -> None:
+    """Give each `both` population whatever it lacks and its men and women have."""
+    measures = [measure for measure in panel.measures if measure != "completeness"]
+    own_table, own_survey = panel.has(*TABLE_COLUMNS), panel.has("prevalence")
+    own_rates = panel.has("mx") | panel.has("deaths")
+    barred = dict.fromkeys((*TABLE_COLUMNS, "ax", "hale"), own_table) | {"sample_size": own_survey, "mx": own_rates}
+    for who, inputs in pooled(panel, both, measures):
+        for measure, series in inputs.items():
+            has = panel.has(measure)[who]
+            _follow_members(panel, measure, who, series, has)
+            if len(rows := np.flatnonzero(~has & ~barred.get(measure, np.zeros(len(panel.keys), bool))[who])):
+                panel.assign(measure, who[rows], series.take(rows))
+    _explain_lacks(panel, both, measures, only_misfits=True)
+
+
+def _follow_members(panel: Panel, measure: str, who: Index, series: Series, has: Mask) -> None:
+    """Deaths that are given for both sexes, and are the sum of the two, are the same deaths: they share their draws."""
+    if measure != "deaths" or not series.errors or series.lower is not None:
+        return
+    for members in split(panel.blocks(measure)[who[has]]):
+        rows = np.flatnonzero(has)[members]
+        own = panel.get(who[rows], [measure])[measure]
+        if own.ages == series.ages and own.lower is None:
+            same = np.flatnonzero(np.isclose(own.value, series.value[rows], rtol=1e-6).all(axis=1))
+            panel.assign(measure, who[rows[same]], attrs.evolve(own.take(same), errors=series.take(rows[same]).errors))
+
+
+def add_completeness(panel: Panel, aggregates: Aggregates) -> None:
+    """On the grid that the aggregate's deaths have come to have."""
+    for who, series in pooled_completeness(panel, aggregates):
+        rows = np.flatnonzero(~panel.has("completeness")[who])
+        panel.assign("completeness", who[rows], series.take(rows))
+
+
+def aggregates_of(panel: Panel, members: Mapping[Key, Sequence[Key]], position: int, present: Mask) -> Aggregates:
+    """The regions or wholes, without members that are totals already; with notes on those that lack members."""
+    at, what = {key: i for i, key in enumerate(panel.keys)}, "places" if position == LOCATION else "groups"
+    people = np.zeros(len(panel.keys))
+    for who, found in panel.groups(["population"]):
+        people[who] = np.nansum(found["population"].value, axis=1)
+    if not people.any():
+        raise InputError(f"Pooling {what} needs their populations, to weigh them by.", "Add a column `population`.")
+    lists = {at[key]: [at[member] for member in own if present[at[member]]] for key, own in members.items()}
+    lists = {target: own for target, own in lists.items() if own}
+    everyone: dict[str, set[str]] = {}
+    for target, own in lists.items():
+        for total in list(totals_among(own, people)):
+            own.remove(total)
+            message = f"{panel.keys[total][position]} is the sum of the other {what}, and was not counted again."
+            panel.note(message, [target])
+        everyone.setdefault(panel.keys[target][position], set()).update(panel.keys[i][position] for i in own)
+    for target, own in lists.items():
+        labels = {panel.periods[i] for i in own}
+        panel.periods[target] = min(filter(None, labels), default=None)
+        panel.note(
+            f"The {what} are given for different periods, and were pooled by their middle year.",
+            [target] * (len(labels) > 1),
+        )
+        if absent := everyone[panel.keys[target][position]] - {panel.keys[i][position] for i in own}:
+            panel.note(f"Some {what} have no data here, and are not in the pool: {listing(sorted(absent))}.", [target])
+    return Aggregates(list(lists), list(lists.values()), what)
+
+
+def add_aggregates(panel: Panel, aggregates: Aggregates, measures: Sequence[str]) -> None:
+    for who, inputs in pooled(panel, aggregates, measures):
+        for measure, series in inputs.items():
+            panel.assign(measure, who, series)
+    if "completeness" in measures:
+        add_completeness(panel, aggregates)
+    _explain_lacks(panel, aggregates, measures)
+
+
+def _explain_lacks(panel: Panel, aggregates: Aggregates, measures: Sequence[str], only_misfits: bool = False) -> None:
+    counted = panel.has("population")
+    for measure in (name for name in measures if name not in ("completeness", "sample_size", "ax")):
+        has = panel.has(measure)
+        for row in np.flatnonzero(~has[list(aggregates.targets)]).tolist():
+            members = list(aggregates.members[row])
+            if not has[members].any() or (only_misfits and not has[members].all()):
+                continue
+            lacking, able = (measure, has) if counted[members].all() else ("population", counted)
+            names = listing(sorted(filter(None, map(panel.name, (i for i in members if not able[i])))))
+            why = f"{lacking} is missing for {names}. Add it." if names else "their age groups do not fit together."
+            panel.explain(measure, [aggregates.targets[row]], f"The {aggregates.what} can't be pooled: {why}")

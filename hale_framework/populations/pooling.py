@@ -1,0 +1,135 @@
+"""One pooling for both sexes, periods and regions. An aggregate follows its members, in its values and its errors.
+
+Counts add up. Rates are weighted by population. Given life tables are weighted by those who enter each age group.
+"""
+
+from collections.abc import Iterator, Sequence
+
+import attrs
+import numpy as np
+
+from hale_framework.core.ages import AgeGrid, Array, Index
+from hale_framework.core.covariance import covariance
+from hale_framework.core.data import Series
+from hale_framework.populations.members import Members, common_grid, overlapping, spread, union_grid
+from hale_framework.populations.panel import Panel, summed
+from hale_framework.populations.pooled_tables import TABLE_COLUMNS, pooled_tables
+from hale_framework.populations.series import split
+
+COUNTS = ("deaths", "population", "yld", "yll")
+#: These are pooled together with the input that they belong to.
+_COMPANIONS = ("sample_size", "completeness", *TABLE_COLUMNS, "ax", "hale")
+Inputs = dict[str, Series]
+
+
+@attrs.frozen(eq=False)
+class Aggregates:
+    """Positions in a panel: some aggregates, and the members of each."""
+
+    targets: Sequence[int]
+    members: Sequence[Sequence[int]]
+    #: Who the members are, for messages: `men and women`.
+    what: str
+    #: Whether members with no population count alike, as years do.
+    alike: bool = False
+
+
+def pooled(panel: Panel, aggregates: Aggregates, measures: Sequence[str]) -> list[tuple[Index, Inputs]]:
+    """The aggregates in groups that stack, each with those of the measures that its members give it."""
+    found = []
+    for targets, members in _groups(panel, aggregates, measures):
+        if not members.all_have("population") and not aggregates.alike:
+            continue
+        tables = pooled_tables(members) if {*TABLE_COLUMNS, "ax"} & set(measures) else {}
+        inputs = tables | _pooled_inputs(members, [m for m in measures if m not in _COMPANIONS])
+        found.append((targets, {name: series for name, series in inputs.items() if name in measures}))
+    return found
+
+
+def pooled_completeness(
+    panel: Panel, aggregates: Aggregates, inputs: Sequence[tuple[Index, Inputs]] | None = None
+) -> list[tuple[Index, Series]]:
+    """On the grid of each aggregate's mortality, as `inputs` or else the panel has it."""
+    grids: dict[int, AgeGrid] = {}
+    for base in ("qx", "mx", "deaths"):
+        for who, own in panel.groups([base]) if inputs is None else inputs:
+            grids |= dict.fromkeys(who.tolist(), own[base].grid) if base in own else {}
+    found = []
+    for targets, members in _groups(panel, aggregates, ["deaths", "mx", "qx", "completeness"]):
+        base = next((name for name in ("deaths", "mx", "qx") if members.all_have(name)), "")
+        if base and any("completeness" in own for own in members.inputs):
+            for ages in {grids[target] for target in targets.tolist() if target in grids}:
+                rows = np.flatnonzero([grids.get(target) == ages for target in targets.tolist()])
+                found.append((targets[rows], _completeness(members, base, ages).take(rows)))
+    return found
+
+
+def _groups(panel: Panel, aggregates: Aggregates, measures: Sequence[str]) -> Iterator[tuple[Index, Members]]:
+    """Aggregates whose members have the same kinds of input, on the same grids."""
+    if not aggregates.targets:
+        return
+    wanted = list(dict.fromkeys([*measures, "population"]))
+    shape = np.zeros(len(panel.keys), np.intp)
+    for number, who in enumerate(split(*(panel.blocks(measure) for measure in wanted))):
+        shape[who] = number
+    shapes = shape.tolist()
+    kinds = np.empty(len(aggregates.targets), object)
+    kinds[:] = [frozenset(shapes[member] for member in members) for members in aggregates.members]
+    for chosen in split(kinds):
+        lists = [aggregates.members[i] for i in chosen.tolist()]
+        member = np.array([position for members in lists for position in members], np.intp)
+        places = split(shape[member])
+        owner = np.repeat(np.arange(len(lists)), [len(members) for members in lists])
+        inputs = [panel.get(member[place], wanted) for place in places]
+        yield np.asarray(aggregates.targets)[chosen], Members(owner, places, inputs)
+
+
+def _pooled_inputs(members: Members, measures: Sequence[str]) -> Inputs:
+    found: Inputs = {}
+    for measure in (name for name in measures if members.all_have(name)):
+        parts = members.of(measure)
+        if measure.removeprefix("reference_") in COUNTS:
+            if ages := common_grid(parts):
+                found[measure] = members.total([summed(part, ages) for part in parts])
+        elif all(part.ages is None for part in parts):
+            found[measure] = members.mean(parts, members.people(AgeGrid([0])))
+        elif ages := union_grid(parts):
+            found[measure] = members.mean([spread(part, ages) for part in parts], _weights(members, measure, ages))
+    if "prevalence" in found and members.all_have("sample_size"):
+        found["sample_size"] = _effective_size(found["prevalence"])
+    return found
+
+
+def _weights(members: Members, measure: str, ages: AgeGrid) -> list[Array]:
+    """People; those outside institutions, for a household survey."""
+    people = members.people(ages)
+    if measure != "prevalence":
+        return people
+    return [
+        own * (1 - spread(inputs["institutionalised"], ages).value) if "institutionalised" in inputs else own
+        for own, inputs in zip(people, members.inputs, strict=True)
+    ]
+
+
+def _effective_size(prevalence: Series) -> Series:
+    """The size of one sample that is as precise as the pooled prevalence."""
+    share, (variance, loadings) = prevalence.value, covariance(prevalence.value, prevalence.errors or ())
+    variance = variance + (loadings**2).sum(axis=0)
+    return Series(prevalence.ages, share * (1 - share) / np.where(variance > 0, variance, np.nan))
+
+
+def _completeness(members: Members, base: str, ages: AgeGrid) -> Series:
+    """The share of all deaths that is registered: the members' shares, weighted by their true deaths."""
+    grid = union_grid(members.of(base)) or ages
+    shares, true = [], []
+    for inputs, people in zip(members.inputs, members.people(grid), strict=True):
+        given = inputs.get("completeness")
+        share = spread(given, grid) if given and given.ages else Series(grid, np.ones(people.shape), errors=())
+        registered = overlapping(inputs[base], grid) if base == "deaths" else spread(inputs[base], grid).value * people
+        shares.append(share)
+        true.append(np.nan_to_num(registered) / share.value)
+    pooled_share = members.mean(shares, true)
+    if grid == ages or grid.common(ages) != ages:
+        return spread(pooled_share, ages)
+    deaths = Series(grid, members.add(true) + 1e-12)
+    return summed(pooled_share.times(deaths.value), ages).times(1 / summed(deaths, ages).value)
