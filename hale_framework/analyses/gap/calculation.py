@@ -12,6 +12,7 @@ from hale_framework.analyses.gap.components import principal_components
 from hale_framework.analyses.gap.mixed_model import FitError, MixedFit, fit_mixed_model
 from hale_framework.analyses.gap.panel import GapPanel, gap_panel
 from hale_framework.analyses.gap.result import Gap
+from hale_framework.analyses.gap.significance import COLUMNS, term_tests
 from hale_framework.analyses.gap.sources import circular, from_run
 from hale_framework.analyses.run.result import Result, result_of
 from hale_framework.core.ages import Array
@@ -152,15 +153,17 @@ def _models(panel: GapPanel, scores: Array, notes: list[Note]) -> dict[str, pd.D
     shapes = {"I": (1, 1), "II": (2, 1), "III": (2, 2)} | ({"IV": (len(names), 1)} if scores.size else {})
     terms: list[tuple[str, str, float, float]] = []
     models: list[tuple[str, str, str, str | None]] = []
+    gaps, tests = panel.rows["gap"].to_numpy(), []
     for model, (fixed, random) in shapes.items():
         status, message = "ok", None
         try:
-            fit = fit_mixed_model(panel.rows["gap"].to_numpy(), design[:, :fixed], design[:, :random], areas)
+            fit = fit_mixed_model(gaps, design[:, :fixed], design[:, :random], areas)
         except FitError as error:
             status, message = "failed", f"Model {model} has no estimates, as {error}."
             notes.append(Note("skip", message))
         else:
             terms += [(model, *term) for term in _terms(fit, names[:fixed])]
+            tests.append(term_tests(fit, gaps, design[:, :fixed], areas, names[:fixed]).assign(model=model))
             if fit.singular:
                 status = "singular"
                 message = f"Model {model} is singular: {_SINGULAR[random]}. The data do not support its random effects."
@@ -171,6 +174,7 @@ def _models(panel: GapPanel, scores: Array, notes: list[Note]) -> dict[str, pd.D
     terms += [("PCA", f"eigenvalue{i + 1}", value, np.nan) for i, value in enumerate(scores.var(axis=0, ddof=1))]
     return {
         "gap_terms": pd.DataFrame(terms, columns=["model", "term", "value", "se"]),
+        "gap_tests": pd.concat(tests, ignore_index=True).reindex(columns=COLUMNS),
         "gap_models": pd.DataFrame(models, columns=["model", "description", "status", "message"]),
     }
 

@@ -1,12 +1,12 @@
 """The figures of an analysis of the gap between life expectancy and HALE."""
 
+from scipy.special import stdtrit
+
 from hale_framework.display import style
 from hale_framework.display.marks import calculate, estimates, lines, ranges, rule_at, tooltip
 from hale_framework.display.plot import Plot
 from hale_framework.display.style import BLUE, INK, ORANGE, RED, category, colours, number
 from hale_framework.store.run_tables import RunTables
-
-_Z = 1.959964
 
 
 def term_name(term: str) -> str:
@@ -28,14 +28,20 @@ def gap_panel(run: RunTables) -> Plot | None:
 
 
 def gap_models(run: RunTables) -> Plot | None:
-    terms = run["gap_terms"].reindex(columns=["model", "term", "value", "se"]).dropna(subset=["se"])
+    terms = run["gap_tests"].reindex(columns=["model", "term", "value", "se_robust", "df"]).dropna()
+    remark = "Lines show 95% intervals, from standard errors clustered by area"
+    margin = stdtrit(terms["df"].astype(float), 0.975) * terms["se_robust"]
+    if terms.empty:
+        terms = run["gap_terms"].reindex(columns=["model", "term", "value", "se"]).dropna(subset=["se"])
+        margin, remark = 1.96 * terms["se"], "Lines show 1.96 of the models' own standard errors, and may be too short"
+    terms = terms[["model", "term", "value"]].assign(margin=margin)
     if (terms := terms[terms["term"] != "intercept"]).empty:
         return None
     rows = terms.assign(
         model="Model " + terms["model"].astype(str),
         term=terms["term"].map(term_name),
-        lower=terms["value"] - _Z * terms["se"],
-        upper=terms["value"] + _Z * terms["se"],
+        lower=terms["value"] - terms["margin"],
+        upper=terms["value"] + terms["margin"],
     )
     x, colour = number("value", "Change in the gap (years)"), colours(list(rows["model"].unique()), field="model")
     x["scale"]["padding"] = 12
@@ -43,7 +49,6 @@ def gap_models(run: RunTables) -> Plot | None:
     spec = ranges(x, category("term"), colour, tips, estimates(".3f"), rule_at("x", 0))
     spec["height"] = {"step": 46, "for": "position"}
     caption = "A component's term is for one unit of its score. These are associations, and no proof of a cause."
-    remark = "Lines show 95% intervals: 1.96 standard errors either side"
     return Plot("gap_models", "What goes with a wider gap", caption, spec, fixed=rows, remark=remark)
 
 

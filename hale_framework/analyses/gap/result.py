@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from hale_framework.analyses.gap import section, summary
+from hale_framework.analyses.gap import section, significance, summary
 from hale_framework.analyses.run.result import Analysis
 from hale_framework.display.page import Item, Part
 from hale_framework.display.summary import Tables
@@ -20,6 +20,11 @@ class Gap(Analysis):
     def terms(self) -> pd.DataFrame:
         """The estimates of models I to IV, and the eigenvalues of the components in model IV."""
         return self._run.plain("gap_terms", ["model", "term", "value", "se"])
+
+    @property
+    def tests(self) -> pd.DataFrame:
+        """The fixed effects with standard errors clustered by area, and p-values."""
+        return self._run.plain("gap_tests", significance.COLUMNS)
 
     @property
     def models(self) -> pd.DataFrame:
@@ -43,10 +48,10 @@ class Gap(Analysis):
 
     @property
     def answer(self) -> str:
-        return summary.answer(self.terms, self.panel, self.loadings)
+        return summary.answer(self.terms, self.tests, self.panel, self.loadings)
 
     def _tables(self) -> Tables:
-        return summary.tables(self.terms, self.models, self.components, self.loadings)
+        return [*summary.tables(self.terms, self.models, self.components, self.loadings), *summary.tested(self.tests)]
 
     def _part(self, warnings: Sequence[Item]) -> Part:
         return section.part(self._run, self.answer, warnings)

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import pandas as pd
 
 from hale_framework.analyses.gap import figures as gap_plots
-from hale_framework.analyses.gap.summary import term_decimals
+from hale_framework.analyses.gap.significance import COLUMNS, LEVEL
+from hale_framework.analyses.gap.summary import term_decimals, tested
 from hale_framework.display.page import Cell, Item, Part, Presentation, Section, Sheet, Text, fixed
 from hale_framework.display.words import records
 from hale_framework.store.run_tables import RunTables
@@ -31,9 +32,24 @@ def part(run: RunTables, answer: str, warnings: Sequence[Item]) -> Part:
         if row.status != "ok"
     ]
     items = [Text(answer, "answer"), *warnings, *doubts, gap_plots.gap_panel(run), gap_plots.gap_models(run)]
-    items += [_gap_terms(run["gap_terms"], models)]
+    items += [*_gap_tests(run), _gap_terms(run["gap_terms"], models)]
     items += [gap_plots.gap_components(run), gap_plots.gap_loadings(run)]
     return Part([Section("What goes with the gap", items)])
+
+
+def _gap_tests(run: RunTables) -> list[Sheet]:
+    footnote = (
+        "The p-value within years gives each year an effect of its own. The adjusted p-value is the larger of the two, "
+        f"allowing for the number of components. Only a component with an adjusted p-value below {LEVEL} is a finding."
+    )
+    sheets = []
+    for title, table in tested(run.plain("gap_tests", COLUMNS)):
+        rows = [
+            [Cell(gap_plots.term_name(term)), *(Cell(text, style="number") for text in texts)]
+            for term, *texts in table.to_numpy().tolist()
+        ]
+        sheets.append(Sheet(title, [name if name[0] == "p" else name.capitalize() for name in table], rows, footnote))
+    return sheets
 
 
 def _gap_terms(terms: pd.DataFrame, models: pd.DataFrame) -> Sheet:
@@ -52,7 +68,8 @@ def _gap_terms(terms: pd.DataFrame, models: pd.DataFrame) -> Sheet:
 
     rows = [[Cell(name), *(cell(m, term, places) for m in models["model"])] for term, (name, places) in looks.items()]
     footnote = " ".join(f"{row.model}: {str(row.description).rstrip('.')}." for row in models.itertuples())
-    footnote += " Standard errors are in brackets. The lower the AIC and BIC, the better the model."
+    footnote += " In brackets are the models' own standard errors, which take an area's years as equally alike."
+    footnote += " The lower the AIC and BIC, the better the model."
     headings = [
         f"Model {row.model}" + ("" if row.status == "ok" else f" ({row.status})") for row in models.itertuples()
     ]
@@ -64,5 +81,7 @@ PRESENTATION = Presentation(
     "The gap was modelled as in Xi et al. (2022, Biomed Environ Sci, doi:10.3967/bes2022.102), by linear mixed "
     "models with years counted from the first. Any indicators were standardised over all areas and years together, "
     "and reduced to principal components. Estimates are by restricted maximum likelihood, AIC and BIC are from "
-    "refits by maximum likelihood, and the two R² are Nakagawa's. The terms are associations, not effects.",
+    "refits by maximum likelihood, and the two R² are Nakagawa's. Tests use standard errors clustered by area (Bell "
+    "and McCaffrey 2002), with Holm's adjustment for the number of components. "
+    "The terms are associations, not effects.",
 )

@@ -2,16 +2,15 @@
 
 import pandas as pd
 
+from hale_framework.analyses.gap.significance import LEVEL
 from hale_framework.display import words
 from hale_framework.display.summary import Tables
 from hale_framework.display.words import Row, measure_at, records
 
-#: An estimate this many standard errors from 0 is worth a sentence.
-_CLEAR = 1.96
 _CAUTION = "These are associations, not causes."
 
 
-def answer(terms: pd.DataFrame, panel: pd.DataFrame, loadings: pd.DataFrame) -> str:
+def answer(terms: pd.DataFrame, tests: pd.DataFrame, panel: pd.DataFrame, loadings: pd.DataFrame) -> str:
     value = {(row["model"], row["term"]): row for row in records(terms)}
     first = records(panel.head(1))[0]
     group = ", ".join(filter(None, (words.SEXES[first["sex"]], first["strata"])))
@@ -19,20 +18,42 @@ def answer(terms: pd.DataFrame, panel: pd.DataFrame, loadings: pd.DataFrame) -> 
     text = f"In {span}, {measure_at('gap', first['age'])} averages {panel['gap'].mean():.2f} years"
     if icc := value.get(("I", "icc")):
         text += f", and {icc['value']:.0%} of its variance lies between areas"
-    components = [row for (model, term), row in value.items() if model == "IV" and term.startswith("pc")]
-    if not components:
+    if ("IV", "pc1") not in value:
         return f"{text}. No model with indicators was fitted. {_CAUTION}"
-    best = max(components, key=lambda row: abs(row["value"] / row["se"]))
-    if abs(best["value"]) < _CLEAR * best["se"]:
-        return f"{text}. No component of the indicators clearly goes with it. {_CAUTION}"
+    if not (components := [row for row in records(tests) if row["p_adjusted"] is not None]):
+        return f"{text}. This run has no tests of its components. Run `hale gap` again to get them. {_CAUTION}"
+    best = min(components, key=lambda row: (row["p_adjusted"], row["p_value"] or 0))
+    if best["p_adjusted"] >= LEVEL:
+        smallest = f"smallest adjusted p-value {p_text(best['p_adjusted'])}"
+        return f"{text}. No component of the indicators clearly goes with it ({smallest}). {_CAUTION}"
     number = int(best["term"].removeprefix("pc"))
     weights = loadings[loadings["component"] == number].sort_values("loading", key=abs, ascending=False, kind="stable")
     leading = records(weights[weights["loading"].abs() >= weights["loading"].abs().max() / 2].head(3))
     traits = ", ".join(f"{'higher' if row['loading'] > 0 else 'lower'} {row['indicator']}" for row in leading)
     return (
         f"{text}. It goes most clearly with component {number} ({traits}), being {abs(best['value']):.2f} years "
-        f"{'wider' if best['value'] > 0 else 'narrower'} for each unit (standard error {best['se']:.2f}). {_CAUTION}"
+        f"{'wider' if best['value'] > 0 else 'narrower'} for each unit (standard error {best['se_robust']:.2f}, "
+        f"clustered by area; adjusted p-value {p_text(best['p_adjusted'])}). {_CAUTION}"
     )
+
+
+def p_text(p: float | None) -> str:
+    return "" if p is None else "<0.001" if p < 0.001 else f"{p:.3f}"
+
+
+TESTS_TITLE = "Tests of the components in model IV, with standard errors clustered by area"
+
+
+def tested(tests: pd.DataFrame) -> Tables:
+    lines = [
+        {"component": row["term"], "years": f"{row['value']:z.3f}"}
+        | {"standard error": "" if row["se_robust"] is None else f"{row['se_robust']:.3f}"}
+        | {"p": p_text(row["p_value"]), "p within years": p_text(row["p_within_years"])}
+        | {"adjusted p": p_text(row["p_adjusted"])}
+        for row in records(tests)
+        if row["p_adjusted"] is not None
+    ]
+    return [(TESTS_TITLE, pd.DataFrame(lines))] if lines else []
 
 
 _TERMS = {
@@ -68,7 +89,9 @@ def tables(terms: pd.DataFrame, models: pd.DataFrame, components: pd.DataFrame, 
     order = [*(term for term in cells if term not in _TERMS), *(term for term in _TERMS if term in cells)]
     lines = [{"model": _TERMS.get(term, term)} | cells[term] for term in order]
     lines.append({"model": "fit"} | {row["model"]: f" {row['status']}" for row in records(models)})
-    title = "Models of the gap in years, with standard errors. I: areas; II: + year; III: + random slopes"
+    title = (
+        "Models of the gap in years, with the models' own standard errors. I: areas; II: + year; III: + random slopes"
+    )
     title += "; IV: II + components" if used else ""
     return [*tables, (title, pd.DataFrame(lines, columns=["model", *models["model"]]).fillna(""))]
 

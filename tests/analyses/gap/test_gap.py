@@ -27,7 +27,7 @@ def test_england_matches_lme4_and_prcomp(data, cli):
 
 
 def test_components_of_two_indicators_are_one_plus_and_minus_their_correlation():
-    frame = panel()
+    frame = panel(areas=30)
     result = gap(frame, covariate="Poverty, smoking")
     r = frame["poverty"].corr(frame["smoking"])
     assert list(result.components["eigenvalue"]) == pytest.approx([1 + r, 1 - r])
