@@ -17,9 +17,11 @@ from hale_framework.core.tidy import Reading
 from hale_framework.errors import HaleError, InputError, PluginError, did_you_mean, listing
 from hale_framework.reading.opening import files, limits
 from hale_framework.reading.opening.frames import Frame, flatten
-from hale_framework.reading.opening.options import check_options, check_options_were_used, error_kinds
+from hale_framework.reading.opening.options import check_options, check_options_were_used, error_kinds, new_labels
 from hale_framework.reading.parsing.labels import row_keys, stack
 from hale_framework.reading.shaping.denominators import add_populations
+from hale_framework.reading.shaping.mid_year import with_mean_population
+from hale_framework.reading.shaping.places import with_one_place_column, with_regions_apart
 from hale_framework.reading.shaping.tidy_table import make_tidy
 
 
@@ -41,7 +43,10 @@ def read_inputs(
     for result in results:
         if result.empty and (result.reading.format not in downloads or isinstance(result.empty, NoTable)):
             raise InputError(result.empty.cause, result.empty.cure)
-    return add_populations([r.reading for r in results], [r.implies_population for r in results])
+    readings = add_populations([r.reading for r in results], [r.implies_population for r in results])
+    published = {reader.name for reader in readers if reader.citation}
+    chosen = {name for item in inputs if isinstance(item, InputFile) for name in new_labels(item)}
+    return with_regions_apart(readings, [r.format if r.format in published else "" for r in readings], chosen)
 
 
 def _read_input(item: object, number: int, readers: Sequence[Reader], by: Sequence[str]) -> _Read:
@@ -81,7 +86,8 @@ def _read_sources(
             continue
         for frame in frames:
             try:
-                tables.append(make_tidy(frame, source))
+                tidy = make_tidy(with_one_place_column(frame, source), source)
+                tables.append(with_mean_population(tidy, frame.attrs, source))
                 used.append(reader)
             except NothingToRead as error:
                 empty.append((reader, error))

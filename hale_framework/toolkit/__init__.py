@@ -10,46 +10,33 @@ if TYPE_CHECKING:
     from hale_framework.contracts.fittable import CoefficientSampler as CoefficientSampler
     from hale_framework.contracts.reader import NoTable as NoTable, NothingToRead as NothingToRead
     from hale_framework.core.ages import by_age_in_memory as by_age_in_memory, with_last as with_last
-    from hale_framework.core.text import plain as plain
     from hale_framework.errors import did_you_mean as did_you_mean, listing as listing
-    from hale_framework.reading.parsing.ages import Group as Group, parse_age as parse_age
+    from hale_framework.reading.parsing.ages import parse_age as parse_age
     from hale_framework.reading.parsing.headings import (
-        JOINT as JOINT,
         parse_heading as parse_heading,
         quantities_in as quantities_in,
         sexes_in as sexes_in,
     )
     from hale_framework.reading.parsing.labels import (
         combine as combine,
-        constant as constant,
         labels as labels,
-        lookup as lookup,
         present as present,
         relabel as relabel,
-        row_keys as row_keys,
-        stack as stack,
         where as where,
     )
     from hale_framework.reading.parsing.periods import parse_period as parse_period
-    from hale_framework.reading.parsing.words import (
-        ALL_CAUSES as ALL_CAUSES,
-        RATES as RATES,
-        SEXES as SEXES,
-        fold as fold,
-        squash as squash,
-    )
+    from hale_framework.reading.parsing.words import SEXES as SEXES, fold as fold, squash as squash
 
 _MODULES = {
     "contracts.fittable": "CoefficientSampler",
     "contracts.reader": "NoTable NothingToRead",
     "core.ages": "by_age_in_memory with_last",
-    "core.text": "plain",
     "errors": "did_you_mean listing",
-    "reading.parsing.ages": "Group parse_age",
-    "reading.parsing.headings": "JOINT parse_heading quantities_in sexes_in",
-    "reading.parsing.labels": "combine constant labels lookup present relabel row_keys stack where",
+    "reading.parsing.ages": "parse_age",
+    "reading.parsing.headings": "parse_heading quantities_in sexes_in",
+    "reading.parsing.labels": "combine labels present relabel where",
     "reading.parsing.periods": "parse_period",
-    "reading.parsing.words": "ALL_CAUSES RATES SEXES fold squash",
+    "reading.parsing.words": "SEXES fold squash",
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
 __all__ = sorted(_HOMES)

@@ -51,3 +51,8 @@ def error_kinds(options: InputFile, journal: Journal, table: pd.DataFrame) -> di
             f"It has them for: {listing(sorted(bounded))}." if bounded else "Add them, or remove the entry.",
         )
     return dict.fromkeys(sorted(journal.standard_errors - {"", *NEVER_SAMPLED}), "sampling") | dict(options.errors)
+
+
+def new_labels(options: InputFile) -> list[str]:
+    """The texts that the study file puts in the place of others."""
+    return [text for new in options.labels.values() for text in ([new] if isinstance(new, str) else new.values())]

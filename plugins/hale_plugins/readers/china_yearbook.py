@@ -2,11 +2,12 @@
 
 import re
 from typing import TYPE_CHECKING
+from unicodedata import normalize
 
 import attrs
 
 from hale_framework import Reader, Source
-from hale_framework.toolkit import parse_heading, plain
+from hale_framework.toolkit import parse_heading
 from hale_plugins.readers.common import header_words, opening, with_keys
 
 if TYPE_CHECKING:
@@ -25,7 +26,7 @@ class ChinaYearbook(Reader):
 
     def recognises(self, source: Source) -> bool:
         columns = {"平均人口男", "死亡人口男"} <= header_words(source)
-        return columns and len(source.sheets) < 2 and bool(_TITLE.search(plain(opening(source))))
+        return columns and len(source.sheets) < 2 and bool(_TITLE.search(normalize("NFKC", opening(source))))
 
     def read(self, source: Source) -> "pd.DataFrame":
         table = source.table()
@@ -34,7 +35,7 @@ class ChinaYearbook(Reader):
         if rates:
             source.note("The death rates are rounded, and were left out in favour of the counts.")
         table = _with_zeros(table.drop(columns=rates), source)
-        title = next(filter(None, (_TITLE.search(plain(line)) for line in titles)), None)
+        title = next(filter(None, (_TITLE.search(normalize("NFKC", line)) for line in titles)), None)
         keys = {parse_heading(header).key for header in table.columns}
         place = "China" if title and title[1] == "全国" else title[1] if title else ""
         if title and (part := re.search("城市|镇|乡村", title[2])):

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 import attrs
 
 from hale_framework import InputError, Reader, Source
-from hale_framework.toolkit import Group, NothingToRead, fold, listing, parse_age, parse_period, squash
-from hale_plugins.readers.common import find_column, header_words, melt, mid_year, numbers, with_keys
+from hale_framework.toolkit import NothingToRead, fold, listing, parse_age, parse_period
+from hale_plugins.readers.common import find_column, header_words, squash, with_keys
+from hale_plugins.readers.eurostat_workbook import dataset_of, from_workbook
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,7 +32,7 @@ _SPARE = ("dataflow", "lastupdate", "freq", "structure", "structureid", "structu
 
 @attrs.frozen
 class Eurostat(Reader):
-    """Eurostat: life tables, life expectancy, healthy life years, deaths and population, as CSV or bulk TSV."""
+    """Eurostat: life tables, life expectancy, healthy life years, deaths and population, as CSV, TSV or xlsx."""
 
     name = "eurostat"
     priority = 50
@@ -41,6 +42,7 @@ class Eurostat(Reader):
         words = header_words(source)
         return (
             any(map(_BULK.fullmatch, source.columns))
+            or bool(dataset_of(source))
             or {"geo", "timeperiod", "obsvalue"} <= words
             or ({"geo", "time", "value"} <= words and any(w.startswith(("indic", "unit", "flag")) for w in words))
         )
@@ -48,13 +50,10 @@ class Eurostat(Reader):
     def read(self, source: Source) -> "pd.DataFrame":
         from hale_framework.toolkit import labels, present, relabel, where
 
-        table = source.table()
-        flow = find_column(table, "dataflow", "structure_id")
-        dataset = " ".join([*(present(labels(table[flow])) if flow else []), PurePath(source.name).name]).lower()
-        table = _from_bulk(table) if any(map(_BULK.fullmatch, table.columns)) else _from_list(table)
+        table, dataset = _as_list(source)
         if table["value"].dtype == "category":
             cells = labels(table["value"])
-            table["flag"] = table.get("flag", where(cells, _FLAGGED.search))
+            table["flag"] = table.get("flag", False) | where(cells, _FLAGGED.search)
             table["value"] = relabel(cells, lambda cell: _FLAGGED.sub("", cell))
         if "flag" in table and (count := int(table.pop("flag").sum())):
             source.note(f"{count:,} values carry a flag, such as provisional or a break in series, and were kept.")
@@ -63,18 +62,31 @@ class Eurostat(Reader):
             table["cause"] = relabel(labels(table.pop("icd10")), lambda c: "All causes" if total.fullmatch(c) else c)
         table = _with_measure(table, dataset, source)
         measures = present(labels(table["measure"])) if "measure" in table else []
-        table = numbers(table, ["value"], measures[0] if len(measures) == 1 else "", source)
         if "age" in table:
             table = _with_open_groups(table)
-        if measures == ["population"]:
-            table = mid_year(table, source)
         if any(measure.startswith("hale") for measure in measures):
             source.note("Healthy life years, which are free of activity limitation, were read as hale.")
-        table.attrs |= {"laid_out": False}
+        table.attrs |= {"laid_out": False, "population_on_1_january": True}
         return table
 
 
+def _as_list(source: Source) -> "tuple[pd.DataFrame, str]":
+    """A row for each value, and the text that may hold the dataset's code."""
+    from hale_framework.toolkit import labels, present
+
+    if dataset := dataset_of(source):
+        table = from_workbook(source)
+        return table.drop(columns="", errors="ignore"), dataset
+    table = source.table()
+    flow = find_column(table, "dataflow", "structure_id")
+    dataset = " ".join([*(present(labels(table[flow])) if flow else []), PurePath(source.name).name]).lower()
+    return _from_bulk(table) if any(map(_BULK.fullmatch, table.columns)) else _from_list(table), dataset
+
+
 def _from_bulk(table: "pd.DataFrame") -> "pd.DataFrame":
+    import numpy as np
+    import pandas as pd
+
     from hale_framework.toolkit import labels, relabel
 
     header = next(filter(_BULK.fullmatch, table.columns))
@@ -86,7 +98,14 @@ def _from_bulk(table: "pd.DataFrame") -> "pd.DataFrame":
         return lambda label: [*label.split(","), *[""] * len(names)][at]
 
     keys = {name: relabel(codes, part(at)) for at, name in enumerate(names) if name not in _SPARE}
-    return melt(table[years].assign(**keys), years, "year")
+    return (
+        pd.DataFrame(keys, index=table.index)
+        .take(np.tile(np.arange(len(table)), len(years)))
+        .assign(
+            year=pd.Categorical(years).repeat(len(table)),
+            value=pd.api.types.union_categoricals([labels(table[year]) for year in years]),
+        )
+    )
 
 
 def _from_list(table: "pd.DataFrame") -> "pd.DataFrame":
@@ -112,7 +131,9 @@ def _with_measure(table: "pd.DataFrame", dataset: str, source: Source) -> "pd.Da
 
     units = {squash(unit) for unit in present(labels(table["unit"]))} - {""} if "unit" in table else set()
     if "unit" in table:
-        table["unit"] = relabel(labels(table["unit"]), lambda u: {"PC": "%", "THS": "thousands"}.get(u, u))
+        table["unit"] = relabel(
+            labels(table["unit"]), lambda u: {"PC": "%", "Percentage": "%", "THS": "thousands"}.get(u, u)
+        )
     indicator = next((name for name in table.columns if name.startswith("indic") or name == "hlth_hle"), None)
     if indicator is None:
         if "measure" in source.options.constants:
@@ -162,14 +183,16 @@ def _with_open_groups(table: "pd.DataFrame") -> "pd.DataFrame":
     import numpy as np
     import pandas as pd
 
-    from hale_framework.toolkit import combine, labels, lookup, row_keys, where
+    from hale_framework.toolkit import combine, labels, where
 
     ages = labels(table["age"])
-    groups = {x: g if isinstance(g := parse_age(x), Group) else Group(np.nan) for x in ages.categories.tolist()}
-    start, end = lookup(ages, lambda x: groups[x].start, float), lookup(ages, lambda x: groups[x].end, float)
+    groups = [parse_age(label) for label in ages.categories.tolist()]
+    start, end = (np.array([getattr(g, edge, np.nan) for g in groups], float)[ages.codes] for edge in ("start", "end"))
     unnamed = where(ages, lambda label: "open" in label.lower())
-    given = table["value"].notna().to_numpy()
-    keys = row_keys([table[name] for name in table.columns.drop(["age", "value"])], len(table))
+    values = table["value"]
+    given = where(labels(values), re.compile(r"\d").search) if values.dtype == "category" else values.notna().to_numpy()
+    others = list(table.columns.drop(["age", "value"]))
+    keys = table.groupby(others, observed=True, dropna=False, sort=False).ngroup().to_numpy()
 
     def highest(values: "np.ndarray", rows: "np.ndarray") -> "np.ndarray":
         return pd.Series(np.where(rows, values, np.nan)).groupby(keys).transform("max").to_numpy()

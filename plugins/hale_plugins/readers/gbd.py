@@ -7,26 +7,16 @@ from typing import TYPE_CHECKING
 
 import attrs
 
-from hale_datasets.locations import location_by_id
+from hale_datasets.locations import find_location, location_by_id
 from hale_framework import InputError, Reader, Source
-from hale_framework.toolkit import (
-    ALL_CAUSES,
-    RATES,
-    SEXES,
-    NoTable,
-    NothingToRead,
-    fold,
-    listing,
-    parse_age,
-    parse_heading,
-    parse_period,
-    squash,
-)
+from hale_framework.toolkit import NoTable, NothingToRead, fold, listing, parse_age, parse_heading, parse_period
 from hale_plugins.readers import gbd_codes as codes
+from hale_plugins.readers.common import sex_of, squash
 
 if TYPE_CHECKING:
     import pandas as pd
 
+_RATES = {"deaths": "mx", "yld": "yld_rate", "yll": "yll_rate"}
 _IDS: dict[str, Mapping[int, str]] = {
     "measure": codes.MEASURE_IDS,
     "metric": codes.METRIC_IDS,
@@ -54,7 +44,7 @@ class Gbd(Reader):
         headers = {fold(header) for header in source.columns}
         dimensions = {_dimension(header) for header in headers}
         # Users pivot the years or sexes into columns, and GBD Compare has the metric in the measure's name.
-        values = any(header == "value" or parse_period(header) or squash(header) in SEXES for header in headers)
+        values = any(header == "value" or parse_period(header) or sex_of(header) for header in headers)
         return (
             _is_codebook(source)
             or ({"measure", "metric"} <= dimensions and ("val" in headers or (values and "cause" in dimensions)))
@@ -70,6 +60,7 @@ class Gbd(Reader):
                 "Give the data file that came with it.",
             )
         table = _with_names(source.table(), source)
+        table = _with_provinces_apart(table, source)
         if {"year start", "year end"} <= {fold(header) for header in table.columns}:
             raise NothingToRead(
                 f"{source.name} holds GBD's changes between two years, which are not the values of either.",
@@ -153,6 +144,31 @@ def _with_names(table: "pd.DataFrame", source: Source) -> "pd.DataFrame":
     return result
 
 
+def _with_provinces_apart(table: "pd.DataFrame", source: Source) -> "pd.DataFrame":
+    """The states of México and Niger are not those countries. Their IDs show it, and so does México's accent."""
+    from hale_framework.toolkit import combine, labels, present, relabel
+
+    def apart(name: str, number: str) -> str:
+        place = find_location(name)
+        foreign = place and place.iso3 and number.isdecimal() and not location_by_id(int(number))
+        return f"{name} ({number})" if foreign else name
+
+    if "location" not in table:
+        return table
+    places = labels(table["location"])
+    names = present(places)
+    if not any(map(find_location, names)):
+        return table
+    if "location_id" in table:
+        renamed = combine(places, labels(table["location_id"]), apart)
+    else:
+        english = "metric" in table and {"Number", "Rate"} & set(present(labels(table["metric"])))
+        renamed = relabel(places, lambda name: apart(name, "4657") if name == "México" and english else name)
+    if changed := sorted(set(present(renamed)) - set(names)):
+        source.note(f"Places that share a name with another were given their ID: {listing(changed)}.")
+    return table.assign(location=renamed) if changed else table
+
+
 def _name_of(names: Mapping[int, str], name: str, number: str) -> str:
     return names.get(int(number), name) if number.isdecimal() else name
 
@@ -161,12 +177,12 @@ def _is_foreign(dimension: str, found: list[str]) -> bool:
     if dimension == "age":
         return not all(map(parse_age, found))
     if dimension == "sex":
-        return not all(squash(label) in SEXES for label in found)
+        return not all(map(sex_of, found))
     if dimension == "metric":
         return not all(squash(label) in codes.METRICS for label in found)
     if dimension == "measure":
         return not all(map(str.isascii, found)) or not any(parse_heading(label).known for label in found)
-    return not any(squash(label) in (*ALL_CAUSES, "allpopulation") for label in found)
+    return not any(squash(label) in ("allcauses", "allpopulation") for label in found)
 
 
 def _named(column: "pd.Categorical", dimension: str, names: Mapping[int, str], source: Source) -> "pd.Categorical":
@@ -192,13 +208,13 @@ def _quantity(measure: str, metric: str) -> str:
     if not measure:
         return ""
     quantity = parse_heading(measure).measure
-    if quantity not in (*RATES, "ex", "hale", "qx", "population"):
+    if quantity not in (*_RATES, "ex", "hale", "qx", "population"):
         quantity = parse_heading(measure.replace("（", "(").partition("(")[0].strip()).measure
     kind = codes.METRICS.get(squash(metric), "rate" if "rate" in fold(metric) else "")
     if kind == "percent":
         return "!percentages"
-    if quantity in RATES and kind in ("number", "rate"):
-        return quantity if kind == "number" else f"{RATES[quantity]} per 100,000"
+    if quantity in _RATES and kind in ("number", "rate"):
+        return quantity if kind == "number" else f"{_RATES[quantity]} per 100,000"
     if quantity in ("ex", "hale", "qx", "population"):
         return quantity
     return f"!{measure}" if kind else f"!{measure} as {metric}"

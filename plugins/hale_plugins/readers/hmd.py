@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 import attrs
 
 from hale_framework import InputError, Reader, Source
-from hale_framework.toolkit import SEXES, NothingToRead, squash
-from hale_plugins.readers.common import header_words, melt, mid_year, numbers, opening, with_keys
+from hale_framework.toolkit import NothingToRead
+from hale_plugins.readers.common import find_column, header_words, opening, sex_of, with_keys
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,7 +42,7 @@ class Hmd(Reader):
     def recognises(self, source: Source) -> bool:
         return "year" in header_words(source) and bool(_TITLE.search(opening(source)))
 
-    def read(self, source: Source) -> "pd.DataFrame":
+    def read(self, source: Source) -> "pd.DataFrame | list[pd.DataFrame]":
         title = _TITLE.search(opening(source))
         if not title:
             raise InputError(
@@ -58,10 +58,23 @@ class Hmd(Reader):
         table = source.table()
         place = re.sub(r"(?i),? *\(?(total|national) population\)?$", "", title["place"])
         if what.startswith("life table"):
-            return with_keys(table, location=place, sex=SEXES.get(squash(title["sex"] or "")))
+            return with_keys(table, location=place, sex=sex_of(title["sex"] or ""))
         if what == "population size":
-            sexes = [header for header in table.columns if squash(header) in SEXES]
-            long = melt(numbers(table, sexes, "population", source), sexes, "sex")
-            table = mid_year(long.rename(columns=str.lower), source)
+            return [with_keys(part, location=place, measure="population") for part in _by_territory(table)]
         age = "0" if what == "life expectancy at birth" else None
         return with_keys(table, location=place, measure=_MEASURES[what], age=age)
+
+
+def _by_territory(table: "pd.DataFrame") -> "list[pd.DataFrame]":
+    """The years in which the territory stays the same. `1959-` ends one such stretch, and `1959+` starts the next."""
+    import numpy as np
+
+    from hale_framework.toolkit import labels, relabel, where
+
+    header = str(find_column(table, "year"))
+    years = labels(table[header])
+    starts = np.diff(where(years, lambda year: year.endswith("+")).astype(int), prepend=1) > 0
+    table = table.assign(**{header: relabel(years, lambda year: year.rstrip("+-"))})
+    table.attrs["population_on_1_january"] = True
+    stretch = np.cumsum(starts)
+    return [table[stretch == number] for number in np.unique(stretch)]

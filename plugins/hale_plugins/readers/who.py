@@ -1,13 +1,24 @@
 """WHO's Global Health Observatory."""
 
 import re
+from functools import reduce
 from typing import TYPE_CHECKING
 
 import attrs
 
 from hale_framework import Reader, Source
-from hale_framework.toolkit import JOINT, SEXES, NothingToRead, listing, squash
-from hale_plugins.readers.common import by_columns, find_column, header_words, place_in_name, with_keys
+from hale_framework.toolkit import NothingToRead, listing
+from hale_plugins.readers.common import (
+    JOINT,
+    by_columns,
+    find_column,
+    header_words,
+    place_in_name,
+    sex_of,
+    squash,
+    with_keys,
+)
+from hale_plugins.readers.who_europe import from_gateway, is_from_gateway
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,17 +37,21 @@ _INDICATORS = {
 }
 #: Our column → its names in the API, the portal's download, data.who.int and the older "complete" download.
 _COLUMNS = {
-    "measure": ("IndicatorCode", "IND_CODE", "GHO (CODE)"),
+    "measure": ("IndicatorCode", "IND_CODE", "GHO (CODE)", "GHO"),
     "location": (
         "Location", "GEO_NAME_SHORT", "COUNTRY (DISPLAY)", "SpatialDimensionValueCode", "SpatialDim",
-        "SpatialDimValueCode", "COUNTRY (CODE)", "REGION (DISPLAY)",
+        "SpatialDimValueCode", "COUNTRY (CODE)", "COUNTRY",
     ),
-    "year": ("Period", "DIM_TIME", "TimeDim", "YEAR (CODE)", "YEAR (DISPLAY)"),
+    "year": ("Period", "DIM_TIME", "TimeDim", "YEAR (CODE)", "YEAR (DISPLAY)", "YEAR"),
     "value": ("FactValueNumeric", "NumericValue", "AMOUNT_N", "RATE_PER_1000_N", "VALUE_NUMERIC", "Numeric"),
     "lower": ("FactValueNumericLow", "Low", "AMOUNT_NL", "RATE_PER_1000_NL", "VALUE_NUMERIC_LOWER"),
     "upper": ("FactValueNumericHigh", "High", "AMOUNT_NU", "RATE_PER_1000_NU", "VALUE_NUMERIC_UPPER"),
 }  # fmt: skip
-_DIMENSION = re.compile(r"dim\d|disaggregatingdimension\dvaluecode|dimsex|dimage|sexcode|agegroupcode")
+#: What a row without a country is about.
+_GROUPS = ("REGION", "UNREGION", "WORLDBANKINCOMEGROUP")
+_DIMENSION = re.compile(
+    r"dim\d|disaggregatingdimension\dvaluecode|dimsex|dimage|(?:sex|agegroup|residenceareatype|wealthquintile)(?:code)?"
+)
 
 
 @attrs.frozen
@@ -51,9 +66,11 @@ class Who(Reader):
     def recognises(self, source: Source) -> bool:
         words = header_words(source)
         is_list = all(words & set(map(squash, _COLUMNS[key])) for key in ("measure", "value"))
-        return is_list or _is_cross_table(source)
+        return is_list or is_from_gateway(source) or _is_cross_table(source)
 
     def read(self, source: Source) -> "pd.DataFrame":
+        if is_from_gateway(source):
+            return from_gateway(source)
         table = source.table()
         if not _is_cross_table(source):
             return _from_list(table, source)
@@ -73,9 +90,24 @@ def _is_cross_table(source: Source) -> bool:
     return {"indicator", "agegroup"} <= header_words(source) and bool(stacked)
 
 
+def _with_groups_as_places(table: "pd.DataFrame") -> "pd.DataFrame":
+    """A country's row names its region too. A row without a country is for a region, an income group, or both."""
+    from hale_framework.toolkit import combine, labels
+
+    found = (find_column(table, f"{name} (DISPLAY)", f"{name} (CODE)", name) for name in _GROUPS)
+    columns = [labels(table[header]) for header in found if header]
+    if not columns:
+        return table
+    groups = reduce(lambda first, second: combine(first, second, lambda a, b: f"{a} {b}".strip()), columns)
+    if header := find_column(table, *_COLUMNS["location"]):
+        groups = combine(labels(table[header]), groups, lambda country, group: country or group)
+    return table.assign(**{header or "Location": groups})
+
+
 def _from_list(table: "pd.DataFrame", source: Source) -> "pd.DataFrame":
     from hale_framework.toolkit import labels, present, relabel, where
 
+    table = _with_groups_as_places(table)
     names = {header: key for key, choices in _COLUMNS.items() if (header := find_column(table, *choices))}
     dimensions = [header for header in table.columns if _DIMENSION.fullmatch(squash(header.rpartition(JOINT)[2]))]
     table = table[list(dict.fromkeys([*names, *dimensions, *by_columns(table, source)]))].rename(columns=names)
@@ -92,7 +124,7 @@ def _from_list(table: "pd.DataFrame", source: Source) -> "pd.DataFrame":
     for header in dimensions:
         column = labels(table[header])
         found = [label for label in present(column) if label]
-        if found and all(squash(label) in SEXES for label in found):
+        if found and all(map(sex_of, found)):
             table = table.rename(columns={header: "sex"})
         elif found and all(re.search(r"(?i)age|year|^y\d|\d-\d", label) for label in found):
             # The code for infants is the only one that gives the end of its group.

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 
 import attrs
 
+from hale_datasets.locations import find_location
 from hale_framework import InputError, Reader, Source
-from hale_framework.toolkit import JOINT, NoTable, NothingToRead, listing, parse_period, quantities_in, sexes_in, squash
-from hale_plugins.readers.common import by_columns, find_column, header_words, with_keys
+from hale_framework.toolkit import NoTable, NothingToRead, listing, parse_period, quantities_in, sexes_in
+from hale_plugins.readers.common import JOINT, by_columns, find_column, header_words, squash, with_keys
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -103,10 +104,10 @@ def _main_variant(table: "pd.DataFrame", source: Source) -> "pd.DataFrame":
 def _from_download(table: "pd.DataFrame", source: Source) -> "pd.DataFrame":
     keys = {
         "location": find_column(table, _PLACE, "location"),
-        "location_id": find_column(table, "locid", "location code"),
+        "location_id": find_column(table, "locid", "location code", "country code"),
         "year": find_column(table, "time", "year", "period", "reference date as of 1 july"),
         "sex": find_column(table, "sex"),
-        "age": find_column(table, "agegrp", "age x", "agegrpstart"),
+        "age": find_column(table, "agegrp", "age x", "agegrpstart", "age"),
     }
     names = {header: key for key, header in keys.items() if header}
     values = {}
@@ -116,7 +117,7 @@ def _from_download(table: "pd.DataFrame", source: Source) -> "pd.DataFrame":
             values[header] = f"{symbol[1]}x"
         elif squash(last) in _COLUMNS:
             values[header] = _COLUMNS[squash(last)]
-        elif re.fullmatch(r"\d+(-\d+|\+)?", last):
+        elif re.fullmatch(r"\d+(-\d+|\+)?", last) or parse_period(last):
             values[header] = last
     if not values:
         raise NothingToRead(
@@ -125,7 +126,14 @@ def _from_download(table: "pd.DataFrame", source: Source) -> "pd.DataFrame":
         )
     captions = {header.rpartition(JOINT)[0] for header in values} - {""}
     titles = " ; ".join(captions or [line for line in table.attrs.get("titles", ()) if line.startswith("File")])
-    result = table[[*names, *values, *by_columns(table, source)]].rename(columns=names | values)
+    if _counts_persons(table, [header for header, name in values.items() if "thousands" in name]):
+        source.note("The counts are whole numbers, and were taken to be persons, though WPP's own are in thousands.")
+        values = {header: name.removesuffix(" (thousands)") for header, name in values.items()}
+    ours = {old: new for old, new in (names | values).items() if old not in source.options.columns}
+    kept = list(dict.fromkeys([*names, *values, *by_columns(table, source)]))
+    result = _with_regions_settled(table[kept].rename(columns=ours), source)
+    if "population" in " ".join([*values.values(), titles.lower()]) and _is_on_1_january(table, titles):
+        result.attrs["population_on_1_january"] = True
     sexes = sexes_in(titles) if not keys["sex"] else set()
     measure = None
     if next(iter(values.values()))[0].isdecimal():
@@ -133,4 +141,53 @@ def _from_download(table: "pd.DataFrame", source: Source) -> "pd.DataFrame":
         if len(found) != 1 or "percent" in titles.lower():
             raise NothingToRead(f"{source.name} holds {titles!r}, which is no input.", "Download a life table.")
         measure = f"{found.pop()}{' (thousands)' if 'thousands' in titles else ''}"
-    return with_keys(result, sex=sexes.pop() if len(sexes) == 1 else None, measure=measure)
+    age = re.search(r"(?i)\bat (?:exact )?(?:age )?(birth|\d+)", titles) if measure == "ex" else None
+    dated = parse_period(next(iter(values.values()))) and not keys["age"]
+    return with_keys(
+        result, sex=sexes.pop() if len(sexes) == 1 else None, measure=measure, age=age[1] if age and dated else None
+    )
+
+
+def _counts_persons(table: "pd.DataFrame", counts: list[str]) -> bool:
+    """Extracts keep WPP's headers and may have persons, whole or as means of two, where WPP has three decimals."""
+    import pandas as pd
+
+    if not counts or find_column(table, "midperiod"):
+        return False
+    numbers = pd.to_numeric(table[counts].astype(object).to_numpy().ravel(), errors="coerce")
+    return bool((numbers % 0.5 == 0).all() and len(numbers) > 10)
+
+
+def _is_on_1_january(table: "pd.DataFrame", titles: str) -> bool:
+    """The CSV files date a population by `MidPeriod`: 2020 is 1 January, and 2020.5 is 1 July."""
+    from hale_framework.toolkit import labels, present
+
+    middle, year = find_column(table, "midperiod"), find_column(table, "time")
+    if middle and year:
+        return present(labels(table[middle])) == present(labels(table[year]))
+    return "1 January" in titles
+
+
+def _with_regions_settled(table: "pd.DataFrame", source: Source) -> "pd.DataFrame":
+    """WPP lists Europe and EUROPE with the same figures, and its region Micronesia is not that country."""
+    from hale_framework.toolkit import combine, labels, present, relabel
+
+    if "location_id" not in table or "location" not in table:
+        return table
+
+    def apart(name: str, number: str) -> str:
+        place = find_location(name)
+        return f"{name} ({number})" if place and place.iso3 and number.isdecimal() and int(number) >= 900 else name
+
+    numbers = labels(table["location_id"])
+    places = combine(labels(table["location"]), numbers, apart)
+    spellings = {name.casefold(): name for name in sorted(present(places))}
+    table = table.assign(location=relabel(places, lambda name: spellings.get(name.casefold(), name)))
+    pairs = table[["location", "location_id"]].drop_duplicates()
+    twice = table["location"].isin(pairs["location"][pairs["location"].duplicated()]).to_numpy()
+    if twice.any():
+        twice = twice.copy()
+        # The two were added up in different orders, and differ in their last digits.
+        cells = table[twice].drop(columns="location_id").astype(str).replace(r"(\.\d{6})\d+", r"\1", regex=True)
+        twice[twice] = cells.duplicated().to_numpy()
+    return source.leave_out(table, twice, "regions that are listed twice with the same figures")
