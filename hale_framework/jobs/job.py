@@ -15,6 +15,7 @@ from hale_framework.engine.intervals import Settings
 from hale_framework.errors import InputError
 from hale_framework.jobs.models import estimator_from, find_model, for_sexes_of_models, with_models
 from hale_framework.populations.assembly import Assembly, assemble
+from hale_framework.populations.causes.as_key import check_cause_as_key
 from hale_framework.populations.pool_option import Pool
 from hale_framework.reading.inputs import read_inputs
 from hale_framework.studies.catalog import Catalog, load_catalog
@@ -52,6 +53,13 @@ def read(inputs: Sequence[Input], catalog: Catalog, by: Sequence[str] = ()) -> l
     return read_inputs(inputs, readers, by) if inputs else []
 
 
+def read_study(study: Study, catalog: Catalog, keys: Sequence[str] = ()) -> tuple[list[Reading], list[Reading]]:
+    """The inputs and the reference. `keys` are further columns of the inputs to keep."""
+    inputs = read(study.inputs, catalog, [*study.by, *Pool.parse(study.pool, study.by).regions, *keys])
+    check_cause_as_key(inputs, study.by)
+    return inputs, read(study.reference, catalog, study.by)
+
+
 def _check_is_data(given: Input, catalog: Catalog) -> None:
     """Two things that end up among the inputs by a slip, and of which a reader could say nothing useful."""
     if not isinstance(given, str | Path):
@@ -86,8 +94,7 @@ def prepare(
 
     # Methods come first: a mistyped name should not cost the wait for a large file.
     methods = choose_methods(study, catalog, fitted)
-    columns = [*study.by, *Pool.parse(study.pool, study.by).regions]
-    inputs, reference = readings or (read(study.inputs, catalog, columns), read(study.reference, catalog, study.by))
+    inputs, reference = readings or read_study(study, catalog)
     inputs, reference = (_with_kinds_of_readers(given, catalog) for given in (inputs, reference))
     inputs = for_sexes_of_models(inputs, methods)
     assembly = assemble(study, inputs, reference, methods.input_names(), indicator_limits(methods, inputs))

@@ -10,7 +10,6 @@ import pandas as pd
 from hale_framework.core.notes import Note
 from hale_framework.core.tidy import Reading
 from hale_framework.errors import InputError
-from hale_framework.populations.keys import YEAR, Selection
 from hale_framework.populations.rows import Inputs
 from hale_framework.populations.strata import parse_strata, strata_text
 
@@ -38,14 +37,15 @@ def split_between(between: BetweenSpec) -> tuple[str, list[tuple[str, str]]]:
     return key.strip(), [(",".join(parts[:cut]), ",".join(parts[cut:])) for cut in range(1, len(parts))]
 
 
-def find_between(between: BetweenSpec, readings: Sequence[Reading], by: Sequence[str]) -> Between:
+def find_between(
+    between: BetweenSpec, readings: Sequence[Reading], by: Sequence[str], pool: Sequence[str] = ()
+) -> Between:
     key, ways = split_between(between)
-    inputs = Inputs(readings, by, {})
-    periods = {text.casefold(): at[YEAR] for at, texts in inputs.periods.items() for text in texts if text}
+    inputs = Inputs(readings, by, {}, pool)
 
     def meant(*texts: str) -> tuple[int, list[Any]]:
         try:
-            ((position, values),) = Selection.parse({key: texts}, by, inputs.keys, periods).wanted.items()
+            ((position, values),) = inputs.select({key: texts}).wanted.items()
         except InputError as error:
             raise InputError(error.cause.replace("--where", "--between"), error.cure) from None
         return position, list(values)

@@ -62,7 +62,8 @@ class Inputs:
         needs_years = self.pool.years > 1 or (
             years and any(None in texts and key[YEAR] for key, texts in self.periods.items())
         )
-        self.selection = Selection.parse(where, by, [*self.keys, *pooled], years | self._windows())
+        self._choices = [*self.keys, *pooled], years | self._windows()
+        self.selection = self.select(where)
         #: What is pooled is not thinned.
         self.needed = self.selection.without(
             [*(position for position, _ in self.groupings), *[YEAR] * bool(needs_years)]
@@ -70,6 +71,10 @@ class Inputs:
         self.readings = list(readings)
         if where:
             self._thin()
+
+    def select(self, where: Mapping[str, Sequence[str]]) -> Selection:
+        """What some `--where` picks among the keys, the periods and what is pooled."""
+        return Selection.parse(where, self.by, *self._choices)
 
     def measures(self) -> list[str]:
         """The measures that have a value."""

@@ -14,9 +14,11 @@ from hale_framework.core.notes import KEYS, Note
 from hale_framework.core.tidy import Reading
 from hale_framework.errors import InputError
 from hale_framework.jobs.execution import extended
-from hale_framework.jobs.job import Job, prepare
+from hale_framework.jobs.job import Job, prepare, read_study
+from hale_framework.jobs.provenance import stored_readings
 from hale_framework.jobs.recomputation import stored_job, stored_study
 from hale_framework.store.run_tables import RunTables
+from hale_framework.studies.catalog import load_catalog
 from hale_framework.studies.study import Input, Study, several
 from hale_framework.studies.study_file import make_study, unset
 
@@ -45,6 +47,12 @@ class Basis:
         if self.parent is None:
             return prepare(study, self.db, readings)
         return stored_job(self.parent, study, self.db, readings)
+
+    def readings(self) -> tuple[Sequence[Reading], Sequence[Reading]]:
+        """The inputs and the reference, for `job`."""
+        if self.parent is None:
+            return read_study(self.study, load_catalog(self.study.plugin))
+        return stored_readings(self.parent["input_files"], self.parent["input_values"])
 
     def where(self, key: str, values: Sequence[str] | None) -> dict[str, tuple[str, ...]]:
         """The study's `where` with other values for one key, or with all of them for None."""
