@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hale_framework.core.ages import Array, Index, Mask
+from hale_framework.core.confidence_limits import rate_error, share_error
 
 Keys = NDArray[np.object_]
 Scale = Literal["identity", "log", "logit"]
@@ -173,10 +174,9 @@ def default_kind(measure: str) -> str:
 
 
 def _standard_error(scale: Scale, value: Array, lower: Array, upper: Array) -> Array:
-    """A bound that was cut off at what is possible says nothing, so there the other one counts twice."""
-    cut_below, cut_above = (lower <= 0) & (scale != "identity"), (upper >= 1) & (scale == "logit")
-    width = np.where(cut_below | cut_above, 2 * np.maximum(upper - value, value - lower), upper - lower)
-    return np.where((value <= 0) & (scale != "identity") | (value >= 1) & (scale == "logit"), 0, width / BOUNDS_WIDTH)
+    if scale == "identity":
+        return (upper - lower) / BOUNDS_WIDTH
+    return (share_error if scale == "logit" else rate_error)(value, lower, upper)
 
 
 def _scaled_sd(scale: Scale, value: Array, lower: Array, upper: Array) -> Array:

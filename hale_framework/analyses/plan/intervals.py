@@ -8,10 +8,13 @@ import numpy as np
 from hale_framework.analyses.plan.scaling import scaled_table
 from hale_framework.analyses.plan.scenario import Scenario
 from hale_framework.contracts.combination import Choice
+from hale_framework.contracts.methods import LifeTableMethod
 from hale_framework.contracts.pipeline import Pipeline, Stages
 from hale_framework.contracts.sampler import Sampler, makes_draws
 from hale_framework.core.ages import ByAge
+from hale_framework.core.data import Data
 from hale_framework.core.health import healthy_years, implied_rates
+from hale_framework.core.life_table import LifeTable
 from hale_framework.core.streams import Streams
 from hale_framework.engine.estimates import Output, estimate_part
 from hale_framework.engine.intervals import Settings
@@ -31,9 +34,28 @@ def planned_estimates(scenario: Scenario, planned: Stages, settings: Settings) -
         sampler = _Planned(combination.sampler.method, scenario, unscaled)
         combination = attrs.evolve(combination, sampler=Choice(combination.sampler.label, sampler))
         data = data.with_input(_ROW, np.arange(len(data), dtype=float)[:, None])
+    elif combination.life_table:
+        scaled = _Scaled(combination.life_table.method, scenario)
+        combination = attrs.evolve(combination, life_table=Choice(combination.life_table.label, scaled))
     if not scenario.has_rates:
         planned = attrs.evolve(planned, rates=None)
     return estimate_part(Part(scenario.ids, data, {combination: planned}, []), settings)
+
+
+@attrs.frozen(eq=False)
+class _Scaled(LifeTableMethod):
+    """Lets a closed form follow the inputs' errors into the planned table."""
+
+    method: LifeTableMethod
+    scenario: Scenario
+
+    @property
+    def name(self) -> str:  # type: ignore[override]
+        return self.method.name
+
+    def rebuild(self, data: Data, point: LifeTable) -> LifeTable:
+        table = self.method.rebuild(data, self.scenario.table)
+        return scaled_table(table, self.scenario.mortality_factor, self.scenario.extend)
 
 
 @attrs.frozen(eq=False)

@@ -7,7 +7,8 @@ import attrs
 import numpy as np
 
 from hale_framework import AgeGrid, Array, ByAge, Data, Expectancies, LifeTable, Pipeline, Sampler
-from hale_plugins.samplers.perturb import MORTALITY_ALONE, OLDEST, shifted_odds, stated_error
+from hale_plugins.samplers.few_deaths import OLDEST, unseen_death
+from hale_plugins.samplers.perturb import MORTALITY_ALONE, shifted_odds, stated_error
 
 #: Each error is followed through the pipeline by a step of this many standard deviations.
 _STEP = 1e-6
@@ -17,6 +18,10 @@ _NOISE = 1e-7
 _BLOCK_VALUES = 1_500_000
 #: Chiang's variance of q is never taken as less than this share of Poisson's.
 _LEAST_SHARE = 0.75
+#: Below this sample size, a prevalence's variance is p(1 − p) / (n − 1).
+_SMALL_CELL = 29.5
+#: How much of an unseen death counts. A whole one is too much for an interval that widens on both sides.
+_UNSEEN = 0.4
 #: The estimator's own error, among the names of inputs.
 _OWN = ""
 #: For some inputs, one standard deviation of each of some errors, shaped (errors, populations, ages).
@@ -90,7 +95,7 @@ def _errors(pipeline: Pipeline) -> Iterator[Moves]:
     widest = max(len(stage.ages) for stage in (point.table, point.rates, point.hale) if stage)
     size = max(1, _BLOCK_VALUES // (len(data) * widest))
     for name, (variance, _) in covariances.items():
-        sd = np.sqrt(variance * _textbook_factor(name, data, point.table))
+        sd = np.sqrt(variance * _textbook_factor(name, data, point.table) + _for_small_samples(name, data, variance))
         groups = np.flatnonzero(sd.any(axis=0))
         for start in range(0, len(groups), size):
             yield {name: np.eye(sd.shape[1])[groups[start : start + size], None] * sd}
@@ -100,6 +105,15 @@ def _errors(pipeline: Pipeline) -> Iterator[Moves]:
             yield moves
     if (stated := stated_error(pipeline.estimator, data, point.rates)) is not None:
         yield {_OWN: stated[None]}
+
+
+def _for_small_samples(name: str, data: Data, variance: Array) -> Array | float:
+    """What the textbooks' variances fall short by: n for n − 1 in a small survey cell, and groups with no deaths."""
+    if name == "prevalence":
+        size = data[name] * (1 - data[name]) / np.where(variance > 0, variance, np.nan)
+        return np.where(size < _SMALL_CELL, variance / np.maximum(size - 1, 1), 0)
+    unseen = unseen_death(data, name)
+    return _UNSEEN * unseen.chance * (variance == 0) * unseen.death**2 if unseen else 0
 
 
 def _textbook_factor(name: str, data: Data, table: LifeTable | None) -> Array | float:

@@ -5,8 +5,9 @@ from functools import cache
 import attrs
 import numpy as np
 
-from hale_framework import ByAge, Data, LifeTable, Pipeline, Sampler, Stages, Streams
-from hale_plugins.samplers.perturb import MORTALITY_ALONE, longest_open_group, shifted_odds, stated_error
+from hale_framework import Array, ByAge, Data, LifeTable, Pipeline, Sampler, Stages, Streams
+from hale_plugins.samplers.few_deaths import add_unseen_deaths, unseen_death, within_a_lifetime
+from hale_plugins.samplers.perturb import MORTALITY_ALONE, shifted_odds, stated_error
 
 
 @attrs.frozen
@@ -22,7 +23,7 @@ class MonteCarlo(Sampler):
     def draw(self, pipeline: Pipeline, streams: Streams) -> Stages:
         point = pipeline.point
         data = pipeline.shared("inputs", lambda: self.drawn_inputs(pipeline.data, streams))
-        table = pipeline.shared("table", lambda: _within_a_lifetime(pipeline, pipeline.table(data)))
+        table = pipeline.shared("table", lambda: _table(pipeline, data))
         rates = pipeline.shared("rates", lambda: self.with_error(pipeline, pipeline.rates(data, table), streams))
         hale = pipeline.hale(data, table, rates)
         if point.hale and hale and hale.values.ndim == 3 and rates and rates.values.ndim == 2:
@@ -33,7 +34,15 @@ class MonteCarlo(Sampler):
 
     def drawn_inputs(self, data: Data, streams: Streams) -> Data:
         """Each input is drawn when a method first reads it."""
-        return data.drawn(cache(lambda name: streams.input(data, name, self.age_correlation)))
+
+        @cache
+        def redraw(name: str) -> Array | None:
+            drawn = streams.input(data, name, self.age_correlation)
+            if drawn is not None and (unseen := unseen_death(data, name)):
+                add_unseen_deaths(drawn, unseen, streams)
+            return drawn
+
+        return data.drawn(redraw)
 
     def with_error(self, pipeline: Pipeline, rates: ByAge | None, streams: Streams) -> ByAge | None:
         """The rates with the estimator's stated error added."""
@@ -46,17 +55,6 @@ class MonteCarlo(Sampler):
         return ByAge(rates.ages, shifted_odds(rates.values, np.multiply(sd, z, order="F")))
 
 
-def _within_a_lifetime(pipeline: Pipeline, table: LifeTable | None) -> LifeTable | None:
-    """The open group's life expectancy is 1/m, which has no limit as a few deaths are drawn towards none."""
-    if table is None or pipeline.point.table is None or table.ax.ndim == 2:
-        return table
-    longest = longest_open_group(pipeline.point.table)
-    if not (beyond := table.ax[..., -1] > longest).any():
-        return table
-    pipeline.data.note(
-        "The open age group has so few deaths that some draws gave it an impossibly long life. They were capped.",
-        beyond.mean(axis=0) > 0.025,
-    )
-    ax = table.ax.copy(order="K")
-    ax[..., -1] = np.minimum(ax[..., -1], longest)
-    return LifeTable(table.ages, table.qx, ax)
+def _table(pipeline: Pipeline, drawn: Data) -> LifeTable | None:
+    table, point = pipeline.table(drawn), pipeline.point.table
+    return table and point and within_a_lifetime(table, point, pipeline.data)

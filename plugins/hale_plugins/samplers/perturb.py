@@ -1,29 +1,18 @@
-"""What the samplers share: an estimator's own error, and the longest life that a limit may have."""
+"""What the samplers share: an estimator's own error, on the scale of log odds."""
 
 import numpy as np
 
-from hale_framework import Array, ByAge, Data, LifeTable, YldEstimator
+from hale_framework import Array, ByAge, Data, YldEstimator
 
 #: Input bounds are 95% intervals, which are this many standard deviations wide.
 BOUNDS_WIDTH = 3.92
 MORTALITY_ALONE = "The health data has no bounds or sample size, so HALE's interval reflects mortality alone."
-#: No limit of an expectancy reaches past this age.
-OLDEST = 110
-#: Ages, and life expectancies at them that are far above any population's.
-_LONGEST = ([0, 65, 85, 100, 110], [105, 35, 17, 8, 4])
 
 
 def shifted_odds(share: Array, shift: Array) -> Array:
     """The share whose log odds are higher by `shift`. A share of 0 or 1 stays."""
     raised = share * np.exp(shift)
     return raised / (raised + (1 - share))
-
-
-def longest_open_group(point: LifeTable) -> Array:
-    """The most years that those who reach the open group can be held to live, for each population."""
-    age, own = point.ages.starts[-1], point.ax[..., -1]
-    possible = np.interp(age, *_LONGEST)
-    return np.maximum(np.maximum(possible, own), np.minimum(1.25 * own, max(OLDEST - age, 1.25 * possible)))
 
 
 def stated_error(estimator: YldEstimator | None, data: Data, rates: ByAge | None) -> Array | None:
