@@ -84,7 +84,8 @@ def lines(results: pd.DataFrame) -> Iterator[str]:
         ranges = " | ".join(f"{share.min():.1f}-{share.max():.1f}" for share in shares)
         yield f"| {people:,} | {cell:,} | `{sampler}` | {ranges} |"
     inside = results["covered"].between(0.92, 0.98)
-    yield f"\n{inside.sum()} of {len(inside)} lie within 92-98%. A limit of le reaches age {results['oldest'].max():.1f}."
+    yield f"\n{inside.sum()} of {len(inside)} lie within 92-98%."
+    yield f"The highest limit of life expectancy reaches age {results['oldest'].max():.1f}."
     yield f"At least {results['areas'].min():,} areas of each cell have a result."
 
 

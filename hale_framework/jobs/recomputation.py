@@ -11,10 +11,12 @@ import numpy as np
 import pandas as pd
 
 from hale_framework.contracts.combination import METHOD_COLUMNS
+from hale_framework.core.ages import Index
 from hale_framework.core.notes import population_names
 from hale_framework.core.tidy import Reading
 from hale_framework.engine.estimates import Labels, Values
 from hale_framework.errors import InputError
+from hale_framework.jobs.corrections import is_of_first_release
 from hale_framework.jobs.job import Job, prepare
 from hale_framework.jobs.provenance import stored_readings
 from hale_framework.jobs.tables import value_rows
@@ -79,10 +81,13 @@ def combination_ids(run: RunTables) -> dict[Labels, int]:
     return dict(zip(map(tuple, table.where(table.notna(), None).to_numpy()), map(int, table.index), strict=True))
 
 
-def check_populations(run: RunTables, keys: pd.DataFrame) -> None:
-    """Populations are known by their position, so the stored inputs must give the same ones in the same order."""
-    if population_names(keys) != population_names(run["populations"]):
+def stored_ids(run: RunTables, keys: pd.DataFrame) -> Index:
+    """Each population's number in the stored run. Release 1.0 formed fewer aggregates, and those it lacks get -1."""
+    then, now = (population_names(frame.assign(period=None)) for frame in (run["populations"], keys))
+    if then != now and not (is_of_first_release(run) and set(then) <= set(now)):
         raise _changed("its populations are no longer the same")
+    number = {name: position for position, name in enumerate(then)}
+    return np.arange(len(now)) if then == now else np.array([number.get(name, -1) for name in now])
 
 
 def check_values(run: RunTables, blocks: Sequence[Values]) -> None:

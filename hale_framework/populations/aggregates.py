@@ -15,6 +15,8 @@ from hale_framework.populations.pooling import Aggregates, pooled, pooled_comple
 from hale_framework.populations.regions import totals_among
 from hale_framework.populations.series import split
 
+_FROM_TABLES = "Its members' given life tables were pooled, weighted by their populations."
+
 
 def both_sexes(panel: Panel) -> Aggregates:
     """Each `both` whose men and women have populations to weigh them by."""
@@ -41,6 +43,7 @@ def add_both_sexes(panel: Panel, both: Aggregates) -> None:
             _follow_members(panel, measure, who, series, has)
             if len(rows := np.flatnonzero(~has & ~barred.get(measure, np.zeros(len(panel.keys), bool))[who])):
                 panel.assign(measure, who[rows], series.take(rows))
+                panel.note(_FROM_TABLES, who[rows] if measure in TABLE_COLUMNS else [], measure)
     _explain_lacks(panel, both, measures, only_misfits=True)
 
 
@@ -96,6 +99,7 @@ def add_aggregates(panel: Panel, aggregates: Aggregates, measures: Sequence[str]
     for who, inputs in pooled(panel, aggregates, measures):
         for measure, series in inputs.items():
             panel.assign(measure, who, series)
+            panel.note(_FROM_TABLES, who if measure in TABLE_COLUMNS else [], measure)
     if "completeness" in measures:
         add_completeness(panel, aggregates)
     _explain_lacks(panel, aggregates, measures)

@@ -47,7 +47,7 @@ def find_periods(panel: Panel, inputs: Inputs, sources: Sources, defining: Seque
         [np.zeros(count, bool), *(given[m] for m in defining if m in given)], axis=0
     )
     pools: dict[int, list[int]] = {}
-    mixed: list[int] = []
+    mixed, summed = list[int](), list[int]()
     short: dict[str, list[int]] = {}
     for i, key in enumerate(panel.keys if texts or inputs.pool.years > 1 else ()):
         own = sorted({found[i] for found in texts.values()} - {None})  # type: ignore[type-var]
@@ -63,9 +63,11 @@ def find_periods(panel: Panel, inputs: Inputs, sources: Sources, defining: Seque
         if all(member >= 0 and single[member] for member in members):
             labels[i], pools[i] = label, members
             _note_other_periods(panel, i, label, texts)
+            summed += [i] * (inputs.pool.years == 1)
         elif inputs.pool.years == 1:
             short.setdefault(label, []).append(i)
     panel.note(_MIXED, mixed)
+    panel.note("Some inputs are for a period, so the result labelled with that period pools its years' deaths.", summed)
     for label, who in short.items():
         panel.note(
             f"Some inputs are for {label}, but mortality is not given for each of those years. So the result has the "

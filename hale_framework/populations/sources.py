@@ -36,9 +36,13 @@ def add_survey_errors(panel: Panel, sources: Sources) -> None:
         at = np.array([position.get(group, -1) for group in survey.grid.groups])
         size, share = np.where(at >= 0, sizes.value[:, at], np.nan)[rows], survey.value[rows]
         variance = covariance(survey.value, survey.errors or ()).variance[rows]
-        size = np.fmin(
-            np.where(size >= 1, size, np.nan), share * (1 - share) / np.where(variance > 0, variance, np.nan)
+        implied = share * (1 - share) / np.where(variance > 0, variance, np.nan)
+        panel.note(
+            "The limits or standard errors of prevalence are less precise than its sample_size implies, and were used.",
+            who[rows[(implied < 0.9 * size).any(axis=1)]],
+            "sample_size",
         )
+        size = np.fmin(np.where(size >= 1, size, np.nan), implied)
         panel.note(
             "sample_size is missing for some age groups of prevalence, which were taken as certain.",
             who[rows[np.isnan(size).any(axis=1)]],

@@ -17,7 +17,7 @@ from hale_framework.engine.evaluation import point_parts
 from hale_framework.errors import InputError, listing
 from hale_framework.jobs.job import Job
 from hale_framework.jobs.provenance import stored_readings
-from hale_framework.jobs.recomputation import _changed, check_populations, combination_ids
+from hale_framework.jobs.recomputation import _changed, combination_ids, stored_ids
 from hale_framework.populations.assembly import assemble
 from hale_framework.store.run_tables import RunTables
 from hale_framework.studies.study import OPTIONS, Study
@@ -160,15 +160,17 @@ def _count(
 
 def rate_groups(run: RunTables, job: Job) -> pd.DataFrame:
     """population_id, combination_id, age and age_end of every YLD rate, also at ages that were not reported."""
-    check_populations(run, job.assembly.keys)
-    numbers = combination_ids(run)
+    numbers, stored = combination_ids(run), stored_ids(run, job.assembly.keys)
     parts: list[dict[str, Any]] = []
     for part in point_parts(job.assembly, attrs.evolve(job.methods, metric=())).results:
         for combination, stages in part.points.items():
             if stages.rates and combination.labels in numbers:
                 starts, ends = zip(*stages.rates.ages.groups, strict=True)
                 columns = {"age": np.tile(starts, len(part.ids)), "age_end": np.tile(ends, len(part.ids))}
-                ids = {"population_id": part.ids.repeat(len(starts)), "combination_id": numbers[combination.labels]}
+                ids = {
+                    "population_id": stored[part.ids].repeat(len(starts)),
+                    "combination_id": numbers[combination.labels],
+                }
                 parts.append(ids | columns)
     if not parts:
         raise _changed("it has no YLD rates")

@@ -21,13 +21,18 @@ from hale_framework.contracts.sampler import makes_draws
 from hale_framework.engine.estimates import Values
 from hale_framework.engine.evaluation import Progress
 from hale_framework.errors import InputError, did_you_mean
+from hale_framework.jobs.corrections import is_of_first_release
 from hale_framework.jobs.execution import compute
 from hale_framework.jobs.job import Job
-from hale_framework.jobs.recomputation import check_populations, check_values, combination_ids
+from hale_framework.jobs.recomputation import check_values, combination_ids, stored_ids
 from hale_framework.jobs.tables import value_rows
 from hale_framework.store.run_tables import RunTables
 
 _PAIR = ["rival", "base"]
+_OUTDATED = (
+    "Some differences have no interval, as a correction has moved their values since the run was made. "
+    "`hale run --repeat RUN` names it. Run the study again, and compare the new run."
+)
 _COLUMNS = [*CELL, "measure", "method", "baseline", "value", "baseline_value", "difference", "lower", "upper"]
 
 
@@ -102,7 +107,7 @@ def differences(
             tuple(each.of_combination.get(numbers.get(labels or (), -1), -1) for labels in (b.labels, b.baseline))
             for b in blocks
         ]
-        rows = rows.merge(_bounds(blocks, pairs), on=[*CELL, *_PAIR], how="left")
+        rows = _without_outdated_bounds(rows.merge(_bounds(blocks, pairs), on=[*CELL, *_PAIR], how="left"), notes)
         names = each.table["method"] if baseline.kind != "sampler" else each.full_names()
         rows = rows.join(each.table[METHODS], on="rival").sort_values([*CELL, *_PAIR])
         parts.append(
@@ -148,14 +153,29 @@ def _drawn(
     )
     if not drawing:
         return []
-    check_populations(run, job.assembly.keys)
+    stored = stored_ids(run, job.assembly.keys)
     output, _ = compute(job, progress, pairing=baseline)
-    check_values(run, output.values)
-    return output.differences
+    if is_of_first_release(run):
+        notes.append("The run was made with release 1.0. The intervals of the differences are drawn as they are now.")
+    else:
+        check_values(run, output.values)
+    return [attrs.evolve(block, ids=stored[block.ids]) for block in output.differences]
+
+
+def _without_outdated_bounds(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """An interval would not belong to a stored difference that a correction has moved since."""
+    moved = rows["now"].notna() & ~np.isclose(rows["difference"], rows["now"], rtol=1e-6, atol=1e-6)
+    if moved.any() and _OUTDATED not in notes:
+        notes.append(_OUTDATED)
+    return rows.assign(lower=rows["lower"].mask(moved), upper=rows["upper"].mask(moved))
 
 
 def _bounds(blocks: Sequence[Values], pairs: Sequence[tuple[int, ...]]) -> pd.DataFrame:
     rows = value_rows(blocks, range(len(blocks)))
     rows[_PAIR] = np.array(pairs, dtype=int).reshape(-1, 2)[rows["combination_id"].to_numpy(dtype=int)]
     keys = [*CELL, *_PAIR]
-    return rows[[*keys, "lower", "upper"]].astype(dict.fromkeys(keys, int)).drop_duplicates(keys)
+    return (
+        rows.rename(columns={"value": "now"})[[*keys, "now", "lower", "upper"]]
+        .astype(dict.fromkeys(keys, int))
+        .drop_duplicates(keys)
+    )

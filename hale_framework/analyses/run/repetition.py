@@ -5,13 +5,19 @@ from pathlib import Path
 
 import attrs
 import numpy as np
+import pandas as pd
 
 from hale_framework.analyses.run.result import Result, result_of
 from hale_framework.contracts.combination import METHOD_COLUMNS
+from hale_framework.contracts.methods import input_names
+from hale_framework.contracts.sampler import makes_draws
 from hale_framework.core.notes import KEYS
 from hale_framework.engine.evaluation import Progress
+from hale_framework.jobs.corrections import explain, is_of_first_release, within_noise
 from hale_framework.jobs.execution import execute
+from hale_framework.jobs.job import Job
 from hale_framework.jobs.recomputation import TOLERANCE, job_of
+from hale_framework.populations.reference import PREFIX
 from hale_framework.store.database import DEFAULT_DATABASE
 
 
@@ -30,6 +36,10 @@ class Repetition:
     versions: dict[str, tuple[str | None, str | None]]
     #: The new run, which is not stored.
     result: Result = attrs.field(repr=False)
+    #: For a run of release 1.0: the estimates whose limits differ only as other random draws would. They count as same.
+    redrawn: int = 0
+    #: For a run of release 1.0: each correction that can have moved some estimates, with their number.
+    corrections: dict[str, int] = attrs.field(factory=dict)
 
 
 def repeat(
@@ -43,14 +53,36 @@ def repeat(
 ) -> Repetition:
     """Recompute a run's estimates from its stored inputs and options, and compare the numbers."""
     stored = result_of(run, db, with_estimates=True)
-    again = Result(execute(job_of(stored._run, plugin=plugin, workers=workers, scheduler=scheduler), progress))
+    job = job_of(stored._run, plugin=plugin, workers=workers, scheduler=scheduler)
+    again = Result(execute(job, progress))
     keys = [*KEYS, "age", "measure", *METHOD_COLUMNS]
     both = stored.estimates.merge(again.estimates, on=keys, how="outer", suffixes=("", "_now"))
-    differs, largest = np.zeros(len(both), bool), 0.0
+    changed, largest = {}, 0.0
     for column, tolerance in TOLERANCE.items():
         old, new = (both[name].to_numpy(dtype=float) for name in (column, f"{column}_now"))
-        differs |= ~np.isclose(old, new, rtol=tolerance, atol=tolerance, equal_nan=True)
+        changed[column] = ~np.isclose(old, new, rtol=tolerance, atol=tolerance, equal_nan=True)
         largest = max(largest, float(np.nan_to_num(np.abs(old - new)).max()))
+    differs, redrawn, causes = np.any(list(changed.values()), axis=0), 0, {}
+    if is_of_first_release(stored._run):
+        rows = _with_facts(both, job, again).assign(moved=changed["value"])
+        noise = differs & ~changed["value"] & rows["drawn"] & within_noise(rows, job.study.draws, job.study.level)
+        differs, redrawn = differs & ~noise.to_numpy(), int(noise.sum())
+        causes = explain(rows[differs], again._run.joined("notes"))
     then, now = stored._run.record["versions"], again._run.record["versions"]
-    changed = {name: (then.get(name), now.get(name)) for name in then | now if then.get(name) != now.get(name)}
-    return Repetition(not differs.any(), len(both), int(differs.sum()), largest, changed, again)
+    versions = {name: (then.get(name), now.get(name)) for name in then | now if then.get(name) != now.get(name)}
+    return Repetition(not differs.any(), len(both), int(differs.sum()), largest, versions, again, redrawn, causes)
+
+
+def _with_facts(rows: pd.DataFrame, job: Job, again: Result) -> pd.DataFrame:
+    """The estimates, with what tells which corrections concern them."""
+    tables, keys = again.life_tables, [key for key in KEYS if key != "period"]
+    facts = job.assembly.keys[keys].assign(pooled=[len(members) > 1 for members in job.assembly.members])
+    early = tables.loc[tables["n"].isna() & (tables["age"] < 90), keys].drop_duplicates().assign(opens_early=True)
+    rows = rows.merge(facts, how="left", on=keys).merge(early, how="left", on=keys)
+    borrowing = [c.label for c in job.methods.yld if any(name.startswith(PREFIX) for name in input_names(c.method))]
+    return rows.assign(
+        pooled=rows["pooled"].eq(True),
+        opens_early=rows["opens_early"].eq(True),
+        borrows=rows["yld"].isin(borrowing),
+        drawn=rows["sampler"].isin([choice.label for choice in job.methods.sampler if makes_draws(choice.method)]),
+    )

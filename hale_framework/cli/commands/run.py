@@ -60,7 +60,12 @@ def _repeat(run: str, db: Path, **options: Any) -> None:
 
     with progress_bar() as progress:
         found = repeat(run, db, progress=progress, **options)
-    if found.same:
+    if found.same and found.redrawn:
+        print(
+            f"The numbers are the same: all {found.compared:,} values agree. The limits of {found.redrawn:,} differ "
+            "only as other random draws would, because release 1.0 drew in another way."
+        )
+    elif found.same:
         how = "exactly" if found.largest_difference == 0 else f"to rounding (within {found.largest_difference:.1g})"
         print(f"The numbers are the same: all {found.compared:,} estimates agree {how}.")
     else:
@@ -68,6 +73,10 @@ def _repeat(run: str, db: Path, **options: Any) -> None:
             f"The numbers differ: {found.different:,} of {found.compared:,} estimates have changed or are in one "
             f"run only. The largest difference is {found.largest_difference:.3g}."
         )
+    if found.corrections:
+        print("The run was made with release 1.0. docs/upgrading.md lists what has been corrected since. Here:")
+    for text, count in found.corrections.items():
+        print(f"- {text} ({count:,} {'estimate' if count == 1 else 'estimates'})")
     for name, (then, now) in found.versions.items():
         print(printable(f"{name} was {then or 'not used'}, and is now {now or 'not used'}."))
     if not found.same:

@@ -20,7 +20,7 @@ _LIFETIME = 85
 _SPARSE = 4.5
 #: Ages, and life expectancies at them that are far above any population's.
 _LONGEST = ([0, 65, 85, 100, 110], [105, 35, 17, 8, 4])
-_NOTE = "There are few deaths, so the intervals allow for one that did not happen in the age groups that have none."
+_NOTE = "There are few deaths, so the intervals allow for one more in the age groups that have hardly any."
 
 
 class Unseen(NamedTuple):
@@ -49,7 +49,7 @@ def unseen_death(data: Data, name: str) -> Unseen | None:
     death = np.where(counted, death, (death * width).min(axis=1, keepdims=True) / width)
     chance = np.diff(np.minimum(ages.x, _LIFETIME), append=min(ages.x[-1], _LIFETIME)) / _LIFETIME
     chance = chance * (value < _SPARSE * death) * small[:, None]
-    data.note(_NOTE, (chance > 0) & (value == 0))
+    data.note(_NOTE, chance > 0)
     return Unseen(np.where(small[:, None], death, 0), chance)
 
 
