@@ -12,9 +12,12 @@ from hale_framework.contracts.methods import Calculator, YldEstimator
 from hale_framework.core import wide_groups
 from hale_framework.core.ages import AgeGrid, Array, ByAge
 from hale_framework.core.data import Data
-from hale_framework.core.expectancies import Expectancies, own_le
+from hale_framework.core.expectancies import Expectancies, StatesAlone, own_le
+from hale_framework.core.health import from_age
 from hale_framework.core.life_table import LifeTable
 from hale_framework.core.morbidity import morbidity_curve
+from hale_framework.core.omitted_ages import with_omitted_ages
+from hale_framework.core.states import FLAT_STATES, state_shares, with_state_years
 
 T = TypeVar("T")
 #: An open group that starts before this age is too wide to be shared out by a constant hazard.
@@ -31,6 +34,13 @@ class Stages:
     rates: ByAge | None = None
     hale: ByAge | None = None
     curve: LifeTable | None = None
+    #: The years in each state of health, where there is no HALE for them to go with.
+    states: ByAge | None = None
+
+    def __attrs_post_init__(self) -> None:
+        if isinstance(self.hale, StatesAlone):
+            object.__setattr__(self, "states", self.hale)
+            object.__setattr__(self, "hale", None)
 
     def _take(self, rows: slice) -> "Stages":
         def cut(stage: Any) -> Any:
@@ -100,17 +110,40 @@ class Pipeline:
     def hale(self, data: Data, table: LifeTable | None, rates: ByAge | None) -> ByAge | None:
         if (method := self.calculator) is None:
             return None
-        on_grid = last = None
-        if method.needs_rates and table is not None and rates is not None:
-            if (ages := _ages_with_rates(data, table.ages, rates.ages)) is None:
-                return None
-            last = _last_reported(data, ages, rates.ages, method.rates_rise())
-            on_grid = self._rates_on(ages, data, table, rates)
-            table = table if ages == table.ages else table.collapsed(ages)
+        if not method.needs_rates or table is None:
+            return self._calculated(method, data, table, None)
+        shares = state_shares(data, table.ages)
+        if rates is None:
+            return self._with_states(method, data, table, None, shares) if shares else None
+        hale = self._by_rates(method, data, table, with_omitted_ages(data, table.ages, rates))
+        return self._with_states(method, data, table, hale, shares) if hale and shares else hale
+
+    def _calculated(self, method: Calculator, data: Data, table: LifeTable | None, rates: Array | None) -> ByAge:
         with checks.blamed_on(method):
-            result = method.calculate(data, cast(LifeTable, table), cast(Any, on_grid))
-        hale = checks.by_age(method, "HALE", result, table.ages if table else None, data, self._draws)
+            result = method.calculate(data, cast(LifeTable, table), cast(Any, rates))
+        return checks.by_age(method, "HALE", result, table.ages if table else None, data, self._draws)
+
+    def _by_rates(self, method: Calculator, data: Data, table: LifeTable, rates: ByAge) -> ByAge | None:
+        if (ages := _ages_with_rates(data, table.ages, rates.ages)) is None:
+            return None
+        last = _last_reported(data, ages, rates.ages, method.rates_rise())
+        on_grid = self._rates_on(ages, data, table, rates)
+        hale = self._calculated(method, data, table if ages == table.ages else table.collapsed(ages), on_grid)
         return hale if last is None else _up_to(hale, last)
+
+    def _with_states(
+        self, method: Calculator, data: Data, table: LifeTable, hale: ByAge | None, shares: dict[str, ByAge]
+    ) -> ByAge | None:
+        """The years in a state are the HALE that the calculator gives if that state alone is healthy."""
+        groups = next(iter(shares.values())).ages
+        own = from_age(table, groups.starts[0])
+        if wide_groups.is_cut(own.ages, groups):
+            data.note(FLAT_STATES)
+        years = {
+            state: self._calculated(method, data, own, 1 - table.average(share, own.ages))
+            for state, share in shares.items()
+        }
+        return with_state_years(data, hale, years)
 
     def _rates_on(self, ages: AgeGrid, data: Data, table: LifeTable, rates: ByAge) -> Array:
         """The rates as the calculator gets them, for these groups of the table."""
@@ -123,7 +156,7 @@ class Pipeline:
         """The morbidity curve, on the ages that HALE and the table share. Draws keep the point's ax."""
         if table is None or hale is None or (ages := table.ages.common(hale.ages)) is None:
             return None
-        if self._draws and self.point.curve is None:
+        if isinstance(hale, StatesAlone) or (self._draws and self.point.curve is None):
             return None
         if own_le(hale):
             data.note("There is no morbidity curve, as this calculator's years are not those of the life table.")
@@ -162,7 +195,10 @@ def _ages_with_rates(data: Data, table: AgeGrid, rates: AgeGrid) -> AgeGrid | No
         )
         return None
     if starts[0] > table.starts[0]:
-        data.note(f"The youngest ages have no YLD rate, so HALE is reported from age {starts[0]}.")
+        data.note(
+            f"The youngest ages have no YLD rate, so HALE is reported from age {starts[0]}. To fill them in, add "
+            "--fill-ages half or --fill-ages flat."
+        )
     if {age for age in rates.starts if age > starts[0]} - set(starts):
         data.note("YLD rates of fine age groups were averaged, by person-years, over the life table's broader groups.")
     return AgeGrid(starts)

@@ -22,7 +22,11 @@ class Expectancies(ByAge):
 
     def map(self, change: Callable[[Array], Array]) -> "Expectancies":
         """The same change made to HALE and to every measure."""
-        return Expectancies(self.ages, change(self.values), {name: change(v) for name, v in self.measures.items()})
+        return type(self)(self.ages, change(self.values), {name: change(v) for name, v in self.measures.items()})
+
+
+class StatesAlone(Expectancies):
+    """The years in each state, where nothing says which states are healthy. `values` is their sum, and no HALE."""
 
 
 def added_measures(hale: ByAge | None) -> dict[str, ByAge]:

@@ -73,3 +73,5 @@ class Reading:
     notes: tuple[str, ...] = ()
     #: A measure, or `*` for any → the kind of error that its bounds stand for. Otherwise the quantity decides.
     errors: Mapping[str, str] = attrs.field(factory=dict)
+    #: For a survey: `block`, `cell`, `other_cell` and `covariance`, with each pair once. A cell is known by its `row`.
+    covariance: pd.DataFrame | None = None

@@ -22,7 +22,7 @@ def measure_names(metric: str) -> tuple[str, str, str]:
 
 
 def measures_of(stages: Stages, metrics: Sequence[InequalityMetric], ages: Ages) -> dict[str, ByAge]:
-    added = added_measures(stages.hale)
+    added = added_measures(stages.hale or stages.states)
     found = {"le": at_ages(added.pop("le", stages.le), ages), "hale": at_ages(stages.hale, ages)}
     found["gap"] = combine(np.subtract, found["le"], found["hale"])
     found["yld_rate"] = at_ages(stages.rates, ages)

@@ -9,6 +9,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+import attrs
 import numpy as np
 import pandas as pd
 
@@ -16,6 +17,7 @@ from hale_framework.contracts.combination import Choice
 from hale_framework.contracts.methods import Method
 from hale_framework.core.tidy import BY, COLUMNS, Reading
 from hale_framework.jobs.job import Job
+from hale_framework.store.run_tables import RunTables
 from hale_framework.studies.catalog import DISTRIBUTION, summary
 from hale_framework.studies.choices import parameters
 from hale_framework.studies.methods import METHOD_KINDS
@@ -118,7 +120,19 @@ def input_tables(inputs: Sequence[Reading], reference: Sequence[Reading] = ()) -
     columns = {"file_id": np.repeat(np.arange(len(tables), dtype=np.int16), [len(table) for table in tables])}
     columns |= {name: _stacked([table[name] for table in tables]) for name in COLUMNS}
     columns["strata"] = _stacked([_strata(table) for table in tables])
-    return {"input_files": files, "input_values": pd.DataFrame(columns, copy=False)}
+    found = {"input_files": files, "input_values": pd.DataFrame(columns, copy=False)}
+    if surveys := [r.covariance.assign(file_id=i) for i, r in enumerate(readings) if r.covariance is not None]:
+        found["input_covariances"] = pd.concat(surveys, ignore_index=True)
+    return found
+
+
+def readings_of(run: RunTables) -> tuple[list[Reading], list[Reading]]:
+    """A run's inputs and reference, with the covariances of its surveys."""
+    inputs, reference = stored_readings(run["input_files"], run["input_values"])
+    if len(covariances := run["input_covariances"]):
+        for file, rows in covariances.groupby("file_id"):
+            inputs[int(file)] = attrs.evolve(inputs[int(file)], covariance=rows.drop(columns="file_id"))  # type: ignore[arg-type]
+    return inputs, reference
 
 
 def stored_readings(files: pd.DataFrame, values: pd.DataFrame) -> tuple[list[Reading], list[Reading]]:

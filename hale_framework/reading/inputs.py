@@ -2,7 +2,7 @@
 
 import os
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
 
@@ -24,6 +24,8 @@ from hale_framework.reading.shaping.mid_year import with_mean_population
 from hale_framework.reading.shaping.places import with_one_place_column, with_regions_apart
 from hale_framework.reading.shaping.tidy_table import make_tidy
 
+Takes = Callable[[Source], bool]
+
 
 @attrs.frozen
 class _Read:
@@ -34,10 +36,14 @@ class _Read:
 
 
 def read_inputs(
-    inputs: Sequence[str | Path | InputFile | pd.DataFrame], readers: Sequence[Reader], by: Sequence[str] = ()
+    inputs: Sequence[str | Path | InputFile | pd.DataFrame],
+    readers: Sequence[Reader],
+    by: Sequence[str] = (),
+    takes: Takes = lambda _: False,
 ) -> list[Reading]:
+    """`takes` sees each source first. An input whose sources it takes gives a reading with no rows."""
     ranked = sorted(readers, key=lambda reader: -(reader.priority or 0))
-    results = [_read_input(item, number, ranked, by) for number, item in enumerate(inputs, start=1)]
+    results = [_read_input(item, number, ranked, by, takes) for number, item in enumerate(inputs, start=1)]
     # One part of a download may hold only rows that are left out, such as those of single causes.
     downloads = {r.reading.format for r in results if r.implies_population and not r.empty}
     for result in results:
@@ -49,12 +55,12 @@ def read_inputs(
     return with_regions_apart(readings, [r.format if r.format in published else "" for r in readings], chosen)
 
 
-def _read_input(item: object, number: int, readers: Sequence[Reader], by: Sequence[str]) -> _Read:
+def _read_input(item: object, number: int, readers: Sequence[Reader], by: Sequence[str], takes: Takes) -> _Read:
     journal = Journal()
     if isinstance(item, pd.DataFrame):
         frame, options = Frame(item), InputFile(f"DataFrame {number}")
         source = Source(options.path, None, options, by, frame, journal)
-        return _read_sources([source], options, frame.sha256(), readers, journal)
+        return _read_sources([source], options, frame.sha256(), readers, journal, takes)
     if not isinstance(item, str | os.PathLike | InputFile):
         raise InputError(f"Input {number} is a {type(item).__name__}.", "Give a file's path or a DataFrame.")
     options = item if isinstance(item, InputFile) else InputFile(os.fspath(item))
@@ -63,7 +69,7 @@ def _read_input(item: object, number: int, readers: Sequence[Reader], by: Sequen
         with tempfile.TemporaryDirectory(prefix="hale-", ignore_cleanup_errors=True) as scratch:
             path = files.locate(options.path, Path(scratch))
             with closing(files.sources(path, options, by, journal, Path(scratch))) as sources:
-                return _read_sources(sources, options, files.sha256(path), readers, journal)
+                return _read_sources(sources, options, files.sha256(path), readers, journal, takes)
     except OSError as error:
         raise InputError(
             f"{options.path} can't be read: {error.strerror or error}.",
@@ -72,12 +78,21 @@ def _read_input(item: object, number: int, readers: Sequence[Reader], by: Sequen
 
 
 def _read_sources(
-    sources: Iterable[Source], options: InputFile, sha256: str, readers: Sequence[Reader], journal: Journal
+    sources: Iterable[Source],
+    options: InputFile,
+    sha256: str,
+    readers: Sequence[Reader],
+    journal: Journal,
+    takes: Takes,
 ) -> _Read:
     tables: list[pd.DataFrame] = []
     used: list[Reader] = []
     empty: list[tuple[Reader, NothingToRead]] = []
+    taken = False
     for source in sources:
+        if takes(source):
+            taken = True
+            continue
         reader = _choose(source, readers)
         try:
             frames = _call(reader, source)
@@ -92,6 +107,8 @@ def _read_sources(
             except NothingToRead as error:
                 empty.append((reader, error))
             limits.check_count(options.path, sum(map(len, tables)), limits.ROWS, "values")
+    if taken and not tables:
+        return _Read(Reading(options.path, "", sha256, pd.DataFrame()), False)
     if not tables and not empty:
         raise InputError(f"{options.path} holds no data file.", "Check that it is the right archive.")
     journal.notes += [f"A part was left out: {error.cause}" for _, error in empty]

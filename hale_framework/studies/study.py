@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar, Union, ca
 import attrs
 
 from hale_framework.core.input_file import InputFile
+from hale_framework.core.survey_names import INDICATOR
 from hale_framework.errors import InputError, did_you_mean
 
 if TYPE_CHECKING:
@@ -62,10 +63,17 @@ def _pool(pool: Mapping[str, Any] | str | Iterable[str] | None) -> tuple[str, ..
     return tuple(map(str, several(pool)))
 
 
-def _ages(ages: Any) -> tuple[int, ...] | None:
+def _named(named: Mapping[str, Any] | str | Iterable[str] | None) -> tuple[str, ...]:
+    """From a mapping, or from texts such as `health=fair,poor`."""
+    if isinstance(named, Mapping):
+        return tuple(f"{key}={','.join(map(str, several(values)))}" for key, values in named.items())
+    return tuple(dict.fromkeys(map(str, several(named))))
+
+
+def _ages(ages: Any, flag: str = "--ages", example: str = "0,65") -> tuple[int, ...] | None:
     parts = comma_separated(ages)
     if not all(part.isascii() and part.isdigit() for part in parts):
-        raise InputError(f"--ages {','.join(parts)} is not a list of whole years.", "Write it as in --ages 0,65.")
+        raise InputError(f"{flag} {','.join(parts)} is not a list of whole years.", f"Write it as in {flag} {example}.")
     return tuple(sorted({int(part) for part in parts})) or None
 
 
@@ -95,6 +103,10 @@ def _methods(what: str) -> Any:
     return _option(Flag("M", f"{what}, as NAME or NAME:KEY=VALUE. Repeat it to compare.", list, recorded=False))
 
 
+def _of_survey(metavar: str, help: str) -> Any:
+    return _option(Flag(metavar, help, list), converter=_named)
+
+
 @attrs.frozen(kw_only=True, eq=False)
 class Study:
     """The fields are the flags of `hale run`, the arguments of `run` and the keys of a study file."""
@@ -116,7 +128,19 @@ class Study:
         Flag("KEY=HOW", "Add up years (year=3), regions (location=COLUMN) or all places (location=all).", list),
         converter=_pool,
     )
-    fill: str | None = _option(Flag("HOW", "Fill indicators' missing years: spline, linear or nearest."))
+    ill: tuple[str, ...] = _of_survey("COLUMN[=V,V]", "A survey's answers, shares or counts that are ill health.")
+    healthy: tuple[str, ...] = _of_survey("COLUMN[=V,V]", "A survey's answers, shares or counts that are good health.")
+    utility: tuple[str, ...] = _of_survey("COLUMN", "A survey's utilities, for quality-adjusted life expectancy.")
+    states: tuple[str, ...] = _of_survey("COLUMN", "A survey's levels of health, for the years in each.")
+    design: tuple[str, ...] = _of_survey("KEY=V,...", "The survey's design, as in weight=W,strata=S,psu=P.")
+    age_groups: tuple[int, ...] | None = _option(
+        Flag("20,30,40", "Age groups for people's records. Default: five years wide."),
+        converter=lambda ages: _ages(ages, "--age-groups", "20,30,40"),
+    )
+    fill_ages: str | None = _option(Flag("HOW", "Give ages below the health data half of its first rate, or flat all."))
+    fill: str | None = _option(
+        Flag("HOW", "Fill indicators' missing years: spline, linear or nearest. nearest also joins a survey.")
+    )
     ages: tuple[int, ...] | None = _option(Flag("0,65", "Report only these ages. Default: all."), converter=_ages)
     draws: int = _option(Flag("N", "Number of draws. Default: 1000.", int), 1000)
     level: float = _option(Flag("P", "Level of the intervals. Default: 0.95.", float), 0.95)
@@ -137,6 +161,10 @@ class Study:
             raise InputError(
                 f"--fill is {self.fill!r}.", f"{did_you_mean(str(self.fill), FILLS)}Choose from: {', '.join(FILLS)}."
             )
+        if self.fill_ages not in (None, "half", "flat"):
+            raise InputError(f"--fill-ages is {self.fill_ages!r}.", "Choose half or flat.")
+        if len(self.ill + self.healthy + self.utility) > 1 and INDICATOR not in self.by:
+            object.__setattr__(self, "by", (*self.by, INDICATOR))
         if self.name is not None and (not isinstance(self.name, str) or self.name.strip().isdigit()):
             raise InputError(f"--name {self.name} could be taken for a run's number.", "Put a letter in it.")
 

@@ -15,7 +15,7 @@ from hale_framework.core.tidy import Reading
 from hale_framework.errors import InputError
 from hale_framework.jobs.execution import extended
 from hale_framework.jobs.job import Job, prepare, read_study
-from hale_framework.jobs.provenance import stored_readings
+from hale_framework.jobs.provenance import readings_of
 from hale_framework.jobs.recomputation import stored_job, stored_study
 from hale_framework.store.run_tables import RunTables
 from hale_framework.studies.catalog import load_catalog
@@ -52,7 +52,7 @@ class Basis:
         """The inputs and the reference, for `job`."""
         if self.parent is None:
             return read_study(self.study, load_catalog(self.study.plugin))
-        return stored_readings(self.parent["input_files"], self.parent["input_values"])
+        return readings_of(self.parent)
 
     def where(self, key: str, values: Sequence[str] | None) -> dict[str, tuple[str, ...]]:
         """The study's `where` with other values for one key, or with all of them for None."""

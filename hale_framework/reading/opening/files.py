@@ -14,6 +14,7 @@ from hale_framework.contracts.source import Content, Journal, Source
 from hale_framework.core.input_file import InputFile
 from hale_framework.errors import InputError, did_you_mean
 from hale_framework.reading.opening import limits
+from hale_framework.reading.opening.labelled import Labelled, labelled_format
 from hale_framework.reading.opening.text import Text
 
 _DAMAGE = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, RuntimeError, NotImplementedError)
@@ -105,6 +106,8 @@ def _content(name: str, path: Path, options: InputFile, journal: Journal, scratc
         raise InputError(f"{name} is an archive inside an archive.", "Unpack the outer one, and give its files.")
     if options.sheet is not None and name == options.path:
         raise InputError(f"{name} is not a workbook, so it has no sheet {options.sheet!r}.", "Remove `sheet`.")
+    if labelled := labelled_format(path):
+        return Labelled(name, path, labelled, options)
     if kind == "parquet":
         from hale_framework.reading.opening.bulk import Parquet
 

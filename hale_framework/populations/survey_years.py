@@ -1,0 +1,32 @@
+"""`--fill nearest`: a year that has no survey takes that of a year close to it."""
+
+from collections.abc import Collection, Sequence
+
+from hale_framework.core.survey_names import STATE
+from hale_framework.populations.keys import YEAR, Key, match, replace
+from hale_framework.populations.panel import Panel
+
+#: A survey serves for up to this many years before and after its own.
+NEAR_YEARS = 5
+
+
+def is_of_survey(measure: str) -> bool:
+    return measure in ("prevalence", "sample_size", "institutionalised") or measure.startswith(STATE)
+
+
+def with_nearest_years(
+    panel: Panel, measure: str, sources: Sequence[Key | None], given: Collection[Key]
+) -> list[Key | None]:
+    """The sources, with the gaps filled. Of two years that are equally near, the earlier is taken."""
+    found = list(sources)
+    for step in (sign * distance for distance in range(1, NEAR_YEARS + 1) for sign in (-1, 1)):
+        lacking = [i for i, source in enumerate(found) if source is None and panel.keys[i][YEAR] is not None]
+        moved = [replace(panel.keys[i], YEAR, panel.keys[i][YEAR] + step) for i in lacking]
+        served: dict[int, list[int]] = {}
+        for i, source in zip(lacking, match(moved, given), strict=True):
+            if source is not None:
+                found[i] = source
+                served.setdefault(source[YEAR], []).append(i)
+        for year, who in served.items():
+            panel.note(f"The health data is from {year}, the nearest year that has any.", who)
+    return found
