@@ -18,7 +18,7 @@ from hale_framework.engine.estimates import Labels, Values
 from hale_framework.errors import InputError
 from hale_framework.jobs.corrections import is_of_first_release
 from hale_framework.jobs.job import Job, prepare
-from hale_framework.jobs.provenance import stored_readings
+from hale_framework.jobs.provenance import readings_of
 from hale_framework.jobs.tables import value_rows
 from hale_framework.store.run_tables import RunTables
 from hale_framework.studies.methods import METHOD_KINDS
@@ -53,7 +53,7 @@ def stored_job(
     """A study as a job on the inputs and the fitted models that a run holds."""
     methods = run["methods"]
     models = {row["label"]: json.loads(row["model"]) for row in methods.dropna(subset="model").to_dict("records")}
-    job = prepare(study, db, readings or stored_readings(run["input_files"], run["input_values"]), models)
+    job = prepare(study, db, readings or readings_of(run), models)
     # A default that has come since, with a newer release or a plugin, must not replace the one that ran.
     ran = set(zip(methods["kind"], methods["label"], strict=True))
     kept = {

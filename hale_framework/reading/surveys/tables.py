@@ -186,7 +186,7 @@ class Table:
         return effect.fillna(1)
 
     def wide(self, question: Question) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """For a question with levels: a row of keys and `size` for each cell, and its shares, a column for each level."""
+        """For a question with levels: each cell's keys and `size`, and its shares in a column for each level."""
         columns, level = self.marks.columns[question], BY + self.marks.levels.get(question, "")
         parts = [self.shares(column, question) for column in columns]
         rows = pd.concat(

@@ -50,7 +50,7 @@ class Analytic(Sampler):
                         variances[name] = variances.get(name, 0) + slope**2
         if "hale" in variances and point.rates and "yld_rate" not in variances:
             data.note(MORTALITY_ALONE)
-        values = _measures(point.table, point.rates, point.hale)
+        values = _measures(point.table, point.rates, point.hale or point.states)
         return {name: _limits(name, values[name], np.sqrt(variance), z) for name, variance in variances.items()}
 
 
