@@ -20,6 +20,11 @@ SLOPES = (0.06, 0.13)
 _ROUNDS = 3
 
 
+def longest_expectancy(ages: Array) -> Array:
+    """More years than any population could expect at these ages: to 100 from birth, to 110 from 85, and 10 from 100."""
+    return np.interp(ages, (0, 65, 85, 100), (100, 40, 25, 10))
+
+
 def opens_early(ages: AgeGrid) -> bool:
     return len(ages) > 1 and ages.starts[-1] in EXTENDED
 

@@ -15,8 +15,8 @@ from hale_framework.core.life_table import LifeTable
 
 #: A group of up to this many years has a flat rate, as in the textbooks.
 WIDEST_FLAT = 10
-#: HALE is reported up to this many years into the open group of the rates.
-REACH = 20
+#: HALE is reported up to this many years into the open group of the rates; at every age if that group is this old.
+REACH, OLD_ENOUGH = 20, 85
 #: The steepest rise of the log odds in a year of age.
 STEEPEST = 0.12
 #: The standard deviation of a slope b is SLOPE_SD + SLOPE_CV × b. docs/validation.md has the coverage that it gives.
@@ -44,6 +44,8 @@ def is_cut(table: AgeGrid, rates: AgeGrid) -> bool:
 
 def supported(ages: AgeGrid, rates: AgeGrid) -> AgeGrid:
     """Those of the ages at which the rates can tell HALE. A single group says nothing of the rise with age."""
+    if rates.starts[-1] >= OLD_ENOUGH:
+        return ages
     last = rates.starts[-1] + (REACH if len(rates) > 1 else 0)
     return AgeGrid([ages.starts[0], *(age for age in ages.starts[1:] if age <= last)])
 

@@ -9,12 +9,14 @@ import numpy as np
 from hale_framework.contracts import checks
 from hale_framework.contracts.combination import Combination
 from hale_framework.contracts.methods import Calculator
-from hale_framework.contracts.pipeline import Pipeline, Stages, is_coarse
+from hale_framework.contracts.pipeline import Pipeline, Stages
 from hale_framework.core.ages import ByAge, Index, Mask
 from hale_framework.core.data import Data, Remark
 from hale_framework.core.expectancies import YEARS_IN, added_measures
 from hale_framework.core.life_table import LifeTable
 from hale_framework.core.notes import Note
+from hale_framework.engine.credibility import credible
+from hale_framework.engine.tilt import with_tilt
 
 T = TypeVar("T")
 
@@ -75,7 +77,7 @@ class _Evaluation:
                 points[reached] = stages
         # What is left of a combination that broke off adds nothing beside one that went further.
         whole = {c: s for c, s in points.items() if not any(_extends(other, c) for other in points)}
-        return Part(self.ids, self.data, whole, notes_from(self.remarks, self.ids))
+        return Part(self.ids, with_tilt(self.data, whole), whole, notes_from(self.remarks, self.ids))
 
     def _stages(self, combination: Combination) -> Stages | None:
         pipeline = Pipeline(self.data, Stages(), None, combination, None, self.shared)
@@ -95,10 +97,10 @@ class _Evaluation:
 
     def _table(self, pipeline: Pipeline, combination: Combination) -> LifeTable | None:
         table = self._attempt(pipeline.table)
-        if table and combination.life_table:
-            checks.sound_table(combination.life_table.method, table, self.data)
-            _doubt(table, self.data._collecting(self.remarks))
-        return table
+        if table is None or combination.life_table is None:
+            return table
+        checks.sound_table(combination.life_table.method, table, self.data)
+        return self._attempt(lambda data: credible(table, data))
 
     def _rates(self, pipeline: Pipeline, table: LifeTable | None) -> ByAge | None:
         rates = self._attempt(lambda data: pipeline.rates(data, table))
@@ -133,18 +135,3 @@ def _check_hale(calculator: Calculator, hale: ByAge, le: ByAge | None, data: Dat
 def _extends(longer: Combination, shorter: Combination) -> bool:
     pairs = list(zip(longer.labels, shorter.labels, strict=True))
     return shorter.calculator is None and longer != shorter and all(b is None or a == b for a, b in pairs)
-
-
-def _doubt(table: LifeTable, data: Data) -> None:
-    """Results that are possible in arithmetic, but that a reader should not take at face value."""
-    ages = table.ages
-    data.note(
-        "Life expectancy reaches past age 100, which no population has had. Check the deaths, their completeness "
-        "and the open age group.",
-        (ages.starts[0] + table.ex[:, 0] > 100) & (ages.starts[0] < 70),
-    )
-    if len(ages) > 1 and is_coarse(ages):
-        data.note(
-            "The age groups are coarse (over 15 years wide, or open before 75), so what is worked out from them is "
-            "rough."
-        )

@@ -8,6 +8,7 @@ import numpy as np
 
 from hale_framework.core.ages import AgeGrid, Array, ByAge, Index, Mask
 from hale_framework.core.data import Series
+from hale_framework.core.old_ages import longest_expectancy
 from hale_framework.populations.alignment import rates_from_counts
 from hale_framework.populations.panel import Panel, summed
 from hale_framework.populations.series import split
@@ -18,6 +19,8 @@ BLANK_FROM = 90
 #: Closing early lengthens the lives of those who reach the blank, so before 100 it must be under this share.
 FEW_SURVIVORS = 0.05
 FEW_DEATHS = 5
+#: An open group with fewer deaths than this may be too long-lived by chance. It is then opened earlier, down to an age.
+BY_CHANCE, EARLIEST_POOLED = 20, 65
 SMALL_POPULATION = 5_000
 _TOO_LONG = "That overstates life expectancy at the oldest ages."
 
@@ -63,6 +66,16 @@ def _last_positive(values: Array, kept: Index) -> Index:
     return np.where(positive.any(axis=1), values.shape[1] - positive[:, ::-1].argmax(axis=1), 0)
 
 
+def _last_credible(ages: AgeGrid, deaths_from_age: Array, population: Array, kept: Index) -> Index:
+    """How many groups are kept once an open group that is too long-lived, by the chance of few deaths, is widened."""
+    people = population[:, ::-1].cumsum(axis=1)[:, ::-1]
+    position, rows = np.arange(len(ages)), np.arange(len(kept))
+    credible = ~(people > deaths_from_age * longest_expectancy(ages.x)) & (position < kept[:, None])
+    by_chance = ~credible[rows, kept - 1] & (deaths_from_age[rows, kept - 1] < BY_CHANCE)
+    wider = _last_positive((credible & (ages.x >= EARLIEST_POOLED)) * 1.0, kept)
+    return np.where(by_chance & (wider > 0), wider, kept)
+
+
 def _shorter(ages: AgeGrid, kept: Index) -> Iterator[tuple[Index, AgeGrid]]:
     for members in split(kept):
         if 0 < kept[members[0]] < len(ages):
@@ -82,11 +95,17 @@ def _close_counts(panel: Panel) -> None:
         whole = ~(np.isnan(deaths + population) & ~blank).any(axis=1)
         kept = _kept(ages, blank | empty)
         from_age_on = np.where(blank, 0, deaths)[:, ::-1].cumsum(axis=1)[:, ::-1]
-        kept = _last_positive(from_age_on, kept)
+        with_deaths = _last_positive(from_age_on, kept)
+        kept = _last_credible(ages, from_age_on, np.where(blank, 0, population), with_deaths)
         for members, shorter in _shorter(ages, kept):
-            last, left_out = shorter.labels[-1], blank[members].any(axis=1)
+            last, left_out, few = shorter.labels[-1], blank[members].any(axis=1), (kept < with_deaths)[members]
             message = f"The oldest ages have zero deaths or nobody, so they were pooled into one open group, {last}."
-            panel.note(message, who[members][~left_out], "deaths")
+            panel.note(message, who[members][~left_out & ~few], "deaths")
+            message = (
+                "The oldest ages have so few deaths that their people would live impossibly long, so they were pooled "
+                f"into one open group, {last}."
+            )
+            panel.note(message, who[members][few], "deaths")
             message = f"Blank counts at the oldest ages were left out, and the table closes at {last}. {_TOO_LONG}"
             panel.note(message, who[members][left_out], "deaths")
             _pool(panel, who[members], {name: s.take(members) for name, s in found.items()}, blank[members], shorter)
@@ -151,11 +170,12 @@ def _refuse_impossible_counts(panel: Panel) -> None:
 def _close_rates(panel: Panel) -> None:
     for who, found in panel.groups(["mx"], ["completeness"]):
         ages, mx = found["mx"].grid, found["mx"].value
-        kept = _last_positive(mx, _kept(ages, _negligible_blanks(ages, mx, np.isnan(mx))))
+        too_low = _negligible_blanks(ages, mx, mx * longest_expectancy(ages.x) < 1)
+        kept = _last_positive(np.where(too_low, 0, mx), _kept(ages, _negligible_blanks(ages, mx, np.isnan(mx))))
         for members, shorter in _shorter(ages, kept):
             panel.note(
-                f"The oldest ages have a missing or zero death rate, so the table closes earlier, at "
-                f"{shorter.labels[-1]}, with the rate of that age. {_TOO_LONG}",
+                f"The oldest ages have a missing or zero death rate, or an impossibly low one, so the table closes "
+                f"earlier, at {shorter.labels[-1]}, with the rate of that age. {_TOO_LONG}",
                 who[members],
                 "mx",
             )

@@ -54,6 +54,21 @@ def test_hale_inside_an_open_group_is_near_the_truth_and_flat_on_request():
     assert "is modelled" in told(result) and "is modelled" not in told(flat)
 
 
+@pytest.mark.parametrize("sampler", ["monte-carlo", "analytic"])
+def test_the_error_of_the_rise_widens_the_interval_inside_the_group_only(sampler):
+    def limits(calculator, age):
+        found = rows(results[calculator], "hale", age=age).iloc[0]
+        return found["lower"], found["upper"]
+
+    inputs = [mortality(), survey().assign(sample_size=1e6)]
+    results = {name: hale.run(inputs, calculator=name, sampler=sampler) for name in ("sullivan", "sullivan:rise=false")}
+    lower, upper = limits("sullivan", 80)
+    assert lower < expectancy(80, 1 - ILL) < upper and 0.5 < upper - lower < 1.5
+    assert np.ptp(limits("sullivan:rise=false", 80)) < 0.03
+    assert limits("sullivan", 65) == approx(limits("sullivan:rise=false", 65), abs=1e-5)
+    assert rows(hale.run([mortality(), survey()], sampler=sampler), "hale")["lower"].isna().all()
+
+
 @pytest.mark.parametrize(("starts", "last"), [([0, 15, 45], 65), (TO_65, 85), ([0], 0), ([0, 45, 65, 80], 100)])
 @pytest.mark.parametrize("sampler", ["monte-carlo", "analytic"])
 def test_ages_far_into_the_open_group_are_withheld(starts, last, sampler):

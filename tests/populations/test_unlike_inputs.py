@@ -141,7 +141,8 @@ def test_of_a_sample_size_and_a_standard_error_the_less_precise_counts(sampler):
 
 
 def test_a_crude_death_rate_is_not_passed_off_as_a_life_expectancy():
-    assert "NOT a life expectancy" in told(run(pd.DataFrame({"age": ["0+"], "deaths": [12], "population": [1000]})))
+    with pytest.raises(hale.InputError, match="one death rate gives no life expectancy"):
+        run(pd.DataFrame({"age": ["0+"], "deaths": [12], "population": [1000]}))
 
 
 def test_an_age_that_no_bounds_reach_has_no_interval():

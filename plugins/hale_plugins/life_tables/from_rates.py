@@ -97,8 +97,11 @@ class FromRates(LifeTableMethod):
 
 def _doubt_open_group(data: Data, ages: AgeGrid, mx: Array, closure: str) -> None:
     if len(ages) == 1:
-        message = "With one death rate for all ages, le is just 1/rate: NOT a life expectancy. Give rates by age."
-        data.note(message, ages.starts[0] < 50)
+        data.skip(
+            f"There is only one age group, {ages.labels[0]}, and one death rate gives no life expectancy. "
+            "Give mortality for every age group.",
+            ages.starts[0] < 50,
+        )
     elif ages.n[-2] == 1 and ages.starts[-1] < 95 and closure != "kannisto":
         data.note(
             f"Age {ages.starts[-1]} was taken to hold everybody older too, but its death rate is like a single year's. "
