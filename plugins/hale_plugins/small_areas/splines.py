@@ -1,6 +1,6 @@
 """The model that all three methods share: an area's curve is a standard plus B·α, where B joins knots by lines."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -28,10 +28,14 @@ class Posterior(NamedTuple):
     shared: Array | None = None
 
 
+def middles(ages: AgeGrid) -> Array:
+    """The mean completed age in each group."""
+    return ages.x + np.where(np.isinf(ages.n), _INTO_OPEN_GROUP, (ages.n - 1) / 2)
+
+
 def basis(ages: AgeGrid) -> Array:
-    """B, shaped (ages, knots), at the mean completed age of each group."""
-    middle = ages.x + np.where(np.isinf(ages.n), _INTO_OPEN_GROUP, (ages.n - 1) / 2)
-    return np.stack([np.interp(middle, KNOTS, unit) for unit in np.eye(len(KNOTS))], axis=1)
+    """B, shaped (ages, knots)."""
+    return np.stack([np.interp(middles(ages), KNOTS, unit) for unit in np.eye(len(KNOTS))], axis=1)
 
 
 def _weighted_squares(weights: Array, B: Array) -> Array:
@@ -61,6 +65,16 @@ def binomial(cases: Array, size: Array, standard: Array, B: Array) -> Likelihood
     def likelihood(alpha: Array) -> tuple[Array, Array]:
         share = 1 / (1 + np.exp(-standard - alpha @ B.T))
         return (cases - size * share) @ B, _weighted_squares(size * share * (1 - share), B)
+
+    return likelihood
+
+
+def joined(parts: Sequence[Likelihood], sizes: Sequence[int]) -> Likelihood:
+    """The likelihoods of several sets of areas, one after the other."""
+
+    def likelihood(alpha: Array) -> tuple[Array, Array]:
+        found = [part(own) for part, own in zip(parts, np.split(alpha, np.cumsum(sizes)[:-1]), strict=True)]
+        return np.concatenate([pair[0] for pair in found]), np.concatenate([pair[1] for pair in found])
 
     return likelihood
 
