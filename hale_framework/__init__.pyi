@@ -12,6 +12,7 @@ from .analyses.plan.result import Plan as Plan
 from .analyses.run.calculation import run as run
 from .analyses.run.repetition import repeat as repeat
 from .analyses.run.result import Result as Result, load as load
+from .contracts.borrowing import Borrowed as Borrowed, Everyone as Everyone
 from .contracts.fittable import FittableEstimator as FittableEstimator, Training as Training
 from .contracts.methods import (
     Calculator as Calculator,

@@ -7,9 +7,10 @@ import attrs
 import cloudpickle
 import numpy as np
 
+from hale_framework.conformance.borrowing import with_borrowed
 from hale_framework.conformance.findings import Failure, Ledger
 from hale_framework.conformance.trials import Outputs, Trial, ready, trials
-from hale_framework.contracts.methods import Method
+from hale_framework.contracts.methods import Method, borrows
 from hale_framework.contracts.pipeline import Stages
 from hale_framework.core.ages import Array
 from hale_framework.core.data import Data
@@ -29,7 +30,8 @@ def check_arrays(kind: str, method: Method, given: Sequence[Data], ledger: Ledge
             again = attrs.evolve(cases[0], method=ready(method, given))
             if _difference(cases[0].outputs(cases[0].data), again.outputs(again.data)):
                 raise Failure("Two fits to the same rates predict differently. Seed any random numbers in `fit`.")
-    reasons = [_try(trial, ledger) for trial in cases]
+    prepared = [with_borrowed(trial, ledger) if borrows(runnable) else trial for trial in cases]
+    reasons = [trial if trial is None or isinstance(trial, str) else _try(trial, ledger) for trial in prepared]
     if reasons and all(reasons):
         ledger.fail("runs", f"It gave no result for any data. {reasons[0]} Give files that it can run on with --input.")
 

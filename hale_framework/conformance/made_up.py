@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Mapping
 import attrs
 import numpy as np
 
+from hale_framework.contracts.borrowing import RAW
 from hale_framework.contracts.fittable import Training
 from hale_framework.contracts.methods import Limit
 from hale_framework.core.ages import AgeGrid, Array, with_last
@@ -43,7 +44,7 @@ SETTINGS = (
 
 
 def is_quantity(name: str) -> bool:
-    return name.removeprefix("reference_") in QUANTITIES
+    return name.removeprefix("reference_").removeprefix(RAW) in QUANTITIES
 
 
 def typical(limit: Limit | None) -> float:
@@ -78,6 +79,10 @@ def batch(setting: Setting, names: Iterable[str], others: Others, bounds: bool) 
     """Three populations with these inputs."""
     series = {}
     for name in names:
+        if name.endswith(":*"):
+            series |= _family(name.removesuffix("*"), setting.ages)
+            continue
+        name = name.removeprefix(RAW)
         quantity = name.removeprefix("reference_")
         ages: AgeGrid | None
         if is_quantity(name):
@@ -92,6 +97,17 @@ def batch(setting: Setting, names: Iterable[str], others: Others, bounds: bool) 
         series[name] = Series(ages, values, values - margin, values + margin) if bounded else Series(ages, values)
     populations = tuple(Population(place, year, None, f"{place} {year} {setting.sex}") for place, year in _PLACES)
     return Data(setting.sex, populations, series)
+
+
+def _family(prefix: str, ages: AgeGrid) -> dict[str, Series]:
+    """Transitions between two living states and death; or the shares of those two states."""
+    dying = _quantities(ages, _LEVELS, small=False)["qx"] * 0.5
+    ill = _yld_rate(ages.x) * _LEVELS**0.1 * 0.5
+    values = {"healthy": 1 - ill, "ill": ill}
+    if prefix == "transition:":
+        values = {"healthy>healthy": 1 - ill - dying, "healthy>ill": ill, "healthy>dead": dying}
+        values |= {"ill>healthy": 0.2 * (1 - dying), "ill>ill": 0.8 - dying, "ill>dead": 1.2 * dying}
+    return {prefix + name: Series(ages, shares) for name, shares in values.items()}
 
 
 def training(sex: Sex, names: tuple[str, ...], others: Others) -> Training:

@@ -14,7 +14,7 @@ from hale_framework.conformance.findings import Failure
 from hale_framework.contracts import checks
 from hale_framework.contracts.combination import Choice, Combination
 from hale_framework.contracts.fittable import FittableEstimator, can_be_fitted
-from hale_framework.contracts.methods import Limit, Method, input_names
+from hale_framework.contracts.methods import Limit, Method, borrowed_name, borrows, input_names
 from hale_framework.contracts.model import YEAR
 from hale_framework.contracts.pipeline import Pipeline, Stages
 from hale_framework.contracts.sampler import NO_SAMPLER
@@ -46,7 +46,7 @@ class Trial:
 
     def obstacle(self) -> str | None:
         with checks.blamed_on(self.method):
-            lacking = self.method.lacks(self.data)
+            lacking = None if borrowed_name(self.method) in self.data else self.method.lacks(self.data)
         stages = self.combination()
         if not lacking and not stages.life_table and getattr(self.method, "needs_life_table", self.kind == "metric"):
             lacking = "a life table"
@@ -147,7 +147,7 @@ def limits_of(method: Method) -> dict[str, Limit]:
 def others_for(method: Method, given: Sequence[Data]) -> made_up.Others:
     """Values for the method's own inputs: as in the author's files, or else within its limits."""
     with checks.blamed_on(method):
-        names = [name for name in input_names(method) if not made_up.is_quantity(name)]
+        names = [name for name in input_names(method) if not made_up.is_quantity(name) and ":" not in name]
     limits = limits_of(method)
     values, by_age = {name: made_up.typical(limits.get(name)) for name in names}, set()
     for name, data in product(names, given):
@@ -211,7 +211,7 @@ def trials(kind: str, method: Method, given: Sequence[Data]) -> Iterator[Trial]:
         needed = [name for name in input_names(method) if name not in method.uses]
         yield trial(first, [*needed, *counts, "prevalence", "sample_size"])
         yield trial(first, [*needed, "qx", "ex", "hale"])
-        for estimator in map(ready, built_in("yld")):
+        for estimator in (ready(each) for each in built_in("yld") if not borrows(each)):
             theirs = others_for(estimator, ())
             joint = made_up.Others({**others.values, **theirs.values}, {**others.limits, **theirs.limits})
             data = made_up.batch(first, dict.fromkeys([*needed, *input_names(estimator), *counts]), joint, True)

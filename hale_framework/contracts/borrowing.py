@@ -7,12 +7,14 @@ from typing import Literal
 import attrs
 
 from hale_framework.core.ages import AgeGrid, Array
+from hale_framework.core.covariance import covariance
 from hale_framework.core.data import Data, Population
 from hale_framework.core.life_table import LifeTable
 
 #: `raw_deaths` and the like are counts before the oldest ages are pooled, and before empty groups void them.
 RAW = "raw_"
 RAW_INPUTS = ("deaths", "population", "completeness")
+NOTHING_BORROWED = "it gave no result for this population. `hale inspect` shows what the inputs hold."
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -34,6 +36,11 @@ class Everyone:
     def table(self, data: Data) -> LifeTable | None:
         """The life tables of one of the batches, by the run's method. A population that it skips has NaN."""
         return self._table(data)
+
+    def variance(self, data: Data, name: str) -> Array:
+        """The variance of each value of an input, from its counts, sample size, bounds or survey design."""
+        variance, loadings = covariance(data[name], data.drawn(lambda _: None)._errors(name))
+        return variance + (loadings**2).sum(axis=0)
 
 
 @attrs.frozen(eq=False)

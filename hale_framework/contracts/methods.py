@@ -1,10 +1,12 @@
 """What a plugin implements. A method is a frozen attrs class, and its fields are its parameters."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from typing import ClassVar, Literal, NamedTuple
 
 import attrs
 
+from hale_framework.contracts.borrowing import Borrowed, Everyone
 from hale_framework.core.ages import AgeGrid, Array, ByAge, read_only
 from hale_framework.core.data import Data
 from hale_framework.core.life_table import LifeTable
@@ -26,6 +28,13 @@ def input_names(method: "Method") -> list[str]:
     """Every input that a method may read."""
     names = [name for need in method.inputs() for name in need.replace("|", "+").split("+")]
     return list(dict.fromkeys([*names, *method.uses]))
+
+
+def among(names: Iterable[str], available: Iterable[str]) -> list[str]:
+    """The names, with each family such as `transition:*` followed by those of its inputs that are available."""
+    names = list(names)
+    families = tuple(name.removesuffix("*") for name in names if name.endswith(":*"))
+    return [*names, *(name for name in available if name.startswith(families))]
 
 
 @attrs.frozen
@@ -63,7 +72,30 @@ class Method:
 
 
 @attrs.frozen
-class LifeTableMethod(Method):
+class Borrower(Method):
+    """A life table, estimator or calculator. Any of them may first look at all the populations together."""
+
+    def borrow(self, everyone: Everyone) -> Iterable[Borrowed]:
+        """Called once, before batching. The method then runs on those populations that it gave a result for."""
+        return ()
+
+    def borrowed(self, data: Data) -> ByAge:
+        """What `borrow` gave for the populations of this batch. While a sampler draws, it has draws."""
+        return data.by_age(borrowed_name(self))
+
+
+def borrows(method: Method) -> bool:
+    step = getattr(type(method), "borrow", None)
+    return isinstance(method, Borrower) and callable(step) and step is not Borrower.borrow
+
+
+def borrowed_name(method: Method) -> str:
+    """The input that holds what a method has borrowed. It is the same in every process."""
+    return "borrowed by " + re.sub(r" at 0x\w+", "", repr(method))
+
+
+@attrs.frozen
+class LifeTableMethod(Borrower):
     """Makes life tables from mortality data."""
 
     def build(self, data: Data) -> LifeTable:
@@ -75,7 +107,7 @@ class LifeTableMethod(Method):
 
 
 @attrs.frozen
-class YldEstimator(Method):
+class YldEstimator(Borrower):
     """Estimates the share of each age group's person-years that is lost to ill health."""
 
     #: With False, `estimate` gets no table, and the estimator can run without mortality data.
@@ -93,7 +125,7 @@ class YldEstimator(Method):
 
 
 @attrs.frozen
-class Calculator(Method):
+class Calculator(Borrower):
     """Turns a life table, with YLD rates or inputs of its own, into HALE by age."""
 
     #: With False, no estimator runs and `rates` is None.

@@ -5,9 +5,18 @@ from contextlib import suppress
 from itertools import islice, product
 from typing import TYPE_CHECKING, TypeVar
 
+from hale_framework.contracts.borrowing import NOTHING_BORROWED
 from hale_framework.contracts.checks import blamed_on
 from hale_framework.contracts.combination import Choice, Combination
-from hale_framework.contracts.methods import Calculator, LifeTableMethod, Method, YldEstimator, input_names
+from hale_framework.contracts.methods import (
+    Calculator,
+    LifeTableMethod,
+    Method,
+    YldEstimator,
+    borrowed_name,
+    borrows,
+    input_names,
+)
 from hale_framework.contracts.sampler import NO_SAMPLER
 from hale_framework.core.notes import Kind, Note
 from hale_framework.errors import PluginError
@@ -22,8 +31,12 @@ M = TypeVar("M", bound=Method)
 
 def obstacle(choice: Choice[Method], batch: "Batch", has_table: bool) -> str | None:
     """Why a method can't run on a batch, with the cure; None if it can."""
+    borrowed = borrowed_name(choice.method) if borrows(choice.method) else ""
     with blamed_on(choice.method):
-        lacking = choice.method.lacks(batch.data)
+        lacking = None if borrowed in batch.data else choice.method.lacks(batch.data)
+    why = None if borrowed in batch.data else batch.hints.get(borrowed)
+    if why and (not lacking or why != NOTHING_BORROWED):
+        return f"{choice.label} can't run: {why}"
     if not has_table and getattr(choice.method, "needs_life_table", False):
         lacking = f"{lacking}; a life table" if lacking else "a life table"
     if lacking is None:

@@ -15,11 +15,12 @@ from hale_framework.engine.intervals import Settings
 from hale_framework.errors import InputError
 from hale_framework.jobs.models import estimator_from, find_model, for_sexes_of_models, with_models
 from hale_framework.populations.assembly import Assembly, assemble
+from hale_framework.populations.borrowing import Borrowers
 from hale_framework.populations.causes.as_key import check_cause_as_key
 from hale_framework.populations.pool_option import Pool
 from hale_framework.reading.inputs import read_inputs
 from hale_framework.studies.catalog import Catalog, load_catalog
-from hale_framework.studies.choices import choose_methods
+from hale_framework.studies.choices import choose_methods, defaults
 from hale_framework.studies.methods import METHOD_KINDS, Methods
 from hale_framework.studies.study import Input, Study
 
@@ -97,7 +98,8 @@ def prepare(
     inputs, reference = readings or read_study(study, catalog)
     inputs, reference = (_with_kinds_of_readers(given, catalog) for given in (inputs, reference))
     inputs = for_sexes_of_models(inputs, methods)
-    assembly = assemble(study, inputs, reference, methods.input_names(), indicator_limits(methods, inputs))
+    borrowers = Borrowers.among(methods, defaults("life_table", catalog))
+    assembly = assemble(study, inputs, reference, methods.input_names(), indicator_limits(methods, inputs), borrowers)
     return Job(study, catalog, methods, assembly, documents)
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 import hale_datasets
 from hale_framework.contracts.combination import METHOD_COLUMNS, Choice, Combination
-from hale_framework.contracts.methods import Method, input_names
+from hale_framework.contracts.methods import Method, among, input_names
 from hale_framework.core.ages import Index
 from hale_framework.core.notes import Note, reasons_for_skips
 from hale_framework.core.tidy import QUANTITIES, Reading
@@ -33,7 +33,7 @@ def used_methods(job: Job, output: Output, tried: Iterable[Combination]) -> list
 
 
 def all_notes(job: Job, output: Output, used: Used) -> list[Note]:
-    read = {name for _, choice in used for name in input_names(choice.method)}
+    read = set(among((name for _, choice in used for name in input_names(choice.method)), job.assembly.measures))
     return [
         *_choices(job, used),
         *reading_notes([*job.assembly.readings, *job.assembly.reference]),

@@ -6,14 +6,15 @@ import attrs
 import numpy as np
 import pandas as pd
 
-from hale_framework.contracts.methods import Limit
+from hale_framework.contracts.methods import Limit, among
 from hale_framework.core.ages import Mask
-from hale_framework.core.data import Population
+from hale_framework.core.data import Data, Population
 from hale_framework.core.notes import Note
 from hale_framework.core.places import place_identity
 from hale_framework.core.tidy import QUANTITIES, Reading
 from hale_framework.errors import InputError, listing
 from hale_framework.populations.batches import Batch, make_batches
+from hale_framework.populations.borrowing import Borrowers, borrow
 from hale_framework.populations.indicators import attach_indicator
 from hale_framework.populations.joining import DEATH_MEASURES, HEALTH_MEASURES, is_indicator, join
 from hale_framework.populations.keys import LOCATION, SEX, YEAR, Key
@@ -52,13 +53,15 @@ def assemble(
     reference: Sequence[Reading] = (),
     extra: Sequence[str] = (),
     limits: Mapping[str, Sequence[Limit]] | None = None,
+    borrowers: Borrowers | None = None,
 ) -> Assembly:
     """Uses the study's `where`, `by`, `pool`, `fill` and `reference_location`.
 
     The standard quantities always come along. `extra` names the indicators and other inputs that should.
     """
-    inputs = Inputs(readings, study.by, study.where, study.pool)
+    inputs = Inputs(readings, study.by, study.where, study.pool, thin=borrowers is None)
     measures = inputs.measures()
+    extra = among(extra, measures)
     blocks = {measure: blocks_of(inputs, measure) for measure in measures if measure in QUANTITIES or measure in extra}
     has_mortality = any(measure in blocks for measure in (*DEATH_MEASURES, "completeness")) or (
         "population" in blocks and not any(measure in blocks for measure in ("yld", "yld_rate"))
@@ -70,13 +73,14 @@ def assemble(
         raise _nothing_to_compute(study, measures)
     parts = [panel.members.get(position, [position]) for position in picked]
     joined = set(panel.measures)
+    served = _with_members(panel, np.flatnonzero(panel.wanted).tolist() if borrowers else picked)
     for name, found in blocks.items():
         if is_indicator(name, found):
-            attach_indicator(
-                panel, inputs, name, found, study.fill, (limits or {}).get(name, ()), _with_members(panel, picked)
-            )
-    kept_reference = attach_reference(panel, reference, study.reference_location, study.by) if reference else []
+            attach_indicator(panel, inputs, name, found, study.fill, (limits or {}).get(name, ()), served)
+    kept_reference = _attach_reference(panel, study, reference, borrowers) if reference else []
     panel.pool_later([measure for measure in panel.measures if measure not in joined])
+    if borrowers:
+        borrow(panel, _populations(panel.keys, study.by), borrowers, lambda: _reference_batches(study, kept_reference))
 
     keys = [panel.keys[position] for position in picked]
     populations = _populations(keys, study.by)
@@ -100,6 +104,20 @@ def assemble(
     batches = list(make_batches(panel, picked, populations, [tuple(identities[i] for i in own) for own in parts]))
     members, pooled = [[panel.keys[i] for i in own] for own in parts], np.isin(picked, panel.added)
     return Assembly(frame, batches, notes, has_mortality, measures, inputs.readings, kept_reference, members, pooled)
+
+
+def _attach_reference(
+    panel: Panel, study: Study, reference: Sequence[Reading], borrowers: Borrowers | None
+) -> list[Reading]:
+    """A method that borrows may pick among several places by itself. Other methods then have no reference."""
+    places = {place_identity(name) for reading in reference for name in reading.table["location"].dropna().unique()}
+    if borrowers and len(places) > 1 and not study.reference_location and not borrowers.need_one_reference:
+        return list(reference)
+    return attach_reference(panel, reference, study.reference_location, study.by)
+
+
+def _reference_batches(study: Study, reference: Sequence[Reading]) -> list[Data]:
+    return [batch.data for batch in assemble(Study(by=study.by), reference).batches] if reference else []
 
 
 def _with_members(panel: Panel, picked: Sequence[int]) -> Sequence[int]:

@@ -6,7 +6,8 @@ import attrs
 import numpy as np
 
 from hale_framework.contracts import checks
-from hale_framework.contracts.borrowing import RAW, Borrowed, Everyone
+from hale_framework.contracts.borrowing import NOTHING_BORROWED, RAW, Borrowed, Everyone
+from hale_framework.contracts.combination import Choice
 from hale_framework.contracts.methods import Borrower, LifeTableMethod, borrowed_name, borrows, input_names
 from hale_framework.core.ages import AgeGrid, Array, Index
 from hale_framework.core.data import Data, Population, Remark, Series
@@ -15,6 +16,7 @@ from hale_framework.core.uncertainty import Errors, factor_errors
 from hale_framework.populations.batches import make_batches
 from hale_framework.populations.panel import Panel
 from hale_framework.populations.pooling import Aggregates, pooled
+from hale_framework.studies.methods import Methods
 
 
 @attrs.frozen
@@ -23,6 +25,18 @@ class Borrowers:
 
     methods: Sequence[Borrower] = ()
     life_tables: Sequence[LifeTableMethod] = ()
+    #: Whether some method that was asked for reads inputs such as `reference_mx`, which are those of one place.
+    need_one_reference: bool = False
+
+    @classmethod
+    def among(cls, methods: Methods, default_tables: Sequence[Choice[LifeTableMethod]]) -> "Borrowers | None":
+        """None if no method borrows."""
+        found = [c.method for _, c in methods.all() if isinstance(c.method, Borrower) and borrows(c.method)]
+        asked = [choice.method for kind, choice in methods.all() if kind not in methods.automatic]
+        # `reference_hale` only says that a method looks for a published HALE in the reference.
+        names = {name for method in asked for name in input_names(method)} - {"reference_hale"}
+        tables = [choice.method for choice in (*methods.life_table, *default_tables)]
+        return cls(found, tables, any(name.startswith("reference_") for name in names)) if found else None
 
     def table(self, data: Data) -> LifeTable | None:
         """By the first method that can run."""
@@ -44,7 +58,7 @@ def borrow(
     position = {population: i for i, population in enumerate(populations)}
     for method in borrowers.methods:
         name, seen = borrowed_name(method), panel.copy().joined(panel.raw, RAW)
-        sums = _sums_for(method, seen)
+        sums = _sums_for(method, seen, panel.sums)
         summed = np.isin(np.arange(len(populations)), [target for each in sums for target in each.targets])
         remarks: list[tuple[Index, list[Remark]]] = []
         own, aggregates = (
@@ -58,6 +72,8 @@ def borrow(
         for who, remark in ((who, remark) for who, made in remarks for remark in reversed(made) if remark.skip):
             panel.remove(name, who[remark.where], remark.message)
         followers = _follow_members(panel, name, sums)
+        left = np.flatnonzero(panel.wanted & ~panel.has(name)).tolist()
+        panel.explain(name, [i for i in left if i not in panel.hints.get(name, ())], NOTHING_BORROWED)
         for who, remark in ((who, remark) for who, made in remarks for remark in made if not remark.skip):
             concerned = set(who[remark.where & panel.has(name)[who]].tolist())
             for target, members in followers:
@@ -94,11 +110,11 @@ def _fault(found: object, known: set[Population]) -> str | None:
     return None
 
 
-def _sums_for(method: Borrower, panel: Panel) -> list[Aggregates]:
+def _sums_for(method: Borrower, panel: Panel, aggregates: Sequence[Aggregates]) -> list[Aggregates]:
     """The aggregates, but for those that have an input of the method's which their members lack."""
     needed = [panel.has(name) for name in input_names(method) if name not in method.uses]
     sums = []
-    for each in panel.sums:
+    for each in aggregates:
         pairs = zip(each.targets, each.members, strict=True)
         kept = {i: own for i, own in pairs if all(has[list(own)].any() or not has[i] for has in needed)}
         sums.append(attrs.evolve(each, targets=list(kept), members=list(kept.values())))
@@ -147,6 +163,10 @@ def _follow_members(panel: Panel, name: str, sums: Sequence[Aggregates]) -> list
                 panel.assign(name, who, found[name])
         done = panel.has(name)
         followers += [(i, own) for i, own in whole.items() if done[i]]
+        partly = [i for i, own in wanting.items() if not done[i] and done[list(own)].any()]
         why = f"it gave no result for some of the {each.what} that make up this population."
-        panel.explain(name, [i for i in wanting if not done[i]], why)
+        panel.explain(name, partly, why)
+        for i, own in wanting.items():
+            if not done[list(own)].any() and (theirs := panel.hints[name].get(own[0])):
+                panel.explain(name, [i], theirs)
     return followers

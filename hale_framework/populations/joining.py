@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
+from hale_framework.contracts.borrowing import RAW_INPUTS
 from hale_framework.core.ages import Mask
 from hale_framework.core.notes import Note
 from hale_framework.core.tidy import QUANTITIES
@@ -85,6 +86,7 @@ def join(inputs: Inputs, blocks: Blocks, defining: Sequence[str]) -> tuple[Panel
     wanted = _pool(panel, inputs, find_periods(panel, inputs, sources, defining), added, wanted)
     if corrects:
         drop_full_completeness(panel)
+    panel.sums, panel.wanted, panel.raw = [sexes, *panel.sums], wanted, panel.copy(RAW_INPUTS)
     close_tables(panel)
     picked = [i for i in np.flatnonzero(wanted).tolist() if inputs.selection.picks(panel.keys[i])]
     _note_leftovers(inputs, panel, blocks, sources, defining)
@@ -116,7 +118,7 @@ def _pool(
         wanted[list(steps[-1].targets)] = True
     if steps or periods.pools.targets:
         align(panel)
-    panel.pool_later = pool_later
+    panel.pool_later, panel.sums = pool_later, steps
     return wanted
 
 

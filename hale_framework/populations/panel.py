@@ -1,6 +1,7 @@
 """The populations of a run with their inputs, while those are being joined and completed."""
 
 from collections.abc import Callable, Iterator, Sequence
+from typing import TYPE_CHECKING
 
 import attrs
 import numpy as np
@@ -10,6 +11,9 @@ from hale_framework.core.data import Series
 from hale_framework.core.notes import Note
 from hale_framework.populations.keys import Key
 from hale_framework.populations.series import split
+
+if TYPE_CHECKING:
+    from hale_framework.populations.pooling import Aggregates
 
 
 @attrs.define
@@ -35,7 +39,28 @@ class Panel:
         self.added: list[int] = []
         #: Pools, as the rest were pooled, the named inputs that have come since.
         self.pool_later: Callable[[Sequence[str]], None] = lambda _: None
+        #: Both sexes, then the regions and wholes, each with its direct members.
+        self.sums: list[Aggregates] = []
+        #: The populations that there are, whatever --where picks.
+        self.wanted: Mask = np.ones(len(keys), bool)
+        #: The counts as they were before the tables were closed.
+        self.raw = self
         self._columns: dict[str, _Column] = {}
+
+    def copy(self, measures: Sequence[str] | None = None) -> "Panel":
+        """The same populations with all or some of the inputs, which later changes do not reach."""
+        other = Panel(self.keys)
+        other._columns = {
+            name: _Column(column.block.copy(), column.row.copy(), list(column.blocks))
+            for name, column in self._columns.items()
+            if measures is None or name in measures
+        }
+        return other
+
+    def joined(self, other: "Panel", prefix: str = "") -> "Panel":
+        """Adds the inputs of another panel of the same populations."""
+        self._columns |= {prefix + name: column for name, column in other._columns.items()}
+        return self
 
     def name(self, position: int) -> str:
         return " ".join(str(part) for part in self.keys[position] if part is not None)

@@ -42,6 +42,7 @@ class Inputs:
         by: Sequence[str],
         where: Mapping[str, Sequence[str]],
         pool: Sequence[str] = (),
+        thin: bool = True,
     ) -> None:
         self.by = tuple(by)
         self.pool = Pool.parse(pool, by)
@@ -69,7 +70,7 @@ class Inputs:
             [*(position for position, _ in self.groupings), *[YEAR] * bool(needs_years)]
         )
         self.readings = list(readings)
-        if where:
+        if where and thin:
             self._thin()
 
     def select(self, where: Mapping[str, Sequence[str]]) -> Selection:

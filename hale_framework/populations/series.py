@@ -42,7 +42,8 @@ def blocks_of(inputs: Inputs, measure: str) -> list[Block]:
         blanks = np.isnan(rows.value[first])
         if blanks.all():
             continue
-        if (measure not in QUANTITIES and _constant(rows.value[positions])) or np.isnan(rows.age[first]).all():
+        by_age = measure in QUANTITIES or ":" in measure  # a family, such as transition:*, keeps its ages
+        if (not by_age and _constant(rows.value[positions])) or np.isnan(rows.age[first]).all():
             # An indicator, which a one-sheet spreadsheet repeats at every age.
             layout, positions = None, positions[:, [int(np.argmin(blanks))]]
         else:

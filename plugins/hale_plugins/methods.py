@@ -2,29 +2,33 @@
 
 from hale_framework import Calculator, InequalityMetric, LifeTableMethod, Sampler, YldEstimator, hookimpl
 from hale_plugins import calculators, metrics, survival_metrics
+from hale_plugins.calibrated import Calibrated
 from hale_plugins.estimators.china import China3p, China4p
 from hale_plugins.estimators.from_reference import Reference, WhoIndirect
 from hale_plugins.estimators.observed import Observed
 from hale_plugins.life_tables.from_published import ExOnly, Published, QxEx
 from hale_plugins.life_tables.from_rates import AndreevKingkade, Chiang, CoaleDemeny
+from hale_plugins.multistate import Multistate
 from hale_plugins.samplers.analytic import Analytic
 from hale_plugins.samplers.monte_carlo import MonteCarlo
 from hale_plugins.samplers.truncated_normal import TruncatedNormal
+from hale_plugins.small_areas.life_tables import EmpiricalBayes, Topals
+from hale_plugins.small_areas.prevalence import Smoothed
 
 
 @hookimpl
 def hale_life_tables() -> list[type[LifeTableMethod]]:
-    return [AndreevKingkade, CoaleDemeny, Chiang, QxEx, ExOnly, Published]
+    return [AndreevKingkade, CoaleDemeny, Chiang, QxEx, ExOnly, Published, Topals, EmpiricalBayes]
 
 
 @hookimpl
 def hale_yld_estimators() -> list[type[YldEstimator]]:
-    return [Observed, China3p, China4p, WhoIndirect, Reference]
+    return [Observed, China3p, China4p, WhoIndirect, Reference, Smoothed, Calibrated]
 
 
 @hookimpl
 def hale_calculators() -> list[type[Calculator]]:
-    return [calculators.Sullivan, calculators.PublishedHale]
+    return [calculators.Sullivan, calculators.PublishedHale, Multistate]
 
 
 @hookimpl

@@ -59,6 +59,8 @@ def make_tidy(frame: pd.DataFrame, source: Source) -> pd.DataFrame:
         "sex": relabel(labels(long["sex"]), sex_of),
         **{key: long[key].array for key in ("age", "age_end", "measure", "value", "lower", "upper", "row")},
     }
+    if names := extras.get("inputs"):  # a reader's own names for its inputs, which no header could spell
+        tidy["measure"] = relabel(labels(long["measure"]), lambda measure: names.get(measure, measure))
     return _check_rates(pd.DataFrame(tidy, copy=False), context)
 
 

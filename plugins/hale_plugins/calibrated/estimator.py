@@ -105,8 +105,8 @@ class Calibrated(YldEstimator):
         if nearest := anchors.chooser(list(published))(own):
             return (
                 f"the published HALE is for {published[nearest[0]].location or 'a place'} in "
-                f"{nearest[0].year or 'no stated year'} ({nearest[0].sex}), and there is no life table by age for that. "
-                "Add its mortality to the inputs or to the reference."
+                f"{nearest[0].year or 'no stated year'} ({nearest[0].sex}), and there is no life table for that. "
+                "Add its mortality by age to the inputs or to the reference."
             )
         if len({key.place for key in published}) > 1:
             return "there is no published HALE for this place and sex. Name the place to use with --reference-location."

@@ -1,6 +1,6 @@
 """From the inputs to a Markov chain: its states, and a checked matrix of probabilities for each age."""
 
-from typing import NamedTuple, NoReturn
+from typing import NamedTuple
 
 import numpy as np
 
@@ -35,7 +35,7 @@ def chain_of(data: Data) -> Chain:
     for state in states:
         leaving = {target: name for (origin, target), name in pairs.items() if origin == state}
         total = _checked_total(given, ages, state, leaving)
-        data.note("Transition probabilities that miss 1 by rounding were scaled to add up to it.", abs(total - 1) > 1e-6)
+        data.note("Rounded transition probabilities were scaled to add up to 1.", abs(total - 1) > 1e-6)
         data.note(f"The probability of staying {state} was taken as what the others leave of 1.", state not in leaving)
         moves = {target: data[name] / total for target, name in leaving.items() if target != state}
         # In a draw, the chance of staying takes up what the others gain or lose.
@@ -73,7 +73,7 @@ def starting_mix(data: Data, chain: Chain) -> tuple[int, Array] | None:
     if (wrong := ~(abs(total - 1) <= ROUNDING) | (given < 0).any(axis=-1)).any():
         row = int(wrong.argmax())
         cause = f"the shares of the states at the start are {listing(f'{share:g}' for share in given[row])}"
-        _refuse(data, row, age, cause, "Give shares from 0 to 1 that add up to 1.")
+        raise _fault(data, row, age, cause, "Give shares from 0 to 1 that add up to 1.")
     data.note(
         f"The mix of states was taken at age {age} only. At later ages it follows from the transitions.",
         any(data[name].shape[-1] > 1 for name in names.values()),
@@ -92,7 +92,7 @@ def _first_age(data: Data, name: str, chain: Chain) -> int:
 def _living_states(pairs: dict[tuple[str, str], str]) -> list[str]:
     named = list(dict.fromkeys(state for pair in pairs for state in pair))
     left = {origin for origin, target in pairs if origin != target}
-    ends = [state for state in named if state not in left or means_dead(state) and len(state) > 1]
+    ends = [state for state in named if state not in left or (means_dead(state) and len(state) > 1)]
     dead = [state for state in ends if means_dead(state)] or ends[: len(ends) == 1]
     if not dead or len(ends) == len(named):
         raise InputError(
@@ -117,7 +117,7 @@ def _common_ages(data: Data, names: list[str]) -> AgeGrid:
         if odd := set(own.starts) ^ set(ages.starts):
             step = name.removeprefix(TRANSITION).replace(">", " to ")
             cause = f"the rows from {step} are not for the same ages as the others"
-            _refuse(data, 0, min(odd), cause, "Give every transition at every age, with 0 where it can't happen.")
+            raise _fault(data, 0, min(odd), cause, "Give every transition at every age, with 0 where it can't happen.")
     return ages
 
 
@@ -129,16 +129,18 @@ def _checked_total(data: Data, ages: AgeGrid, state: str, leaving: dict[str, str
         return total
     row, column = np.argwhere(wrong)[0]
     found = chances[:, row, column]
-    each = ", ".join(f"to {target} {chance:g}".replace(" nan", " blank") for target, chance in zip(leaving, found, strict=True))
+    each = ", ".join(
+        f"to {target} {chance:g}".replace(" nan", " blank") for target, chance in zip(leaving, found, strict=True)
+    )
     fault = f"add up to {found.sum():.4g}, not 1" if (found >= 0).all() else "are not all from 0 to 1"
     others = f" So it is at {wrong.sum() - 1:,} more ages." if wrong.sum() > 1 else ""
     cure = "Give the probability of every state at the next age, with death and staying in the same state."
     if abs(found.sum() - 100) < 1:
         cure = 'If they are percentages, name the column "probability (%)".'
     cause = f"the transition probabilities from {state} {fault} ({each})"
-    _refuse(data, row, ages.starts[column], cause, f"{others} {cure}".strip())
+    raise _fault(data, row, ages.starts[column], cause, f"{others} {cure}".strip())
 
 
-def _refuse(data: Data, row: int, age: int, cause: str, cure: str) -> NoReturn:
+def _fault(data: Data, row: int, age: int, cause: str, cure: str) -> InputError:
     who = " ".join(str(part) for part in (*data.populations[row][:3], data.sex) if part is not None)
-    raise InputError(f"For {who} at age {age}, {cause}.", cure)
+    return InputError(f"For {who} at age {age}, {cause}.", cure)

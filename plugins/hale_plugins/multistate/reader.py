@@ -1,6 +1,5 @@
 """Tables of transition probabilities, and of the mix of states at the start."""
 
-import math
 import re
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
@@ -8,7 +7,7 @@ from typing import TYPE_CHECKING
 import attrs
 
 from hale_framework import InputError, Reader, Source
-from hale_framework.toolkit import Group, parse_age, parse_heading
+from hale_framework.toolkit import parse_heading
 from hale_plugins.multistate.states import OPEN_ENDED, START, TRANSITION, means_healthy, state_name
 
 if TYPE_CHECKING:
@@ -24,6 +23,7 @@ _HEADERS = {
     "upper": r"((p|prob|probability|share)_)?upper",
     "se": r"((p|prob|probability|share)_)?(se|standard_error)",
 }
+_OPEN = re.compile(r"(?i)[+>≥]|plus|over|older|above|more|以上")
 #: Stands for the input's name while the table is parsed, since a state's name could be taken for a known header.
 _PLAIN = "figure_of_state"
 
@@ -84,5 +84,4 @@ def _named(table: "pd.DataFrame", name: str) -> "pd.DataFrame":
 
 def _ends_open(table: "pd.DataFrame", source: Source) -> bool:
     ages = [name for name in table.columns if parse_heading(source.options.columns.get(name, name)).key == "age"]
-    groups = [parse_age(str(label)) for name in ages for label in table[name].unique()]
-    return any(isinstance(group, Group) and group.end == math.inf for group in groups)
+    return any(_OPEN.search(str(label)) for name in ages for label in table[name].unique())

@@ -1,6 +1,7 @@
 """The built-in readers. They import pandas only when they read, since every command lists them."""
 
 from hale_framework import Reader, hookimpl
+from hale_plugins.multistate import Transitions
 from hale_plugins.readers.cdc_wonder import CdcWonder
 from hale_plugins.readers.china_yearbook import ChinaYearbook
 from hale_plugins.readers.estimates import Estimates
@@ -15,4 +16,4 @@ from hale_plugins.readers.wpp import Wpp
 
 @hookimpl
 def hale_readers() -> list[type[Reader]]:
-    return [Gbd, Hmd, Wpp, Who, Eurostat, Ons, CdcWonder, ChinaYearbook, Estimates, Table]
+    return [Gbd, Hmd, Wpp, Who, Eurostat, Ons, CdcWonder, ChinaYearbook, Estimates, Transitions, Table]

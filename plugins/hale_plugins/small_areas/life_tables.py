@@ -167,7 +167,7 @@ def _counts(everyone: Everyone) -> Iterator[Areas]:
         deaths, people = np.where(blank, 0, deaths), np.where(blank, 0, people)
         unexposed = (deaths > 0) & (people == 0)
         data.note("An age group has deaths and no population, so each death was given half a year of life.", unexposed)
-        data.note("Deaths were divided by their completeness, the share that is registered.", "raw_completeness" in data)
+        data.note("Death rates were divided by their completeness.", "raw_completeness" in data)
         registered = np.nan_to_num(data.on("raw_completeness", ages), nan=1)
         whole = Areas(data, list(range(len(data))), ages, deaths, np.where(unexposed, deaths / 2, people) * registered)
         if usable.any():

@@ -1,12 +1,13 @@
 """Survey prevalence for small areas, drawn towards that of all areas together."""
 
+import hashlib
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 import attrs
 import numpy as np
 
 from hale_framework import AgeGrid, Array, Borrowed, ByAge, Data, Everyone, LifeTable, YldEstimator
-from hale_framework.toolkit import sources_of
 from hale_plugins.small_areas import groups, splines
 from hale_plugins.small_areas.groups import FEWEST_AREAS, Areas
 
@@ -29,9 +30,13 @@ class Smoothed(YldEstimator):
     needs_life_table = False
 
     def borrow(self, everyone: Everyone) -> Iterator[Borrowed]:
-        sources = {id(data): sources_of(data, "prevalence") for data in everyone.batches if "prevalence" in data}
-        for group in groups.peers(list(_samples(everyone))):
-            yield from _smooth(group, [[sources[id(areas.data)][row] for row in areas.rows] for areas in group])
+        samples = list(_samples(everyone))
+        users = Counter(name for areas in samples for name in _sample_names(areas))
+        for group in groups.peers(samples):
+            names = [zip(_sample_names(areas), areas.populations, strict=True) for areas in group]
+            yield from _smooth(
+                group, [[name if users[name] > 1 else who.identity for name, who in own] for own in names]
+            )
 
     def estimate(self, data: Data, table: LifeTable | None) -> ByAge:
         data.note("The health data is a prevalence, so HALE here is disability-free life expectancy.")
@@ -58,6 +63,14 @@ def _samples(everyone: Everyone) -> Iterator[Areas]:
         if not unknown.all():
             whole = Areas(data, list(range(len(data))), ages, np.nan_to_num(share) * size, size)
             yield whole.only(np.flatnonzero(~unknown).tolist())
+
+
+def _sample_names(areas: Areas) -> list[str]:
+    """Areas with the very same figures share one survey, unless so few are ill that chance could make them alike."""
+    return [
+        hashlib.sha256(cases.tobytes() + size.tobytes()).hexdigest() if np.count_nonzero(cases) > 1 else who.identity
+        for who, cases, size in zip(areas.populations, areas.events, areas.at_risk, strict=True)
+    ]
 
 
 def _effective_size(share: Array, size: Array, variance: Array) -> Array:
