@@ -25,7 +25,9 @@ def smoothing_suggestions(job: Job, used: Sequence[tuple[str, Choice[Method]]]) 
             continue
         if batch := _of_small_areas(job.assembly.batches, name, limit):
             smoothing = [c for c in defaults(kind, job.catalog, on_request=True) if c.method.basis == "smoothed"]
-            flags = [f"--{kind.replace('_', '-')} {choice.label}" for choice in able_unasked(smoothing, batch, True, [])]
+            flags = [
+                f"--{kind.replace('_', '-')} {choice.label}" for choice in able_unasked(smoothing, batch, True, [])
+            ]
             if flags:
                 yield Note(
                     "note",
