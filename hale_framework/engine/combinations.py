@@ -19,6 +19,7 @@ from hale_framework.contracts.methods import (
 )
 from hale_framework.contracts.sampler import NO_SAMPLER
 from hale_framework.core.notes import Kind, Note
+from hale_framework.core.states import has_states
 from hale_framework.errors import PluginError
 from hale_framework.studies.methods import Methods
 
@@ -88,15 +89,21 @@ def combinations_for(batch: "Batch", methods: Methods, has_mortality: bool) -> t
     if wants_rates and not estimators and "yld" in methods.automatic:
         for reason in _near_misses(methods.yld, batch, has_table)[:1]:
             note("skip", reason)
+    states_alone = not estimators and has_table and "yld" in methods.automatic and has_states(batch.data)
     candidates: Sequence[Choice[Calculator]] = methods.calculator
     if "calculator" in methods.automatic:
         # An estimator that was asked for and can't run is not replaced by a published HALE.
         asked = "yld" not in methods.automatic
-        candidates = [c for c in candidates if (bool(estimators) if c.method.needs_rates else not asked)]
+        candidates = [
+            c for c in candidates if (bool(estimators or states_alone) if c.method.needs_rates else not asked)
+        ]
     calculators = usable("calculator", candidates, has_table)
 
     paths: list[tuple[Choice[YldEstimator] | None, Choice[Calculator] | None]] = []
     for calculator in calculators:
+        if states_alone:
+            paths.append((None, calculator))
+            continue
         if calculator.method.needs_rates and not estimators and "yld" in methods.automatic:
             note(
                 "skip",

@@ -15,6 +15,7 @@ from hale_framework.core.data import Data, Remark
 from hale_framework.core.expectancies import YEARS_IN, added_measures
 from hale_framework.core.life_table import LifeTable
 from hale_framework.core.notes import Note
+from hale_framework.core.states import has_states
 from hale_framework.engine.credibility import credible
 from hale_framework.engine.tilt import with_tilt
 
@@ -72,7 +73,7 @@ class _Evaluation:
                 reached = attrs.evolve(
                     combination,
                     yld=combination.yld if stages.rates else None,
-                    calculator=combination.calculator if stages.hale else None,
+                    calculator=combination.calculator if stages.hale or stages.states else None,
                 )
                 points[reached] = stages
         # What is left of a combination that broke off adds nothing beside one that went further.
@@ -87,7 +88,7 @@ class _Evaluation:
         rates = pipeline.shared("rates", lambda: self._rates(pipeline, table))
         le = ByAge(table.ages, table.ex) if table else None
         hale = curve = None
-        if pipeline.calculator and (rates or not pipeline.calculator.needs_rates):
+        if pipeline.calculator and (rates or not pipeline.calculator.needs_rates or has_states(self.data)):
             hale = self._attempt(lambda data: pipeline.hale(data, table, rates))
         if hale and pipeline.calculator:
             _check_hale(pipeline.calculator, hale, le, self.data)

@@ -10,15 +10,18 @@ from hale_framework.contracts.checks import blamed_on
 from hale_framework.contracts.combination import Combination
 from hale_framework.contracts.methods import Limit, YldEstimator, input_names
 from hale_framework.contracts.reader import Reader
+from hale_framework.core.survey_names import INDICATOR
 from hale_framework.core.tidy import Reading
 from hale_framework.engine.intervals import Settings
 from hale_framework.errors import InputError
 from hale_framework.jobs.models import estimator_from, find_model, for_sexes_of_models, with_models
+from hale_framework.jobs.surveys import request_of
 from hale_framework.populations.assembly import Assembly, assemble
 from hale_framework.populations.borrowing import Borrowers
 from hale_framework.populations.causes.as_key import check_cause_as_key
 from hale_framework.populations.pool_option import Pool
-from hale_framework.reading.inputs import read_inputs
+from hale_framework.reading.surveys.intake import read_with_survey
+from hale_framework.reading.surveys.request import Request
 from hale_framework.studies.catalog import Catalog, load_catalog
 from hale_framework.studies.choices import choose_methods, defaults
 from hale_framework.studies.methods import METHOD_KINDS, Methods
@@ -46,17 +49,21 @@ class Job:
         return tuple(choice.label if choice else None for choice in map(combination.choices.get, kinds))
 
 
-def read(inputs: Sequence[Input], catalog: Catalog, by: Sequence[str] = ()) -> list[Reading]:
-    """The inputs as tidy tables, through the catalog's readers."""
+def read(
+    inputs: Sequence[Input], catalog: Catalog, by: Sequence[str] = (), study: Study | None = None
+) -> list[Reading]:
+    """The inputs as tidy tables, through the catalog's readers. `study` says what it asks of a survey among them."""
+    request = request_of(study) if study else Request()
+    by = [name for name in by if name != INDICATOR or len(request.indicators) < 2]
     for given in inputs:
         _check_is_data(given, catalog)
     readers = [cast(Reader, entry.method()) for entry in catalog.of_kind("reader")]
-    return read_inputs(inputs, readers, by) if inputs else []
+    return read_with_survey(inputs, readers, by, request) if inputs else []
 
 
 def read_study(study: Study, catalog: Catalog, keys: Sequence[str] = ()) -> tuple[list[Reading], list[Reading]]:
     """The inputs and the reference. `keys` are further columns of the inputs to keep."""
-    inputs = read(study.inputs, catalog, [*study.by, *Pool.parse(study.pool, study.by).regions, *keys])
+    inputs = read(study.inputs, catalog, [*study.by, *Pool.parse(study.pool, study.by).regions, *keys], study)
     check_cause_as_key(inputs, study.by)
     return inputs, read(study.reference, catalog, study.by)
 

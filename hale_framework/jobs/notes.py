@@ -12,11 +12,13 @@ from hale_framework.contracts.combination import METHOD_COLUMNS, Choice, Combina
 from hale_framework.contracts.methods import Method, among, input_names
 from hale_framework.core.ages import Index
 from hale_framework.core.notes import Note, reasons_for_skips
-from hale_framework.core.tidy import QUANTITIES, Reading
+from hale_framework.core.states import has_states
+from hale_framework.core.tidy import Reading
 from hale_framework.engine.combinations import able_unasked
 from hale_framework.engine.estimates import Output
 from hale_framework.errors import InputError, listing
 from hale_framework.jobs.job import Job
+from hale_framework.jobs.surveys import flags_for, is_read_by_core, what_was_measured
 from hale_framework.store.run_tables import RunTables
 from hale_framework.studies.choices import defaults
 from hale_framework.studies.study import Study
@@ -39,6 +41,7 @@ def all_notes(job: Job, output: Output, used: Used) -> list[Note]:
         *reading_notes([*job.assembly.readings, *job.assembly.reference]),
         *(Note("note", problem) for problem in job.catalog.problems),
         *(note for note in job.assembly.notes if note.about is None or note.about in read),
+        *what_was_measured(job.study, job.assembly, [choice.method for kind, choice in used if kind == "yld"]),
         *output.notes,
         *_unmet_wishes(job, output, read),
     ]
@@ -69,7 +72,7 @@ def _unmet_wishes(job: Job, output: Output, read: set[str]) -> Iterator[Note]:
         yield Note("note", f"No age group starts at {listing(missing)}, so nothing is reported for that age.")
     if job.methods.metric and not any(measure.startswith("li_") for measure in measures):
         yield Note("note", "There is no inequality, as that needs a life table with more than one age group.")
-    if unread := [name for name in job.assembly.measures if name not in read and name not in QUANTITIES]:
+    if unread := [name for name in job.assembly.measures if name not in read and not is_read_by_core(name)]:
         cure = "If one is a known quantity under another name, rename it or map it in a study file."
         yield Note("note", f"No method that ran reads {listing(unread, 10)}. {cure}")
     if job.assembly.reference and not any(name.startswith("reference_") for name in read):
@@ -88,6 +91,11 @@ def _no_health_data(job: Job, who: Index) -> list[Note]:
     """With the estimators that could run on mortality alone, if they were asked for."""
     notes: list[Note] = []
     batch = next(batch for batch in job.assembly.batches if who[0] in batch.ids)
+    if has_states(batch.data):
+        cure = "To count some states as healthy, add --ill or --healthy."
+        return [Note("note", f"The years are given by state, and there is no HALE. {cure}", who)]
+    if flags := flags_for(job.assembly.readings, (name for name in job.assembly.measures if not is_read_by_core(name))):
+        return [Note("note", f"There is no HALE, as no column is named as the health data. {flags}", who)]
     on_request = [choice for choice in defaults("yld", job.catalog, on_request=True) if choice.method.needs_life_table]
     able = [f"--yld {choice.label}" for choice in able_unasked(on_request, batch, True, notes)]
     offer = f" To estimate it from these inputs, add {' or '.join(able)}." if able else ""

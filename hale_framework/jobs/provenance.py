@@ -17,6 +17,7 @@ from hale_framework.contracts.combination import Choice
 from hale_framework.contracts.methods import Method
 from hale_framework.core.tidy import BY, COLUMNS, Reading
 from hale_framework.jobs.job import Job
+from hale_framework.jobs.surveys import measured
 from hale_framework.store.run_tables import RunTables
 from hale_framework.studies.catalog import DISTRIBUTION, summary
 from hale_framework.studies.choices import parameters
@@ -59,6 +60,7 @@ def run_row(
 
 def describe(job: Job, used: Iterable[tuple[str, Choice[Method]]]) -> dict[str, pd.DataFrame]:
     """The tables that say how a run was made. `used` are the methods that gave results."""
+    used = list(used)
     methods = pd.DataFrame([_method_row(job, kind, choice) for kind, choice in used])
     plugins = {row.plugin: row.version for row in methods.itertuples() if row.version}
     asked = {
@@ -67,8 +69,10 @@ def describe(job: Job, used: Iterable[tuple[str, Choice[Method]]]) -> dict[str, 
         if kind not in job.methods.automatic
     }
     names = {"inputs": [r.name for r in job.assembly.readings], "reference": [r.name for r in job.assembly.reference]}
+    kind = measured(job.study, job.assembly, [choice.method for stage, choice in used if stage == "yld"])
+    options = names | asked | ({"measured": kind} if kind else {})
     return {
-        "runs": run_row("run", job.study, names | asked, versions() | {str(k): str(v) for k, v in plugins.items()}),
+        "runs": run_row("run", job.study, options, versions() | {str(k): str(v) for k, v in plugins.items()}),
         "methods": methods,
         "plugin_files": plugin_rows(job.study),
         **input_tables(job.assembly.readings, job.assembly.reference),

@@ -2,11 +2,14 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
+from hale_framework.contracts.methods import Method, input_names
+from hale_framework.core.notes import Note
 from hale_framework.core.survey_names import RESPONDENTS, STATE
 from hale_framework.core.tidy import QUANTITIES, Reading
 from hale_framework.errors import listing
-from hale_framework.reading.surveys.headers import kind_of
-from hale_framework.reading.surveys.request import Request, quoted
+from hale_framework.populations.assembly import Assembly
+from hale_framework.reading.surveys.headers import is_disability, kind_of
+from hale_framework.reading.surveys.request import Question, Request, quoted
 from hale_framework.studies.study import Study
 
 
@@ -43,3 +46,37 @@ def _by_age(readings: Sequence[Reading], measures: set[str]) -> Iterator[tuple[s
         for measure, own in rows.groupby("measure", observed=True, sort=False):
             if own.groupby("age")["value"].mean().round(9).nunique() > 1 and own["value"].min() >= 0:
                 yield str(measure), float(own["value"].max())
+
+
+def measured(study: Study, assembly: Assembly, estimators: Sequence[Method]) -> str | None:
+    """Which kind of health expectancy a run gives. None if any estimator gives HALE from YLDs."""
+    if not estimators or not all(_reads_survey(method, study, assembly) for method in estimators):
+        return None
+    kinds = {_kind(question) for question in request_of(study).indicators}
+    if not kinds:
+        turned = any("is of good health" in note for reading in assembly.readings for note in reading.notes)
+        return "healthy" if turned else "disability-free"
+    return kinds.pop() if len(kinds) == 1 else "mixed" if "quality-adjusted" in kinds else "several"
+
+
+def what_was_measured(study: Study, assembly: Assembly, estimators: Sequence[Method]) -> Iterator[Note]:
+    kind = measured(study, assembly, [method for method in estimators if _reads_survey(method, study, assembly)])
+    if kind in ("several", "mixed"):
+        named = request_of(study).indicators.items()
+        each = "; ".join(f"{_kind(question)} life expectancy for {name}" for question, name in named)
+        yield Note("note", f"HALE here is {each}.")
+    elif kind:
+        what = "a utility" if kind == "quality-adjusted" else "a prevalence"
+        yield Note("note", f"The health data is {what}, so HALE here is {kind} life expectancy.")
+
+
+def _reads_survey(method: Method, study: Study, assembly: Assembly) -> bool:
+    names = input_names(method)
+    has_ylds = "yld_rate" in names and bool({"yld", "yld_rate"} & set(assembly.measures))
+    return bool(study.utility) if has_ylds else "prevalence" in names and "prevalence" in assembly.measures
+
+
+def _kind(question: Question) -> str:
+    if question.kind == "utility":
+        return "quality-adjusted"
+    return "disability-free" if is_disability(question.text) else "healthy"

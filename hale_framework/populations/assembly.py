@@ -8,13 +8,16 @@ import pandas as pd
 
 from hale_framework.contracts.methods import Limit, among
 from hale_framework.core.ages import Mask
-from hale_framework.core.data import Data, Population
+from hale_framework.core.data import Data, Population, Series
 from hale_framework.core.notes import Note
+from hale_framework.core.omitted_ages import FILL, FILLS
 from hale_framework.core.places import place_identity
+from hale_framework.core.survey_names import STATE
 from hale_framework.core.tidy import QUANTITIES, Reading
 from hale_framework.errors import InputError, listing
 from hale_framework.populations.batches import Batch, make_batches
 from hale_framework.populations.borrowing import Borrowers, borrow
+from hale_framework.populations.covariances import with_covariances
 from hale_framework.populations.indicators import attach_indicator
 from hale_framework.populations.joining import DEATH_MEASURES, HEALTH_MEASURES, is_indicator, join
 from hale_framework.populations.keys import LOCATION, SEX, YEAR, Key
@@ -55,20 +58,22 @@ def assemble(
     limits: Mapping[str, Sequence[Limit]] | None = None,
     borrowers: Borrowers | None = None,
 ) -> Assembly:
-    """Uses the study's `where`, `by`, `pool`, `fill` and `reference_location`.
+    """Uses the study's `where`, `by`, `pool`, `fill`, `fill_ages` and `reference_location`.
 
     The standard quantities always come along. `extra` names the indicators and other inputs that should.
     """
-    inputs = Inputs(readings, study.by, study.where, study.pool, thin=borrowers is None)
+    nearest = study.fill == "nearest"
+    inputs = Inputs(readings, study.by, study.where, study.pool, thin=borrowers is None and not nearest)
     measures = inputs.measures()
-    extra = among(extra, measures)
+    extra = [*among(extra, measures), *(measure for measure in measures if measure.startswith(STATE))]
     blocks = {measure: blocks_of(inputs, measure) for measure in measures if measure in QUANTITIES or measure in extra}
+    blocks = with_covariances(inputs, blocks)
     has_mortality = any(measure in blocks for measure in (*DEATH_MEASURES, "completeness")) or (
         "population" in blocks and not any(measure in blocks for measure in ("yld", "yld_rate"))
     )
     candidates = (DEATH_MEASURES, ("population", "completeness") if has_mortality else HEALTH_MEASURES, list(blocks))
     defining = next((names for names in candidates if any(blocks.get(name) for name in names)), ())
-    panel, picked = join(inputs, blocks, defining)
+    panel, picked = join(inputs, blocks, defining, nearest)
     if not picked:
         raise _nothing_to_compute(study, measures)
     parts = [panel.members.get(position, [position]) for position in picked]
@@ -81,6 +86,9 @@ def assemble(
     panel.pool_later([measure for measure in panel.measures if measure not in joined])
     if borrowers:
         borrow(panel, _populations(panel.keys, study.by), borrowers, lambda: _reference_batches(study, kept_reference))
+    if study.fill_ages:
+        everyone = np.arange(len(panel.keys))
+        panel.assign(FILL, everyone, Series(None, np.full((len(everyone), 1), FILLS[study.fill_ages])))
 
     keys = [panel.keys[position] for position in picked]
     populations = _populations(keys, study.by)

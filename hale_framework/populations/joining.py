@@ -27,6 +27,7 @@ from hale_framework.populations.regions import members_by_key
 from hale_framework.populations.rows import Inputs
 from hale_framework.populations.series import Block, split
 from hale_framework.populations.sources import add_count_errors, add_survey_errors, note_shared_health
+from hale_framework.populations.survey_years import is_of_survey, offer_of_nearest, with_nearest_years
 
 #: Any of these makes a population one whose mortality is to be worked out.
 DEATH_MEASURES = ("deaths", "mx", "qx", "lx", "Lx", "ex")
@@ -38,10 +39,11 @@ def is_indicator(measure: str, blocks: Sequence[Block]) -> bool:
     return measure not in QUANTITIES and all(block.series.ages is None for block in blocks)
 
 
-def join(inputs: Inputs, blocks: Blocks, defining: Sequence[str]) -> tuple[Panel, list[int]]:
+def join(inputs: Inputs, blocks: Blocks, defining: Sequence[str], nearest: bool = False) -> tuple[Panel, list[int]]:
     """The panel of everything by age, and the positions of the populations that it is for.
 
-    There is a population for each key of the `defining` measures, and for both sexes where counts allow.
+    There is a population for each key of the `defining` measures, and for both sexes where counts allow. With
+    `nearest`, a year without a survey takes that of a year close to it.
     """
 
     def keys_of(measures: Iterable[str]) -> set[Key]:
@@ -61,7 +63,7 @@ def join(inputs: Inputs, blocks: Blocks, defining: Sequence[str]) -> tuple[Panel
         keys = keys | added[-1][1].keys()
     panel = Panel([*sorted(given | both, key=sort_key), *sorted(keys - given - both, key=sort_key)])
     panel.added = list(range(len(given | both), len(keys)))
-    sources = {measure: _attach(panel, measure, blocks[measure]) for measure in by_age}
+    sources = {measure: _attach(panel, measure, blocks[measure], nearest) for measure in by_age}
     _check_denominators(inputs, panel, sources)
     _note_open_keys(panel, sources, defining)
     if "deaths" in defining:
@@ -122,10 +124,13 @@ def _pool(
     return wanted
 
 
-def _attach(panel: Panel, measure: str, blocks: Sequence[Block]) -> list[Key | None]:
+def _attach(panel: Panel, measure: str, blocks: Sequence[Block], nearest: bool) -> list[Key | None]:
     home = {key: (number, row) for number, block in enumerate(blocks) for row, key in enumerate(block.keys)}
     given = len(panel.keys) - len(panel.added)  # regions and wholes have only what their members give them
-    sources = match(panel.keys[:given], home) + [None] * len(panel.added)
+    sources = match(panel.keys[:given], home)
+    if nearest and is_of_survey(measure):
+        sources = with_nearest_years(panel, measure, sources, home)
+    sources += [None] * len(panel.added)
     who = np.array([i for i, key in enumerate(sources) if key is not None], dtype=np.intp)
     numbers, rows = np.array([home[key] for key in sources if key is not None], dtype=np.intp).reshape(-1, 2).T
     for members in split(numbers):
@@ -184,4 +189,5 @@ def _note_leftovers(
         panel.notes.append(Note("note", message))
     if others:
         message = f"Some health data did not join, as there is no {what} for: {listing(sorted(others))}."
+        message += offer_of_nearest(panel, sources, blocks)
         panel.notes.append(Note("note", message))

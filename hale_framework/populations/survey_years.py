@@ -1,10 +1,11 @@
 """`--fill nearest`: a year that has no survey takes that of a year close to it."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from hale_framework.core.survey_names import STATE
 from hale_framework.populations.keys import YEAR, Key, match, replace
 from hale_framework.populations.panel import Panel
+from hale_framework.populations.series import Block
 
 #: A survey serves for up to this many years before and after its own.
 NEAR_YEARS = 5
@@ -30,3 +31,15 @@ def with_nearest_years(
         for year, who in served.items():
             panel.note(f"The health data is from {year}, the nearest year that has any.", who)
     return found
+
+
+def offer_of_nearest(
+    panel: Panel, sources: Mapping[str, Sequence[Key | None]], blocks: Mapping[str, Sequence[Block]]
+) -> str:
+    """A sentence, with a space before it, if `--fill nearest` would give some population a survey."""
+    for measure in filter(is_of_survey, sources):
+        own = sources[measure][: len(panel.keys) - len(panel.added)]
+        given = [key for block in blocks[measure] for key in block.keys]
+        if with_nearest_years(Panel(panel.keys), measure, own, given) != list(own):
+            return f" To use a survey for years within {NEAR_YEARS} of its own, add --fill nearest."
+    return ""

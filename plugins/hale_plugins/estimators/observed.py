@@ -9,7 +9,7 @@ from hale_framework import ByAge, Data, LifeTable, YldEstimator
 
 @attrs.frozen
 class Observed(YldEstimator):
-    """The given YLD rates, or a survey's prevalence, with people in institutions counted as disabled."""
+    """The health data as given, with people in institutions counted as disabled."""
 
     name = "observed"
     needs = ("yld_rate|prevalence",)
@@ -29,7 +29,6 @@ class Observed(YldEstimator):
             both = self.source == "auto" and "prevalence" in data
             data.note("yld_rate was used, not prevalence. For the other, use --yld observed:source=prevalence.", both)
             return data.by_age("yld_rate")
-        data.note("The health data is a prevalence, so HALE here is disability-free life expectancy.")
         prevalence = data["prevalence"]
         if "institutionalised" in data:
             prevalence = (1 - data["institutionalised"]) * prevalence + data["institutionalised"]
