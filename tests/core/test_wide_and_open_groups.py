@@ -6,6 +6,8 @@ import pytest
 from hypothesis import given, strategies as st
 from numpy.testing import assert_allclose
 from pytest import approx
+from scipy.optimize import brentq
+from scipy.special import expit, logit
 
 import hale_framework as hale
 from hale_framework import AgeGrid, ByAge, LifeTable
@@ -43,6 +45,12 @@ def expectancy(age, share=1.0, level=1.0):
     return (alive(level) * share)[start:].sum() * STEP / np.interp(age, AGE, alive(level))
 
 
+def hale_at_80(slope, mean):
+    """If the log odds have this slope, and the rate has this mean from age 65."""
+    level = brentq(lambda c: np.average(expit(c + slope * AGE[6500:]), weights=alive()[6500:]) - mean, -20, 20)
+    return expectancy(80, 1 - expit(level + slope * AGE))
+
+
 def test_hale_inside_an_open_group_is_near_the_truth_and_flat_on_request():
     result = hale.run([mortality(), survey()], sampler="none")
     flat = hale.run([mortality(), survey()], calculator="sullivan:rise=false", sampler="none")
@@ -63,7 +71,11 @@ def test_the_error_of_the_rise_widens_the_interval_inside_the_group_only(sampler
     inputs = [mortality(), survey().assign(sample_size=1e6)]
     results = {name: hale.run(inputs, calculator=name, sampler=sampler) for name in ("sullivan", "sullivan:rise=false")}
     lower, upper = limits("sullivan", 80)
-    assert lower < expectancy(80, 1 - ILL) < upper and 0.5 < upper - lower < 1.5
+    assert lower < expectancy(80, 1 - ILL) < upper
+    younger, older = survey()["prevalence"][5:]
+    slope = (logit(older) - logit(younger)) / (np.average(AGE[6500:], weights=alive()[6500:]) - 60)
+    margin = 1.96 * (0.012 + 0.2 * slope)
+    assert [lower, upper] == approx([hale_at_80(slope + margin, older), hale_at_80(slope - margin, older)], abs=0.15)
     assert np.ptp(limits("sullivan:rise=false", 80)) < 0.03
     assert limits("sullivan", 65) == approx(limits("sullivan:rise=false", 65), abs=1e-5)
     assert rows(hale.run([mortality(), survey()], sampler=sampler), "hale")["lower"].isna().all()
