@@ -12,6 +12,7 @@ from hale_framework.contracts.methods import Limit, Method, YldEstimator
 from hale_framework.contracts.model import YEAR, Model, State
 from hale_framework.contracts.sampler import Sampler
 from hale_framework.core.ages import AgeGrid, Array, ByAge, Index, Mask
+from hale_framework.core.borrowing import new_place_sd
 from hale_framework.core.data import Data, Population, Sex
 from hale_framework.core.json_values import to_plain, with_arrays
 from hale_framework.core.life_table import LifeTable
@@ -148,7 +149,16 @@ class FittableEstimator(YldEstimator):
         """The uncertainty of the training rates and the model's held-out error, taken as independent."""
         if self._model is None or (part := self._model.sexes.get(data.sex)) is None:
             return None
-        return np.hypot(part.inherited_sd, part.prediction_sd)
+        return np.hypot(part.inherited_sd, self._prediction_sd(data))
+
+    def _prediction_sd(self, data: Data) -> Array:
+        """The held-out error, shaped (populations, ages). It is larger in places that the model has not seen."""
+        assert self._model is not None
+        part, places = self._model.sexes[data.sex], max(len(self._model.locations), 1)
+        elsewhere = (
+            new_place_sd(part.prediction_sd, places, part.ages) if (new := _new_places(self._model, data)).any() else 0
+        )
+        return np.where(new[:, None], elsewhere, part.prediction_sd)
 
     @property
     def _model(self) -> Model | None:
@@ -226,11 +236,16 @@ def _note_distance(model: Model, data: Data, covariates: Array) -> None:
             f"{model.name} is extrapolating: {name} is outside {low:g} to {high:g}, where it was fitted.",
             (values < low) | (values > high),
         )
-    if model.locations and (others := {p.location for p in data.populations if p.location} - set(model.locations)):
-        known = {place_identity(place) for place in model.locations}
-        strangers = {place for place in others if place_identity(place) not in known}
-        untested = " Its error in other places is unknown, and not in the interval." * (len(model.locations) == 1)
-        data.note(
-            f"{model.name} was fitted on {listing(model.locations, 3)}, and not on this place.{untested}",
-            np.array([population.location in strangers for population in data.populations]),
-        )
+    data.note(
+        f"{model.name} was fitted on {listing(model.locations, 3)}, and not on this place. Its error is widened for "
+        "the differences between places.",
+        _new_places(model, data),
+    )
+
+
+def _new_places(model: Model, data: Data) -> Mask:
+    """The populations whose place is named, and is not among those that the model names."""
+    others = {p.location for p in data.populations if p.location and model.locations} - set(model.locations)
+    known = {place_identity(place) for place in model.locations} if others else set()
+    strangers = {place for place in others if place_identity(place) not in known}
+    return np.array([population.location in strangers for population in data.populations])

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from hale_framework.core.data import Series
 from hale_framework.core.notes import Note
+from hale_framework.core.places import place_identity
 from hale_framework.core.tidy import QUANTITIES, Reading
 from hale_framework.errors import InputError, listing
 from hale_framework.populations.joining import join
@@ -43,11 +45,31 @@ def attach_reference(
         for members in split(area.blocks(measure)[source[who]]):
             for series in area.get(source[who[members]], [measure]).values():
                 panel.assign(PREFIX + measure, who[members], series)
+    if (own := _is_own(panel, area, source)).any():
+        panel.assign(PREFIX + "is_own", who, Series(None, own[who, None].astype(float)))
     for note in area.notes:
         concerned = who if note.populations is None else np.flatnonzero(np.isin(source, note.populations))
         about = PREFIX + (note.about or "yld_rate")
         panel.notes.append(Note("note", f"In the reference: {note.message}", concerned, about))
     return inputs.readings
+
+
+def _is_own(panel: Panel, area: Panel, source: np.ndarray) -> np.ndarray:
+    """Which populations are their own reference, and so borrow nothing: by their place and year, or by their rates."""
+    own = np.array(
+        [i >= 0 and _same_place_and_year(key, area.keys[i]) for key, i in zip(panel.keys, source, strict=True)]
+    )
+    for who, found in panel.groups(["yld_rate", PREFIX + "yld_rate"]):
+        ours, theirs = found.values()
+        if ours.ages == theirs.ages:
+            own[who] |= np.isclose(ours.value, theirs.value, rtol=1e-9, atol=0).all(axis=1)
+    return own
+
+
+def _same_place_and_year(key: Key, theirs: Key) -> bool:
+    """A stratum that takes the rates of its whole place borrows them too."""
+    places = [place_identity(place) for place in (key[LOCATION], theirs[LOCATION]) if place]
+    return len(places) == 2 and places[0] == places[1] and key[YEAR] == theirs[YEAR] and key[3:] == theirs[3:]
 
 
 def _sources(panel: Panel, years: dict[Key, dict[int | None, int]]) -> np.ndarray:

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from hale_framework.contracts.fittable import CoefficientSampler as CoefficientSampler
     from hale_framework.contracts.reader import NoTable as NoTable, NothingToRead as NothingToRead
     from hale_framework.core.ages import by_age_in_memory as by_age_in_memory, with_last as with_last
+    from hale_framework.core.borrowing import borrowing_sd as borrowing_sd
     from hale_framework.errors import did_you_mean as did_you_mean, listing as listing
     from hale_framework.reading.parsing.ages import parse_age as parse_age
     from hale_framework.reading.parsing.headings import (
@@ -31,6 +32,7 @@ _MODULES = {
     "contracts.fittable": "CoefficientSampler",
     "contracts.reader": "NoTable NothingToRead",
     "core.ages": "by_age_in_memory with_last",
+    "core.borrowing": "borrowing_sd",
     "errors": "did_you_mean listing",
     "reading.parsing.ages": "parse_age",
     "reading.parsing.headings": "parse_heading quantities_in sexes_in",

@@ -7,6 +7,14 @@ import numpy as np
 
 import hale_datasets
 from hale_framework import AgeGrid, Array, ByAge, Data, LifeTable, YldEstimator
+from hale_framework.toolkit import borrowing_sd
+
+#: who-indirect moves the reference's log odds, and little of that move is right. This share of it is taken as a further
+#: standard deviation, so that the 95% interval reaches back past the reference's own rates.
+_SHARE_OF_MOVE = 0.55
+#: Beyond this a standard deviation of the log odds says no more than "unknown".
+_MOST_SD = 3
+_ERROR = "includes the error of borrowing, as measured between countries of one region."
 
 
 @cache
@@ -28,29 +36,55 @@ def _coarsened(rates: ByAge, onto: AgeGrid, data: Data, population: str, table: 
     return table.average(rates, onto)
 
 
+def _is_borrowed(data: Data) -> Array:
+    """0 for a population that is its own reference, and otherwise 1."""
+    return 1 - np.nan_to_num(data.on("reference_is_own", AgeGrid([0])))
+
+
+def _log_odds(rates: Array) -> Array:
+    inside = np.clip(rates, 1e-6, 1 - 1e-6)
+    return np.log(inside / (1 - inside))
+
+
 @attrs.frozen
-class Reference(YldEstimator):
+class _Borrowing(YldEstimator):
+    #: Add the error of borrowing to the intervals. With false they hold only the errors of the inputs.
+    error: bool = attrs.field(default=True, kw_only=True)
+
+    def _note_error(self, data: Data) -> None:
+        if self.error:
+            data.note(f"{self.name} uses another population's rates, so any interval {_ERROR}", _is_borrowed(data) > 0)
+
+
+@attrs.frozen
+class Reference(_Borrowing):
     """The reference area's YLD rates, unchanged."""
 
     name = "reference"
     basis = "modelled"
     needs = ("reference_yld_rate",)
+    uses = ("reference_is_own",)
     citation = "The source of the reference area's rates."
     priority = 30
     needs_life_table = False
 
     def estimate(self, data: Data, table: LifeTable | None) -> ByAge:
+        self._note_error(data)
         return data.by_age("reference_yld_rate")
+
+    def error_sd(self, data: Data, rates: ByAge) -> Array | None:
+        borrowed = _is_borrowed(data)
+        return borrowed * borrowing_sd(rates.ages) if self.error and borrowed.any() else None
 
 
 @attrs.frozen
-class WhoIndirect(YldEstimator):
+class WhoIndirect(_Borrowing):
     """The reference area's ratio of YLD to YLL, times the study area's YLL."""
 
     name = "who-indirect"
     basis = "modelled"
     needs = ("reference_yld_rate", "reference_mx|reference_yll_rate")
-    uses = ("yll_rate", "population", "completeness", "reference_population", "reference_completeness")
+    uses = ("yll_rate", "population", "completeness", "reference_population", "reference_completeness", *Reference.uses)
     citation = "Xi J et al. (2022). Biomed Environ Sci, doi:10.3967/bes2022.102."
     priority = 20
 
@@ -79,7 +113,20 @@ class WhoIndirect(YldEstimator):
             (here == 0) & (there > 0),
         )
         data.note("who-indirect gave a YLD rate above 1 in some age group, which was capped at 1.", rates > 1)
+        self._note_error(data)
         return ByAge(ages, np.clip(rates, 0, 1))
+
+    def error_sd(self, data: Data, rates: ByAge) -> Array | None:
+        if not self.error:
+            return None
+        theirs = data.by_age("reference_yld_rate")
+        years = np.minimum(theirs.ages.n, 5)
+        unmoved = ByAge(theirs.ages, theirs.values * years).summed(rates.ages) / ByAge(theirs.ages, years).summed(
+            rates.ages
+        )
+        move = _log_odds(rates.values) - _log_odds(unmoved)
+        sd = np.minimum(np.hypot(_is_borrowed(data) * borrowing_sd(rates.ages), _SHARE_OF_MOVE * move), _MOST_SD)
+        return sd if sd.max() > 1e-9 else None
 
     def _losses(self, data: Data, table: LifeTable) -> tuple[ByAge, ByAge]:
         """The two areas' YLL rates, or anything in the same ratio.

@@ -12,6 +12,8 @@ from hale_framework.toolkit import did_you_mean
 from hale_plugins.global_model import mortality
 from hale_plugins.global_model.model import Model, shipped
 
+PANDEMIC = range(2020, 2023)
+
 
 def _check_region(_: object, __: object, region: str) -> None:
     place = find_location(region)
@@ -77,6 +79,11 @@ def _note_limits(data: Data, ages: AgeGrid, model: Model, indices: Mapping[str, 
     data.note(
         "global is a model: its YLD rates are those typical of countries with such mortality in GBD 2019, and say "
         "nothing of this population's own health. Do not use them to rank places or to judge a policy."
+    )
+    data.note(
+        "global is extrapolating: it was fitted on 1990-2019, and knows nothing of COVID-19. In 2020-2022 it misses "
+        "HALE by about a third more than in earlier years.",
+        np.array([population.year in PANDEMIC for population in data.populations]),
     )
     for name, values in indices.items():
         low, high = model.ranges[name]

@@ -84,7 +84,7 @@ class Regression(LinearModel):
         inside = rates.values.clip(1e-9, 1 - 1e-9)
         to_log_odds = 1 / (inside * (1 - inside) * self.scale.slope(inside))
         textbook = np.minimum(part.state["residual_sd"] * np.sqrt(1 + leverage[:, None]) * to_log_odds, _MOST_SD)
-        return np.hypot(part.inherited_sd, np.maximum(part.prediction_sd, textbook))
+        return np.hypot(part.inherited_sd, np.maximum(self._prediction_sd(data), textbook))
 
     def _check(self, model: Model) -> None:
         for part in model.sexes.values():
