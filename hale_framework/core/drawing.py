@@ -16,8 +16,10 @@ if TYPE_CHECKING:
     from hale_framework.core.streams import Streams
 
 #: From these counts on, a transformed normal stands in for a gamma or a beta. It is several times faster.
-_MANY_EVENTS = 2
+_MANY_EVENTS = 0.9
 _MANY_CASES = 10
+#: Values that are drawn at once for the members of few aggregates.
+_CHUNK_VALUES = 300_000
 
 
 def draw_input(data: Data, name: str, streams: "Streams", age_correlation: float) -> Array | None:
@@ -26,22 +28,35 @@ def draw_input(data: Data, name: str, streams: "Streams", age_correlation: float
     value = data._get(name).value
     models = tuple(error for error in errors if error.source.kind == "model")
     together = _model_normals(models, len(value), streams, age_correlation) if models else np.zeros(0)
-    moves = np.zeros((*value.T.shape, streams.draws))
+    moves = np.zeros((*value.T.shape, streams.draws), np.float32)
     for error in errors:
-        for terms in _rounds(error):
-            owner, (rows, row) = error.owner[terms], np.unique(error.row[terms], return_inverse=True)
+        for rounds in _rounds(error, _CHUNK_VALUES // (streams.draws * error.source.value.shape[1])):
+            terms = np.concatenate(rounds)
             if error.source.kind == "model":
-                moved = _model_moves(error.source.take(error.row[terms]), together[:, owner])
+                moved = _model_moves(error.source.take(error.row[terms]), together[:, error.owner[terms]])
             else:
+                rows, row = np.unique(error.row[terms], return_inverse=True)
                 moved = _moves(error.source.take(rows), streams)
                 moved = moved if np.array_equal(row, np.arange(len(row))) else moved[:, row]
-            whom = slice(None) if len(owner) == len(value) else owner
-            for origin, column, weight in zip(error.origin, error.column, error.weight[terms].T, strict=True):
-                moves[column, whom] += moved[origin] if (weight == 1).all() else moved[origin] * weight[:, None]
-    moves += value.T[..., None]
+            for own, stop in zip(rounds, np.cumsum([len(own) for own in rounds]), strict=True):
+                _add(moves, error, own, moved[:, stop - len(own) : stop])
+    drawn = value.T[..., None] + moves
     if name.removeprefix("reference_") in SHARES:
-        moves.clip(0, 1, out=moves)
-    return moves.T
+        drawn.clip(0, 1, out=drawn)
+    return drawn.T
+
+
+def _add(moves: Array, error: Error, terms: Index, moved: Array) -> None:
+    """Carries the moves of some terms' sources along their links. No two of the terms have one owner."""
+    whom = slice(None) if len(terms) == moves.shape[1] else error.owner[terms]
+    weight, ages = error.weight[terms].T[..., None].astype(np.float32), np.arange(len(moves))
+    moved = moved if np.array_equal(error.origin, np.arange(len(moved))) else moved[error.origin]
+    moved = moved if (weight == 1).all() else moved * weight
+    if np.array_equal(error.column, ages):
+        moves[:, whom] += moved
+    else:
+        for column, link in zip(error.column, moved, strict=True):
+            moves[column, whom] += link
 
 
 def own_normals(data: Data, name: str, streams: "Streams", ages: int, age_correlation: float) -> Array:
@@ -50,11 +65,16 @@ def own_normals(data: Data, name: str, streams: "Streams", ages: int, age_correl
     return np.broadcast_to(_correlated(z, age_correlation), (ages, *z.shape[1:])).T
 
 
-def _rounds(error: Error) -> Iterator[Index]:
-    """The terms, in sets that hold at most one of each owner. So memory does not grow with an aggregate's members."""
+def _rounds(error: Error, most: int) -> Iterator[list[Index]]:
+    """The terms in rounds that hold at most one of each owner, and those in lists of about `most` terms.
+
+    So memory does not grow with an aggregate's members, and they add up in one order whatever the batch.
+    """
     rank = np.arange(len(error.owner)) - error.owner.searchsorted(error.owner)
     order = np.argsort(rank, kind="stable")
-    yield from np.split(order, np.flatnonzero(np.diff(rank[order])) + 1)
+    rounds = np.split(order, np.flatnonzero(np.diff(rank[order])) + 1)
+    step = max(1, most // max(len(rounds[0]), 1))
+    return (rounds[start : start + step] for start in range(0, len(rounds), step))
 
 
 def _moves(source: Source, streams: "Streams") -> Array:
@@ -85,11 +105,17 @@ def _count_moves(value: Array, se: Array, z: Array, streams: "Streams") -> Array
     """
     count = np.where(se > 0, (value / se) ** 2, np.inf)
     ninth = (1 / (9 * np.maximum(count, _MANY_EVENTS))).astype(np.float32)
-    step = np.maximum(np.sqrt(ninth) * z - ninth, np.float32(-0.95))
-    moves = value * (step * (3 + step * (3 + step)))
+    step = np.sqrt(ninth) * z
+    step -= ninth
+    np.maximum(step, np.float32(-0.95), out=step)
+    moves = step + 3  # (1 + step)³ − 1, in place
+    moves *= step
+    moves += 3
+    moves *= step
+    moves *= value.astype(np.float32)
     for row, ages, random in _few(count < _MANY_EVENTS, streams):
         shape = count[ages, row]
-        drawn = np.maximum(random.gamma(shape, size=(len(ages), streams.draws)) / shape, 1e-6)
+        drawn = np.maximum(random.gamma(shape, size=(len(ages), streams.draws)) / shape, 1e-4)
         moves[ages, row] = value[ages, row] * (drawn - 1)
     return moves
 
@@ -101,7 +127,8 @@ def _share_moves(value: Array, se: Array, z: Array, streams: "Streams") -> Array
     """
     size = np.maximum(np.where(se > 0, value * (1 - value) / se**2, np.inf) - 2, 0.5)
     sd, skew = np.sqrt(value * (1 - value) / (size + 1)), (1 - 2 * value) / (3 * (size + 2))
-    moves = (z * (sd.astype(np.float32) + skew.astype(np.float32) * z)) - skew
+    sd, skew = sd.astype(np.float32), skew.astype(np.float32)
+    moves = z * (sd + skew * z) - skew
     for row, ages, random in _few((np.minimum(value, 1 - value) * size < _MANY_CASES) & (se > 0), streams):
         share, n = value[ages, row], size[ages, row]
         moves[ages, row] = random.beta(share * n, (1 - share) * n, (len(ages), streams.draws)) - share

@@ -47,6 +47,8 @@ class Streams:
         self.draws = draws
         self._seed = seed
         self._keys = [population.identity for population in populations]
+        #: The rows that rest on several sources, each with their keys.
+        self._blends: dict[int, list[str]] = {}
 
     def input(self, data: Data, name: str, age_correlation: float = 1.0) -> Array | None:
         """Draws of an input, from the sources of its errors. None if it has no error.
@@ -62,6 +64,16 @@ class Streams:
     def shared(self, name: str, columns: int = 1) -> Array:
         """Independent standard normals that are the same for every population, shaped (draws, 1, columns)."""
         return self._for([""]).normal(name, columns)
+
+    def by_source(self, data: Data, name: str) -> "Streams":
+        """The streams of an input's sources in place of the populations', for `truncated_normal`.
+
+        Populations that share a source then share their draws, and an aggregate's follow its members'.
+        """
+        sources = [sorted(keys) for keys in data.drawn(lambda _: None)._sources(name)]
+        streams = self._for(keys[0] if keys else own for keys, own in zip(sources, self._keys, strict=True))
+        streams._blends = {row: keys for row, keys in enumerate(sources) if len(keys) > 1}
+        return streams
 
     def generators(self, name: str) -> Iterator[np.random.Generator]:
         """A NumPy generator for each population, for distributions other than the normal."""
@@ -93,6 +105,11 @@ class Streams:
         states = np.stack([digest.generate_state(4, np.uint64) for digest in self._digests(name)])
         drawn = np.empty((*mean.shape[::-1], self.draws), np.float32)
         fill_normals(states, quantiles, start, span, centre, spread, drawn)
+        for row, keys in self._blends.items():
+            zero = np.zeros((1, mean.shape[1]))
+            z = sum(self._for([key]).truncated_normal(name, zero, zero + 1, -9, 9)[:, 0] for key in keys)
+            ranks = quantiles.searchsorted(z / len(keys) ** 0.5).clip(max=_QUANTILES - 1).astype(np.uint64)
+            drawn[:, row] = (centre[row] + spread[row] * quantiles[start[row] + ranks * span[row] // _QUANTILES]).T
         return drawn.T
 
     def _digests(self, name: str) -> Iterator[_Digest]:

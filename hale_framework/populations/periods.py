@@ -126,7 +126,8 @@ def _tell_of_gaps(panel: Panel, inputs: Inputs, unfinished: Mask, single: Mask) 
             f"--pool year={length} needs {length} years in a row, and the inputs have {listing(years, 12)}.",
             "Pool fewer years, or add the missing ones.",
         )
-    windows = {i: inputs.pool.window(panel.keys[i][YEAR]) for i in np.flatnonzero(unfinished & single).tolist()}
+    asked = [i for i in np.flatnonzero(unfinished & single).tolist() if inputs.selection.picks(panel.keys[i])]
+    windows = {i: inputs.pool.window(panel.keys[i][YEAR]) for i in asked}
     broken = [
         f"{panel.keys[i][0] or ''} {period_text(window)}".strip()
         for i, window in windows.items()

@@ -13,7 +13,7 @@ from hale_framework import Array, ByAge, FittableEstimator, Pipeline, Stages, St
 from hale_framework.contracts.model import SexModel
 from hale_framework.toolkit import CoefficientSampler
 from hale_plugins.regression.estimator import CITATION, LinearModel, Regression
-from hale_plugins.regression.least_squares import Design, square_root, with_intercept
+from hale_plugins.regression.least_squares import Design, square_root
 from hale_plugins.samplers.monte_carlo import MonteCarlo
 
 
@@ -74,12 +74,13 @@ class LogitMvn(CoefficientSampler):
         data.note("logit-mvn draws only the model's coefficients: not its prediction error, mortality or indicators.")
         for caveat in self.caveats(estimator, data.sex):
             data.note(caveat)
-        covariates, covariance = estimator._covariates(data), _covariance(part, self.year_correlation)
-        linear = estimator.linear(part.state, covariates)
-        z = streams.normal(f"refit on {estimator.error_source}", len(part.ages)).astype(float)
-        for row, x in enumerate(with_intercept(covariates)):
-            root = square_root(np.einsum("s,satb,t->ab", x, covariance, x))
-            z[:, row] = linear[row] + np.ascontiguousarray(z[:, row]) @ root
+        covariates, root = estimator._covariates(data), _paired_root(part, self.year_correlation)
+        # The coefficients are drawn once for every population, so their error cancels in differences.
+        normals = streams.shared(f"refit on {estimator.error_source}, {data.sex}", len(root))[:, 0].astype(float)
+        intercept, *slopes = (normals @ root).reshape(streams.draws, -1, 1, len(part.ages)).swapaxes(0, 1)
+        z = np.add(estimator.linear(part.state, covariates), intercept, order="F")
+        for column, slope in enumerate(slopes):
+            z += slope * covariates[:, column, None]
         rates = estimator.scale.back(z)
         data.note("Some of logit-mvn's rates left the range 0 to 1, and were capped.", (abs(rates - 0.5) > 0.5).any(0))
         return ByAge(part.ages, rates.clip(0, 1))
@@ -104,6 +105,20 @@ def _covariance(part: SexModel, year_correlation: float) -> Array:
     np.add.at(by_place, places, by_row)
     products = (1 - shared) * by_row.T @ by_row + shared * by_place.T @ by_place
     return products.reshape(2 * state["coefficients"].shape) * state["age_correlation"][None, :, None, :]
+
+
+@lru_cache(maxsize=6)
+def _paired_root(part: SexModel, year_correlation: float) -> Array:
+    """A square root of that covariance, taken on the design's orthogonal axes.
+
+    Those start with the mean of the training rates, so models that were fitted to the same rates move together.
+    """
+    design, ages = Design.of(part.state["covariates"]), len(part.ages)
+    axes = design.r * np.sign(np.diag(design.r))[:, None]
+    axes[:, 1:] += axes[:, :1] * design.means
+    onto = np.kron(axes, np.eye(ages))
+    root = square_root(onto @ _covariance(part, year_correlation).reshape(len(onto), -1) @ onto.T)
+    return np.linalg.solve(onto, root.T).T
 
 
 def _stated_error(pipeline: Pipeline, streams: Streams) -> ByAge | None:

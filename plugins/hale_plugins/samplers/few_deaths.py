@@ -72,7 +72,7 @@ def within_a_lifetime(table: LifeTable, point: LifeTable, data: Data) -> LifeTab
         return table
     data.note(
         "Some draws gave the open age group an impossibly long life, as few deaths in it can, and were capped.",
-        beyond.mean(axis=0) > 0.025,
+        (beyond.mean(axis=0) > 0.025) & (point.lx[:, -1] > 0.05 * point.lx[:, 0]),
     )
     ax = table.ax.copy(order="K")
     ax[..., -1] = np.minimum(ax[..., -1], longest)

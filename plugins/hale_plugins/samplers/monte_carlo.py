@@ -7,7 +7,7 @@ import numpy as np
 
 from hale_framework import Array, ByAge, Data, LifeTable, Pipeline, Sampler, Stages, Streams
 from hale_plugins.samplers.few_deaths import add_unseen_deaths, unseen_death, within_a_lifetime
-from hale_plugins.samplers.perturb import MORTALITY_ALONE, shifted_odds, stated_error
+from hale_plugins.samplers.perturb import MORTALITY_ALONE, error_of_coefficients, shifted_odds, stated_error
 
 
 @attrs.frozen
@@ -51,8 +51,19 @@ class MonteCarlo(Sampler):
         if sd is None or rates is None or estimator is None:
             return rates
         name = f"error of {estimator.error_source or estimator.name}"
-        z = streams.model_error(pipeline.data, name, len(rates.ages), self.age_correlation)
-        return ByAge(rates.ages, shifted_odds(rates.values, np.multiply(sd, z, order="F")))
+        data, ages = pipeline.data, len(rates.ages)
+        common = np.minimum(error_of_coefficients(estimator, data.sex), sd)
+        z = streams.model_error(data, name, ages, self.age_correlation)
+        shift = np.multiply(np.sqrt(sd**2 - common**2), z, order="F")
+        if common.any():
+            shift += common * self._for_all(streams, name, data.sex, ages)
+        return ByAge(rates.ages, shifted_odds(rates.values, shift))
+
+    def _for_all(self, streams: Streams, name: str, sex: str, ages: int) -> Array:
+        """Standard normals that every population of a sex shares. Those of both sexes follow the other two."""
+        sexes = ("male", "female") if sex == "both" else (sex,)
+        z = np.sum([streams.shared(f"{name}, {own}", 1 + ages) for own in sexes], axis=0) / len(sexes) ** 0.5
+        return np.sqrt(self.age_correlation) * z[..., :1] + np.sqrt(1 - self.age_correlation) * z[..., 1:]
 
 
 def _table(pipeline: Pipeline, drawn: Data) -> LifeTable | None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hale_framework import Array, ByAge, Data, YldEstimator
+from hale_framework import Array, ByAge, Data, FittableEstimator, YldEstimator
 
 #: Input bounds are 95% intervals, which are this many standard deviations wide.
 BOUNDS_WIDTH = 3.92
@@ -22,3 +22,9 @@ def stated_error(estimator: YldEstimator | None, data: Data, rates: ByAge | None
     if not np.all(np.isfinite(sd)) or np.any(np.less(sd, 0)):
         raise ValueError(f"the error_sd of {estimator.name} must be finite and not negative")
     return np.broadcast_to(sd, rates.values.shape)
+
+
+def error_of_coefficients(estimator: YldEstimator, sex: str) -> Array | float:
+    """The part of the stated error that is the same for all: what a model inherits from one place's training rates."""
+    model = estimator._model if isinstance(estimator, FittableEstimator) else None
+    return model.sexes[sex].inherited_sd if model and len(model.places) <= 1 and sex in model.sexes else 0.0

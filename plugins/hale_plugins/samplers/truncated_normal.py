@@ -25,6 +25,7 @@ class TruncatedNormal(Sampler):
         hale = curve = None
         published = pipeline.calculator is not None and not pipeline.calculator.needs_rates
         if point.hale and published and (sd := _sd(data, "hale", point.hale.ages)) is not None:
+            streams = streams.by_source(data, "hale")
             hale = _expectancy(streams, "hale", point.hale, sd, pipeline.ages)
             if point.curve:
                 on_curve = point.hale.ages.positions(point.curve.ages.starts)
@@ -48,11 +49,11 @@ def _mortality(pipeline: Pipeline, streams: Streams) -> tuple[LifeTable | None, 
     data, point = pipeline.data, pipeline.point
     table = le = None
     if point.table and data.complete("qx") and (sd := _sd(data, "qx", point.table.ages)) is not None:
-        drawn = streams.truncated_normal("qx", point.table.qx, sd, 0, 1)
+        drawn = streams.by_source(data, "qx").truncated_normal("qx", point.table.qx, sd, 0, 1)
         drawn[..., -1] = 1
         table = LifeTable(point.table.ages, drawn, point.table.ax)
     if point.le and (sd := _sd(data, "ex", point.le.ages)) is not None:
-        le = _expectancy(streams, "ex", point.le, sd, pipeline.ages)
+        le = _expectancy(streams.by_source(data, "ex"), "ex", point.le, sd, pipeline.ages)
     return table, le
 
 
