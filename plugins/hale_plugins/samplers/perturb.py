@@ -27,4 +27,4 @@ def stated_error(estimator: YldEstimator | None, data: Data, rates: ByAge | None
 def error_of_coefficients(estimator: YldEstimator, sex: str) -> Array | float:
     """The part of the stated error that is the same for all: what a model inherits from one place's training rates."""
     model = estimator._model if isinstance(estimator, FittableEstimator) else None
-    return model.sexes[sex].inherited_sd if model and len(model.places) <= 1 and sex in model.sexes else 0.0
+    return model.sexes[sex].inherited_sd if model and len(model.locations) <= 1 and sex in model.sexes else 0.0
