@@ -30,6 +30,9 @@ FormatOption = Annotated[Format, Option("--format", help="How to print the table
 Age = Annotated[
     int | None, Option("--age", metavar="AGE", help="The age at which expectancies are taken. Default: the first.")
 ]
+CauseLevel = Annotated[
+    int | None, Option("--cause-level", metavar="N", help="The deepest level of GBD's causes to tell apart, 1 to 4.")
+]
 
 
 def _typed(name: str) -> Any:

@@ -10,6 +10,7 @@ HALE, and the first method and metric. A keyword has no effect on a figure that 
 
 from typing import TypedDict, TypeVar, Unpack
 
+from hale_framework.analyses.causes import figures as _cause_plots
 from hale_framework.analyses.compare import figures as _comparison_plots
 from hale_framework.analyses.decompose import figures as _decomposition_plots
 from hale_framework.analyses.fit.result import Fit
@@ -29,7 +30,9 @@ from hale_framework.store.run_tables import RunTables
 __all__ = [
     "Figure",
     "agreement",
+    "causes",
     "decomposition",
+    "decomposition_causes",
     "differences",
     "distributions",
     "gap_components",
@@ -183,6 +186,19 @@ def decomposition(result: Result, **choice: Unpack[_Choice]) -> Figure:
     """A difference by age, in mortality and disability. `metric` is a measure, such as `hale` or `hli_sd`."""
     board = _decomposition_plots.decomposition_board(_checked(result, "decompose"))
     return _figure(_decomposition_plots.decomposition(board), board, _measured(result, choice), "a decomposition")
+
+
+def decomposition_causes(result: Result, **choice: Unpack[_Choice]) -> Figure:
+    """A difference by cause, from the highest part to the lowest."""
+    board = _decomposition_plots.decomposition_board(_checked(result, "decompose"))
+    plot = _decomposition_plots.decomposition_causes(board)
+    return _figure(plot, board, _measured(result, choice), "a decomposition with --causes")
+
+
+def causes(result: Result, **choice: Unpack[_Choice]) -> Figure:
+    """The causes in order of the HALE that they cost, with life expectancy and years in ill health beside it."""
+    board = _cause_plots.causes_board(_checked(result, "causes"))
+    return _figure(_cause_plots.causes(result._run, board), board, choice, "causes")
 
 
 def plan(result: Result, **choice: Unpack[_Choice]) -> Figure:

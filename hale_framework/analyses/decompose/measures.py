@@ -5,9 +5,11 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
+from hale_framework.analyses.decompose.replacement import Side, contributions, expectancy_parts, stages_of
 from hale_framework.contracts.methods import InequalityMetric, Method
 from hale_framework.contracts.pipeline import Stages
-from hale_framework.core.ages import Array, ByAge
+from hale_framework.core.ages import AgeGrid, Array, ByAge
+from hale_framework.core.life_table import LifeTable
 from hale_framework.core.notes import Note
 from hale_framework.engine.measures import measure_names, measures_of
 from hale_framework.errors import InputError, did_you_mean
@@ -38,7 +40,16 @@ class Measure:
         """NaN where it is not defined, as inequality is not in a table of one group."""
         assert stages.table is not None
         found = self.of(stages, (age,))
-        return found.values[:, 0] if found else np.full(len(stages.table.qx), np.nan)
+        return found.values[..., 0] if found else np.full(stages.table.qx.shape[:-1], np.nan)
+
+    def parts(self, a: Side, b: Side, ages: AgeGrid) -> dict[str, Array]:
+        """What each of the age groups adds to b − a, by component."""
+        if self.metric is None:
+            return expectancy_parts(a, b, ages, self.name)
+        return contributions(a, b, ages, lambda stages: self.at(stages, ages.starts[0]), self.needs_curve)
+
+    def side(self, table: LifeTable, rates: ByAge | None, age: int) -> Side:
+        return Side(table, rates, self.at(stages_of(table, rates, self.needs_curve), age))
 
 
 def with_metrics_for(names: Sequence[str], study: Study, catalog: Catalog) -> Study:

@@ -12,9 +12,9 @@ import attrs
 import numpy as np
 
 from hale_framework.contracts.pipeline import Stages
-from hale_framework.core.ages import AgeGrid, Array, ByAge
+from hale_framework.core.ages import AgeGrid, Array, ByAge, with_last
 from hale_framework.core.health import healthy_years
-from hale_framework.core.life_table import LifeTable
+from hale_framework.core.life_table import LifeTable, survivors
 from hale_framework.core.morbidity import morbidity_curve
 
 
@@ -38,9 +38,33 @@ def shared_ages(a: Side, b: Side, age: int) -> AgeGrid:
 def contributions(
     a: Side, b: Side, ages: AgeGrid, measure: Callable[[Stages], Array], curves: bool
 ) -> dict[str, Array]:
-    """The parts of b − a, each shaped (pairs, ages). `curves` is for a measure that needs morbidity curves."""
+    """The parts of b − a, each shaped (..., pairs, ages). `curves` is for a measure that needs morbidity curves."""
     there, back = _steps(a, b, ages, measure, curves), _steps(b, a, ages, measure, curves)
     return {component: (there[component] - back[component]) / 2 for component in there}
+
+
+def expectancy_parts(a: Side, b: Side, ages: AgeGrid, measure: str) -> dict[str, Array]:
+    """The same parts for `le`, `hale` or `gap`, in closed form: one pass over the ages serves for all the steps."""
+    if measure == "gap":
+        life, healthy = (expectancy_parts(a, b, ages, name) for name in ("le", "hale"))
+        return {"mortality": life["mortality"] - healthy["mortality"], "disability": -healthy["disability"]}
+    sides = (a, b)
+    px = [1 - side.table.collapsed(ages).qx for side in sides]
+    rates = [side.rates if measure == "hale" else None for side in sides]
+    # The expectancy at each age, and the years lived within each group, under one side's mortality and either's rates.
+    ahead = [
+        [(healthy_years(table, own) if own else ByAge(table.ages, table.ex)).at(ages.starts) for own in rates]
+        for table in (a.table, b.table)
+    ]
+    within = [[years - p * with_last(years[..., 1:], 0.0) for years in own] for own, p in zip(ahead, px, strict=True)]
+
+    def steps(old: int, new: int) -> tuple[Array, Array]:
+        alive, years = survivors(1 - px[new]), ahead[old][old]
+        whole = alive * (within[new][new] + px[new] * with_last(years[..., 1:], 0.0) - years)
+        return whole, alive * ((within[old][new] - within[old][old]) + (within[new][new] - within[new][old])) / 2
+
+    whole, health = ((there - back) / 2 for there, back in zip(steps(0, 1), steps(1, 0), strict=True))
+    return {"mortality": whole - health, "disability": health} if measure == "hale" else {"mortality": whole}
 
 
 def _steps(old: Side, new: Side, ages: AgeGrid, measure: Callable[[Stages], Array], curves: bool) -> dict[str, Array]:
@@ -56,7 +80,7 @@ def _steps(old: Side, new: Side, ages: AgeGrid, measure: Callable[[Stages], Arra
         table, rates = LifeTable(qx.ages, qx.values, ax.values), None
         if old.rates and new.rates:
             rates = _spliced(new.rates.values, old.rates.values, new.rates.ages, old.rates.ages, cuts[0], cuts[health])
-        return measure(_stages(table, rates, curves))
+        return measure(stages_of(table, rates, curves))
 
     groups = range(last)
     whole = np.stack([value(i + 1, i + 1) - value(i, i) for i in groups], axis=-1)
@@ -71,10 +95,10 @@ def _spliced(young: Array, old: Array, young_ages: AgeGrid, old_ages: AgeGrid, f
     """One population's groups below the cut and the other's from it. Each keeps its own grid, so nothing is lost."""
     below, above = (young_ages.x >= first) & (young_ages.x < cut), old_ages.x >= cut
     ages = AgeGrid([*young_ages.x[below], *old_ages.x[above]])
-    return ByAge(ages, np.concatenate([young[:, below], old[:, above]], axis=-1))
+    return ByAge(ages, np.concatenate([young[..., below], old[..., above]], axis=-1))
 
 
-def _stages(table: LifeTable, rates: ByAge | None, curves: bool) -> Stages:
+def stages_of(table: LifeTable, rates: ByAge | None, curves: bool) -> Stages:
     hale = healthy_years(table, rates) if rates else None
     curve = None
     if curves and hale and rates and (ages := table.ages.common(rates.ages)):

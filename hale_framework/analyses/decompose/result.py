@@ -5,40 +5,48 @@ from collections.abc import Sequence
 import pandas as pd
 
 from hale_framework.analyses.decompose import section, summary
+from hale_framework.analyses.decompose.tables import COLUMNS, PAIR_COLUMNS
 from hale_framework.analyses.run.result import Analysis
-from hale_framework.contracts.combination import METHOD_COLUMNS
-from hale_framework.core.notes import KEYS
 from hale_framework.display.page import Item, Part
 from hale_framework.display.summary import Tables
-
-#: What tells one decomposition from another.
-PAIR_COLUMNS = [*KEYS, "key", "a", "b", "measure", "at_age", *METHOD_COLUMNS[:3]]
 
 
 class Decomposition(Analysis):
     """What `decompose` returns. `estimates` has the two sides' own results."""
 
-    _view = "decompositions"
     _presentation = section.PRESENTATION
 
     @property
+    def _view(self) -> str:  # type: ignore[override]
+        return "decomposition_causes" if self._run.record["study"].get("causes") else "decompositions"
+
+    @property
     def totals(self) -> pd.DataFrame:
-        """For each pair and measure: both values, their difference, and its two parts."""
+        """For each pair and measure: both values, their difference and its two parts, with their intervals."""
         return self._run.numbered(self._run["decomposition_totals"].drop(columns="pair_id"))
 
     @property
     def contributions(self) -> pd.DataFrame:
-        """What each age group adds to each difference, through mortality and through disability."""
-        pairs = self._run["decomposition_totals"].set_index("pair_id")[PAIR_COLUMNS]
-        rows = self._run["decompositions"].join(pairs, on="pair_id")
-        return self._run.numbered(rows[[*PAIR_COLUMNS, "n", "component", "age", "value"]])
+        """What each age group adds to each difference through mortality and disability; by cause, if that was asked."""
+        return self._rows(self._view)
+
+    @property
+    def causes(self) -> pd.DataFrame:
+        """What each cause adds to each difference, over all ages. Empty unless causes were asked for."""
+        return self._rows("decomposition_cause_totals")
 
     @property
     def answer(self) -> str:
-        return summary.answer(self.totals, self._run["decompositions"])
+        return summary.answer(self._run, self.totals)
+
+    def _rows(self, table: str) -> pd.DataFrame:
+        rows = self._run[table].reindex(columns=["pair_id", *COLUMNS[table]])
+        pairs = self._run.numbered(self._run["decomposition_totals"][PAIR_COLUMNS])
+        own = self._run.numbered(rows.drop(columns="pair_id")).drop(columns="run_id")
+        return pd.concat([pairs.take(rows["pair_id"].to_numpy(int)).reset_index(drop=True), own], axis=1)
 
     def _tables(self) -> Tables:
-        return summary.tables(self.totals, self._run["decompositions"])
+        return summary.tables(self._run, self.totals)
 
     def _part(self, warnings: Sequence[Item]) -> Part:
         return section.part(self._run, warnings)

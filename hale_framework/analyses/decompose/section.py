@@ -16,7 +16,9 @@ def part(run: RunTables, warnings: Sequence[Item]) -> Part:
             f"{{value_b:{places}}}{unit}, a difference of {{difference:{places}}}."
         )
         split = f" Mortality accounts for {{mortality:{places}}} of that, and disability for {{disability:{places}}}."
-        templates += [lead + split, lead + " All of it is due to mortality."]
+        limits = f" Its {board.level} interval is {{difference_lower:{places}}} to {{difference_upper:{places}}}."
+        ends = (split, " All of it is due to mortality.")
+        templates += [lead + interval + end for interval in (limits, "") for end in ends]
     first = board.tables["totals"].rows.iloc[0]
     headings = {f"value_{side}": first[side][:1].upper() + first[side][1:] for side in "ab"} | {
         "difference": "Difference"
@@ -26,12 +28,17 @@ def part(run: RunTables, warnings: Sequence[Item]) -> Part:
     follows = tuple(key for key in plots.ONE_PAIR if key != "metric")
     grid = Grid("The difference and its parts", "totals", follows, {"metric": "Measure"}, numbers)
     sentence = Sentence("totals", plots.ONE_PAIR, tuple(templates))
-    return Part([Section("Why they differ", [sentence, *warnings, grid, plots.decomposition(board)])], board)
+    items: list[Item] = [sentence, *warnings, grid, plots.decomposition(board)]
+    if by_cause := plots.decomposition_causes(board):
+        parts = {"value": ("Together", 3)} | {name: numbers[name] for name in ("mortality", "disability")}
+        items += [by_cause, Grid("The difference by cause", "causes", plots.ONE_PAIR, {"cause": "Cause"}, parts)]
+    return Part([Section("Why they differ", items)], board)
 
 
 PRESENTATION = Presentation(
     "A difference in health expectancy, by age",
     "The difference was split into what mortality and disability in each age group contribute to it. The parts add "
-    "up to the whole, and have no intervals.",
+    "up to the whole. A cause takes its share of the change in the group's rate. Intervals come from the same split of "
+    "every draw, so an error that both sides share cancels.",
     "The populations compared",
 )

@@ -2,13 +2,28 @@
 
 import pandas as pd
 
+from hale_framework.analyses.decompose import cause_summary
+from hale_framework.analyses.decompose.cause_summary import signed
+from hale_framework.analyses.decompose.tables import COMPONENTS
 from hale_framework.core.ages import age_label
 from hale_framework.display import words
+from hale_framework.display.measures import level_text
 from hale_framework.display.summary import Tables
-from hale_framework.display.words import MOST_ROWS, Row, first_rows, leading_row, measure_at, records, row_labels
+from hale_framework.display.words import (
+    MOST_ROWS,
+    Row,
+    first_rows,
+    leading_row,
+    measure_at,
+    records,
+    row_labels,
+    with_interval,
+)
+from hale_framework.store.run_tables import RunTables
 
 
-def answer(totals: pd.DataFrame, parts: pd.DataFrame) -> str:
+def answer(run: RunTables, totals: pd.DataFrame) -> str:
+    parts, causes = run["decompositions"], run["decomposition_cause_totals"]
     position, who, others = leading_row(totals, "decompositions")
     row = records(totals)[position]
     digits, unit = (2, " years") if words.in_years(row["measure"]) else (4, "")
@@ -20,10 +35,12 @@ def answer(totals: pd.DataFrame, parts: pd.DataFrame) -> str:
     text = (
         f"{words.capitalised(measure_at(row['measure'], row['at_age']))}{f' ({who})' if who else ''} is "
         f"{row['value_a']:.{digits}f}{unit} {a} and {row['value_b']:.{digits}f} {b}, "
-        f"a difference of {row['difference']:+z.{digits}f}"
+        f"a difference of {signed(row, 'difference', digits, f'{level_text(run)} interval ')}"
     )
     if row["disability"] is not None:
-        text += f": {row['mortality']:+z.{digits}f} from mortality and {row['disability']:+z.{digits}f} from disability"
+        text += ": " + " and ".join(f"{signed(row, name, digits)} from {name}" for name in COMPONENTS)
+    if not causes.empty:
+        return f"{text}.{cause_summary.sentence(causes[causes['pair_id'] == position], digits)}{others}"
     largest = max(records(parts[parts["pair_id"] == position]), key=lambda part: abs(part["value"]))
     if abs(largest["value"]) < 1e-12:
         return f"{text}.{others}"
@@ -34,7 +51,26 @@ def answer(totals: pd.DataFrame, parts: pd.DataFrame) -> str:
 _MOST_BY_AGE = 3
 
 
-def tables(totals: pd.DataFrame, parts: pd.DataFrame) -> Tables:
+def tables(run: RunTables, totals: pd.DataFrame) -> Tables:
+    parts, causes = run["decompositions"], run["decomposition_cause_totals"]
+    if causes.empty:
+        return _by_age(totals, parts)
+    few = len(totals) <= _MOST_BY_AGE
+    found = [] if few else _by_age(totals, parts)
+    for position in range(len(totals)) if few else [leading_row(totals, "decompositions")[0]]:
+        row = records(totals.iloc[[position]])[0]
+        table = cause_summary.table(causes[causes["pair_id"] == position], _form(row))
+        found.append((f"{_title(row, totals)}, by cause", table))
+    return found
+
+
+def _title(row: Row, totals: pd.DataFrame) -> str:
+    who = words.who(row, words.varying_methods(totals))
+    what = words.capitalised(measure_at(row["measure"], row["at_age"]))
+    return f"{what}, {row['b']} minus {row['a']}{f' ({who})' if who else ''}"
+
+
+def _by_age(totals: pd.DataFrame, parts: pd.DataFrame) -> Tables:
     rows = records(totals.head(MOST_ROWS))
     change = f"{rows[0]['b']} minus {rows[0]['a']}"
     if len(totals) > _MOST_BY_AGE:
@@ -42,7 +78,7 @@ def tables(totals: pd.DataFrame, parts: pd.DataFrame) -> Tables:
         lines = [
             labels
             | {
-                f" {names.get(name, name)}": _number(row, row[name])
+                f" {names.get(name, name)}": with_interval(row, name, _form(row))
                 for name in (*names, "difference", "mortality", "disability")
             }
             for labels, row in zip(row_labels(totals, ("measure", "at_age")), rows, strict=True)
@@ -61,10 +97,16 @@ def tables(totals: pd.DataFrame, parts: pd.DataFrame) -> Tables:
         if len(table.columns) > 1:
             table["total"] = table.sum(axis=1)
         texts = table.map(lambda value, row=row: _number(row, value)).rename_axis("age").reset_index()
-        who = words.who(row, words.varying_methods(totals))
-        what = words.capitalised(measure_at(row["measure"], row["at_age"]))
-        tables.append((f"{what}, {change}{f' ({who})' if who else ''}", texts))
+        if row["difference_lower"] is not None:
+            names = [*table.columns[:2], "difference"] if len(table.columns) > 1 else ["difference"]
+            for end in ("lower", "upper"):
+                texts.loc[len(texts)] = [f"{end} limit", *(_number(row, row[f"{name}_{end}"]) for name in names)]
+        tables.append((_title(row, totals), texts))
     return tables
+
+
+def _form(row: Row) -> str:
+    return ".3f" if words.in_years(row["measure"]) else ".5f"
 
 
 def _number(row: Row, value: float | None) -> str:

@@ -15,6 +15,7 @@ Measure = Annotated[
     flag.Texts,
     typer.Option("--measure", metavar="NAME", help="hale, le, gap, or such as li_sd. Default: hale, or the metric's."),
 ]
+Causes = Annotated[bool, typer.Option("--causes", help="Split each part among the causes in the inputs.")]
 
 
 def register(app: typer.Typer) -> None:
@@ -28,17 +29,32 @@ def decompose(
     between: Between,
     measure: Measure = None,
     age: flag.Age = None,
+    causes: Causes = False,
+    cause_level: flag.CauseLevel = None,
+    run: flag.FromRun = None,
     db: flag.Db = flag.DEFAULT_DB,
     format: flag.FormatOption = Format.TABLE,
     **options: Any,
 ) -> None:
-    """Split a difference in HALE by age, into mortality and disability."""
+    """Split a difference in HALE by age and cause, into mortality and disability."""
     from hale_framework.analyses.decompose import calculation
     from hale_framework.store.database import check_database
 
     check_database(db)
     with progress_bar() as progress:
         result = calculation.decompose(
-            inputs or (), between=between, measure=measure, age=age, db=db, **options, progress=progress
+            inputs or (),
+            between=between,
+            measure=measure,
+            age=age,
+            causes=causes,
+            cause_level=cause_level,
+            run=run,
+            db=db,
+            **options,
+            progress=progress,
         )
-    finish(result, result.contributions, format, db)
+    # The table shows a summary, and the parts by cause can be millions of rows.
+    rows = result.totals if format is Format.TABLE else result.contributions
+    last = [name for name in ("component", "age", "value") if name in rows]
+    finish(result, rows[[*rows.columns.drop(last), *last]], format, db)

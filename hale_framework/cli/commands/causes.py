@@ -1,0 +1,41 @@
+"""`hale causes`."""
+
+from typing import Annotated, Any
+
+import typer
+
+from hale_framework.cli import options as flag
+from hale_framework.cli.output import Format
+from hale_framework.cli.results import finish, progress_bar
+
+Cut = Annotated[
+    str | None,
+    typer.Option("--cut", metavar="SHARE", help="Cut each cause by this share, as 0.25 or 25%. Default: remove it."),
+]
+
+
+def register(app: typer.Typer) -> None:
+    app.command("causes")(causes)
+
+
+@flag.study_flags(without=["ages", "metric"])
+def causes(
+    inputs: flag.Inputs = None,
+    run: flag.FromRun = None,
+    cut: Cut = None,
+    age: flag.Age = None,
+    cause_level: flag.CauseLevel = None,
+    db: flag.Db = flag.DEFAULT_DB,
+    format: flag.FormatOption = Format.TABLE,
+    **options: Any,
+) -> None:
+    """Give each cause's years in ill health, and the gain in life expectancy and HALE without it."""
+    from hale_framework.analyses.causes import calculation
+    from hale_framework.store.database import check_database
+
+    check_database(db)
+    with progress_bar() as progress:
+        result = calculation.causes(
+            inputs or (), cut=cut, age=age, cause_level=cause_level, run=run, db=db, **options, progress=progress
+        )
+    finish(result, result.effects, format, db)
