@@ -1,7 +1,7 @@
 """What a reader is given."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -39,6 +39,10 @@ class Content:
     def sheets(self) -> Mapping[str, Rows]:
         return {}
 
+    def grid(self, sheet: str | None) -> Iterable[Sequence[str]]:
+        """The rows as the user sees them, before any header is looked for. Empty if the columns have names."""
+        return ()
+
     def columns(self) -> Sequence[str]:
         raise NotImplementedError
 
@@ -55,6 +59,8 @@ class Journal:
         #: The entries of the study file's `columns` and `units` that matched something.
         self.mapped: set[str] = set()
         self.scaled: set[str] = set()
+        #: Those of its `labels`, as (label,) or (column, label).
+        self.relabelled: set[tuple[str, ...]] = set()
         self.headers: list[str] = []
         #: A quantity that was converted → its unit in the file.
         self.units: dict[str, str] = {}
@@ -123,10 +129,13 @@ class Source:
         Stacked headers are joined by ` | `. Columns hold text as categories, or numbers where the file's
         are plain. Those that the study file says to ignore are gone.
         """
-        table = self._content.table(sheet)
+        table = self._table(sheet)
         self._journal.headers += map(str, table.columns)
         wanted = [self._target(str(name)) != "ignore" for name in table.columns]
         return table if all(wanted) else table.loc[:, wanted]
+
+    def _table(self, sheet: str | None) -> "pd.DataFrame":
+        return self._content.table(sheet)
 
     def _target(self, header: str) -> str | None:
         """What the study file maps a header to. Case and spacing may differ, except in `lx` and `Lx`."""

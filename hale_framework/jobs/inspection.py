@@ -1,8 +1,11 @@
 """`inspect`: how the inputs are read, and what could be computed from them."""
 
+import json
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -10,11 +13,13 @@ from hale_datasets.locations import find_location
 from hale_framework.contracts.combination import Choice
 from hale_framework.contracts.methods import Method
 from hale_framework.core.ages import age_label
-from hale_framework.core.tidy import BY, Reading
+from hale_framework.core.input_file import InputFile
+from hale_framework.core.tidy import BY, QUANTITIES, Reading
 from hale_framework.engine.combinations import obstacle
 from hale_framework.errors import InputError, listing
 from hale_framework.jobs.job import indicator_limits, read
 from hale_framework.populations.assembly import Assembly, assemble
+from hale_framework.reading.diagnosis import Diagnosis, diagnose, input_entry
 from hale_framework.reading.parsing import words
 from hale_framework.studies.catalog import Catalog, load_catalog
 from hale_framework.studies.choices import defaults
@@ -48,6 +53,27 @@ def inspect(
     rows += _together(study, catalog, readings, references)
     rows += [(METHODS, "problem", problem) for problem in catalog.problems]
     return pd.DataFrame(rows, columns=["subject", "item", "detail"])
+
+
+def diagnose_inputs(inputs: Input | Iterable[Input], **options: Any) -> tuple[list[Diagnosis], str]:
+    """The files that can't be read, or have columns of no known meaning; and a study file with all the inputs."""
+    study = make_study(inputs, **options)
+    catalog = load_catalog(study.plugin)
+    found, entries = [], []
+    for kind, given in (("input", study.inputs), ("reference", study.reference)):
+        for file in (item if isinstance(item, InputFile) else InputFile(str(item)) for item in given):
+            try:
+                measures = set(read([file], catalog, study.by)[0].table["measure"].cat.categories)
+            except InputError:
+                measures = set()
+            diagnosis = None if measures and measures <= set(QUANTITIES) else diagnose(file, study.by)
+            found += [diagnosis] if diagnosis else []
+            entry = diagnosis.entry if diagnosis else input_entry(file)
+            entries.append(re.sub(r"(?m)^(\[+)input", rf"\1{kind}", entry))
+    whole = [
+        f"{key} = {json.dumps(list(map(str, getattr(study, key))))}" for key in ("by", "plugin") if getattr(study, key)
+    ]
+    return found, "\n\n".join([*whole, *entries])
 
 
 def _describe(reading: Reading) -> Iterator[tuple[str, str]]:

@@ -1,7 +1,7 @@
 """A study from arguments, or from a TOML file."""
 
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,9 @@ import cattrs
 from hale_framework.core.input_file import InputFile
 from hale_framework.errors import InputError, did_you_mean
 from hale_framework.studies.study import Input, Study, several
+
+#: These are checked when the file is read.
+_AS_GIVEN = (str | int, int | Sequence[int] | None)
 
 
 def make_study(inputs: Input | Iterable[Input], **options: Any) -> Study:
@@ -66,16 +69,21 @@ def _check_keys(path: Path, entries: Iterable[str], known: Iterable[str]) -> Non
             )
 
 
+def _labels(value: Any, _: object) -> str | dict[str, str]:
+    return {old: str(new) for old, new in value.items()} if isinstance(value, dict) else str(value)
+
+
 def _input_file(study: Path, entry: Any) -> InputFile:
     fields = entry if isinstance(entry, dict) else {"path": entry}
     _check_keys(study, fields, attrs.fields_dict(InputFile))
     converter = cattrs.Converter()
-    converter.register_structure_hook_func(lambda kind: kind == str | int, lambda value, _: value)
+    converter.register_structure_hook_func(lambda kind: kind in _AS_GIVEN, lambda value, _: value)
+    converter.register_structure_hook_func(lambda kind: kind == str | Mapping[str, str], _labels)
     try:
         file = converter.structure(fields, InputFile)
     except cattrs.BaseValidationError as error:
         raise InputError(
             f"An input in the study file {study} is wrong: {'; '.join(cattrs.transform_error(error))}.",
-            "Each needs a `path`; `columns`, `units` and `constants` are tables.",
+            "Each needs a `path`; `columns`, `units`, `labels` and `constants` are tables.",
         ) from None
     return attrs.evolve(file, path=str(study.parent / file.path))

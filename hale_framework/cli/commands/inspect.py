@@ -6,7 +6,10 @@ import typer
 from rich.cells import cell_len
 
 from hale_framework.cli import options as flag
-from hale_framework.cli.output import Format, print_frame, printable
+from hale_framework.cli.output import Format, print_frame, print_rows, printable
+from hale_framework.errors import InputError, listing
+
+_MOST_COLUMNS = 12
 
 
 def register(app: typer.Typer) -> None:
@@ -18,7 +21,12 @@ def inspect(inputs: flag.Inputs = None, format: flag.FormatOption = Format.TABLE
     """Show how files are read, what is left out, and which methods could run."""
     from hale_framework.jobs import inspection
 
-    findings = inspection.inspect(inputs or (), **options)
+    try:
+        findings = inspection.inspect(inputs or (), **options)
+    except InputError:
+        if format is Format.TABLE:
+            _print_way_through(inputs, options)
+        raise
     if format is not Format.TABLE:
         print_frame(findings, format)
         return
@@ -27,3 +35,37 @@ def inspect(inputs: flag.Inputs = None, format: flag.FormatOption = Format.TABLE
         width = max(map(cell_len, rows["item"]))
         for item, detail in zip(rows["item"], rows["detail"], strict=True):
             print(printable(f"  {item}{' ' * (width - cell_len(item))}  {' '.join(detail.splitlines())}"))
+    if ((findings["subject"] == inspection.TOGETHER) & (findings["item"] == "problem")).any():
+        print()
+        _print_way_through(inputs, options)
+
+
+def _print_way_through(inputs: flag.Inputs, options: dict[str, Any]) -> None:
+    from hale_framework.jobs.inspection import diagnose_inputs
+    from hale_framework.reading.opening.stated_layout import column_letters
+
+    diagnoses, study = diagnose_inputs(inputs or (), **options)
+    for name, grid, roles, _ in diagnoses:
+        print(printable(name), end="\n\n")
+        if grid:
+            width = min(max(map(len, grid.values())), _MOST_COLUMNS)
+            rows = [[number, *map(_short, [*row, *[""] * width][:width])] for number, row in grid.items()]
+            print_rows(["row", *map(column_letters, range(1, width + 1))], rows, Format.TABLE)
+            print()
+        if any(role.meaning for role in roles):
+            rows = [
+                [role.letter, _short(role.header, 50), role.meaning, listing(map(repr, role.strange), 3)]
+                for role in roles
+            ]
+            print_rows(["column", "header", "taken for", "not understood"], rows, Format.TABLE)
+        else:
+            print("No header was found.")
+        print()
+    if diagnoses:
+        print("# A study file to start from. Save it in this folder as study.toml, and run: hale inspect study.toml")
+        print('# To use a line, remove the # before it, and fill in any "?".', end="\n\n")
+        print(printable(study), end="\n\n")
+
+
+def _short(cell: str, most: int = 24) -> str:
+    return cell if len(cell) <= most else f"{cell[: most - 3]}..."

@@ -9,6 +9,7 @@ from itertools import islice
 from pathlib import Path
 
 from hale_framework.errors import InputError
+from hale_framework.reading.opening.encodings import likeliest_encoding
 from hale_framework.reading.parsing.periods import parse_period
 from hale_framework.reading.parsing.words import KEYS, QUANTITIES, squash
 
@@ -55,37 +56,19 @@ def find_encoding(name: str, path: Path, stated: str | None) -> tuple[str, bool]
 
 
 def _legacy_encoding(name: str, chunk: bytes) -> str:
-    """GB18030 and Windows-1252 are tried first: on a few names among digits, statistics do worse."""
     sample = b"\n".join(islice((line for line in chunk.splitlines() if not line.isascii()), 2_000))
     lenient = sample.decode("utf-8", "replace")
     if sum(not character.isascii() for character in lenient) >= 3 * lenient.count("\ufffd") + 1:
         line = next((line for line in lenient.splitlines() if "\ufffd" in line), "")
         raise InputError(f"{name} is UTF-8 with a stray byte, in the line {line[:80]!r}.", "Type that cell again.")
-    chinese = _decoded(sample, "gb18030")
-    if chinese:
-        # An accented letter and the plain one after it can also pass for a character, but for a rare one.
-        wide = [character for character in chinese if not character.isascii()]
-        common = sum(bool(character.encode("gb2312", "ignore")) for character in wide)
-        inside_words = len(re.findall(r"[a-zA-Z][^\x00-\x7f][a-z]", chinese))
-        marked = any(len(character.encode("gb18030")) == 4 for character in wide)
-        if marked or (common >= 0.8 * len(wide) and inside_words * 2 < len(wide)):
-            return "gb18030"
-    western = _decoded(sample, "cp1252")
-    if western and not re.search(r"[^\x00-\x7f\xa0]{4}", western):
-        return "cp1252"
+    if encoding := likeliest_encoding(sample):
+        return encoding
     from charset_normalizer import from_bytes
 
     best = from_bytes(sample).best()
     if best is None:
         raise undecodable(name, "any encoding that could be detected")
     return best.encoding
-
-
-def _decoded(sample: bytes, encoding: str) -> str | None:
-    try:
-        return sample.decode(encoding)
-    except UnicodeDecodeError:
-        return None
 
 
 def undecodable(name: str, encoding: str) -> InputError:
@@ -102,6 +85,9 @@ def find_delimiter(head: str) -> str:
     """The character that splits most lines evenly. A space stands for any run of spaces."""
     if stated := re.match(r'"?sep=(.)"?[\r\n]', head):
         return stated[1]
+    # R's `write.table` quotes its headers and parts them by spaces. Labels such as "[65,70)" hold commas.
+    if re.match(r'"[^"\n]*"(?: "[^"\n]*")+\r?\n', head):
+        return " "
     scores, headed = {}, set()
     for delimiter in "\t;|,":
         try:

@@ -15,6 +15,7 @@ from hale_framework.core.input_file import InputFile
 from hale_framework.errors import InputError, did_you_mean
 from hale_framework.reading.opening import limits
 from hale_framework.reading.opening.labelled import Labelled, labelled_format
+from hale_framework.reading.opening.relabelling import Relabelled
 from hale_framework.reading.opening.text import Text
 
 _DAMAGE = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, RuntimeError, NotImplementedError)
@@ -55,7 +56,7 @@ def sources(
     """The file itself, or each file in it. An unpacked file lasts until the next is asked for."""
     try:
         for name, part in _parts(options.path, path, scratch):
-            yield Source(name, part, options, by, _content(name, part, options, journal, scratch), journal)
+            yield Relabelled(name, part, options, by, _content(name, part, options, journal, scratch), journal)
     except _DAMAGE as error:
         raise InputError(
             f"{options.path} is an archive that can't be unpacked ({error}).",

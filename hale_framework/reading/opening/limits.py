@@ -20,6 +20,16 @@ def check_bytes(name: str, size: int, limit: int, verb: str = "is") -> None:
         raise InputError(f"{name} {verb} {size / 1e9:,.1f} GB, over the limit of {limit / 1e9:g} GB.", _SPLIT)
 
 
+def check_extent(name: str, height: int, width: int, earlier: int = 0) -> None:
+    """`earlier` counts the cells of the sheets before this one."""
+    if earlier + height * width > WORKBOOK_CELLS:
+        raise InputError(
+            f"{name} has more than the limit of {WORKBOOK_CELLS:,} cells, counting the empty ones: a sheet reaches "
+            f"row {height:,} and column {width:,}.",
+            "Press Ctrl+End in the sheet to find a stray cell far from the table, and delete it. Or save as CSV.",
+        )
+
+
 def check_count(name: str, count: int, limit: int, what: str) -> None:
     if count > limit:
         raise InputError(f"{name} has more than the limit of {limit:,} {what}.", _SPLIT)

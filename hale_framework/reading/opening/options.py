@@ -6,12 +6,21 @@ from hale_framework.contracts.source import Journal
 from hale_framework.core.input_file import InputFile
 from hale_framework.core.uncertainty import KINDS, NEVER_SAMPLED
 from hale_framework.errors import InputError, did_you_mean, listing
+from hale_framework.reading.opening.stated_layout import header_rows, window
+from hale_framework.reading.parsing.numbers import is_number
 from hale_framework.reading.parsing.units import stated_unit
 
 
 def check_options(options: InputFile) -> None:
     if options.decimal not in (None, ".", ","):
         raise InputError(f"The `decimal` of {options.path} is {options.decimal!r}.", 'Give "." or ",".')
+    window(options)
+    header_rows(options)
+    _check_labels(options)
+    if options.delimiter is not None and (len(options.delimiter) != 1 or options.delimiter in '"\r\n'):
+        raise InputError(
+            f"The `delimiter` of {options.path} is {options.delimiter!r}.", 'Give one character, such as ";" or "\\t".'
+        )
     for quantity, kind in options.errors.items():
         if kind not in KINDS:
             raise InputError(
@@ -26,6 +35,17 @@ def check_options(options: InputFile) -> None:
             )
 
 
+def _check_labels(options: InputFile) -> None:
+    if "?" in (*options.columns.values(), *options.constants.values(), *new_labels(options)):
+        raise InputError(f'The study file still has a "?" for {options.path}.', "Fill it in, or remove that entry.")
+    for label, new in options.labels.items():
+        if isinstance(new, str) and is_number(label):
+            raise InputError(
+                f"`labels` has the number {label} for every column of {options.path}, and would change values too.",
+                f'Name its column or letter, as in `labels = {{ age = {{ "{label}" = "{new}" }} }}`.',
+            )
+
+
 def check_options_were_used(options: InputFile, journal: Journal) -> None:
     headers = [header for header in dict.fromkeys(journal.headers) if header]
     for header in options.columns:
@@ -34,6 +54,14 @@ def check_options_were_used(options: InputFile, journal: Journal) -> None:
                 f"`columns` names {header!r}, and {options.path} has no such column.",
                 f"{did_you_mean(header, headers)}Its columns are: {listing(headers, 20)}.",
             )
+    for key, new in options.labels.items():
+        for entry in [(key,)] if isinstance(new, str) else [(key, label) for label in new]:
+            if entry not in journal.relabelled:
+                raise InputError(
+                    f"`labels` names {entry[-1]!r}, and {options.path} has no such cell"
+                    f"{f' in a column {key!r}' if len(entry) > 1 else ''}.",
+                    "Copy the cell's whole text, in the same case.",
+                )
     for quantity in options.units:
         if quantity not in journal.scaled:
             raise InputError(

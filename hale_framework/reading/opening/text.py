@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import TextIO
 
@@ -15,7 +15,8 @@ from hale_framework.core.input_file import InputFile
 from hale_framework.errors import InputError, listing
 from hale_framework.reading.opening import limits
 from hale_framework.reading.opening.decoding import find_delimiter, find_encoding, not_a_table, undecodable
-from hale_framework.reading.opening.layout import HEAD_ROWS, Layout, find_layout, to_frame
+from hale_framework.reading.opening.layout import HEAD_ROWS, Layout, to_frame
+from hale_framework.reading.opening.stated_layout import cropped, layout_of, window
 from hale_framework.reading.parsing.numbers import is_number
 
 #: From this size on, DuckDB is worth its start.
@@ -24,6 +25,7 @@ _HEAD_CHARACTERS = 65_536
 _LINE_CHARACTERS = 1_000_000
 #: In a title or header typed without quotes, the comma of `per 100,000` parts no cells.
 _UNIT_COMMA = re.compile(r"([Pp]er 10{0,2}),(?=000(?![\d.]))")
+_NAMES = {"cp932": "Shift JIS", "cp949": "EUC-KR", "cp950": "Big5"}
 
 
 class Text(Content):
@@ -36,7 +38,7 @@ class Text(Content):
     def encoding(self) -> str:
         encoding, guessed = find_encoding(self.name, self.path, self.options.encoding)
         if guessed:
-            known = {"cp1252": "Windows-1252"}.get(encoding, encoding.upper())
+            known = _NAMES.get(encoding) or encoding.upper().replace("CP125", "Windows-125").replace("_", "-")
             self.journal.notes.append(
                 f"The text is not UTF-8, and was read as {known}. If names look wrong, give the `encoding`."
             )
@@ -44,7 +46,7 @@ class Text(Content):
 
     @cached_property
     def _delimiter(self) -> str:
-        return find_delimiter(self.head())
+        return self.options.delimiter or find_delimiter(self.head())
 
     def delimiter(self) -> str:
         return self._delimiter
@@ -53,7 +55,7 @@ class Text(Content):
     def layout(self) -> Layout:
         if re.match(r"\s*(<(!doctype|html|\?xml)|%PDF|[{\[]\s*[{\"])", self.head(), flags=re.IGNORECASE):
             raise not_a_table(self.name)
-        return find_layout(self.name, list(islice(self._rows(), HEAD_ROWS)))
+        return layout_of(self.name, self._rows(), self.options)
 
     def head(self) -> str:
         return self._read(_HEAD_CHARACTERS)
@@ -66,22 +68,23 @@ class Text(Content):
 
     def table(self, sheet: str | None) -> pd.DataFrame:
         layout = self.layout
-        if self.path.stat().st_size >= BULK_BYTES and self._delimiter != " ":
+        if self.path.stat().st_size >= BULK_BYTES and window(self.options).bottom is None:
             from hale_framework.reading.opening import bulk
 
             path = self._as_utf8()
             lines = bulk.count_lines(path)
             limits.check_count(self.name, lines - layout.skip, limits.ROWS, "rows")
             sample = list(islice(self._rows(), layout.skip, layout.skip + 2_000))
-            table = bulk.read_csv(path, layout, self._delimiter, sample, self.options.decimal)
+            regular = self._delimiter != " " and not self.options.range
+            table = bulk.read_csv(path, layout, self._delimiter, sample, self.options.decimal) if regular else None
             # DuckDB skips empty lines, after which the rows' numbers would be wrong.
             if table is not None and len(table) == lines - layout.skip:
                 return table
         return to_frame(self.name, layout, self._body(), self._delimiter)
 
-    def _body(self) -> Iterator[list[str]]:
+    def _body(self) -> Iterator[Sequence[str]]:
         layout = self.layout
-        width = max(at for at, header in enumerate(layout.headers, start=1) if header)
+        width = max(at for at, header in enumerate(layout.headers, start=1) if header or at == 1)
         short = []
         for number, row in enumerate(islice(self._rows(), layout.skip, None), start=layout.skip + 1):
             if 1 < len(row) < width and is_number(row[-1].strip()):
@@ -112,7 +115,17 @@ class Text(Content):
         except UnicodeError:
             raise undecodable(self.name, self.encoding) from None
 
-    def _rows(self) -> Iterator[list[str]]:
+    def _rows(self) -> Iterator[Sequence[str]]:
+        return cropped(self.grid(None), self.options)
+
+    def grid(self, sheet: str | None) -> Iterator[list[str]]:
+        rows = self._split()
+        head = list(islice(rows, HEAD_ROWS))
+        if _has_row_names(head, self.head(), self._delimiter):
+            head[0].insert(0, "")
+        return chain(head, rows)
+
+    def _split(self) -> Iterator[list[str]]:
         lines = self._lines()
         if self._delimiter == " ":
             lines = map(_spaced, lines)
@@ -138,8 +151,31 @@ class Text(Content):
             return self.path
         copy = self.scratch / "decoded.csv"
         with copy.open("w", encoding="utf-8", newline="") as file:
-            file.writelines(self._lines())
+            try:
+                with self._open() as text:
+                    while chunk := text.read(1 << 22):
+                        file.write(chunk.replace("\ufeff", "").rstrip("\x1a\0"))
+            except UnicodeError:
+                raise undecodable(self.name, self.encoding) from None
         return copy
+
+
+def _has_row_names(rows: list[list[str]], text: str, delimiter: str) -> bool:
+    """R's `write.table` starts each row with its name, which has no header. A stray separator is no such name."""
+    body = [row for row in rows[1:] if row]
+    if (
+        not body
+        or len(rows[0]) < 2
+        or any(len(row) != len(rows[0]) + 1 for row in body)
+        or not any(row[-1] for row in body)
+    ):
+        return False
+    names = [row[0] for row in body]
+    quoted = all(line.startswith('"') for line in text.splitlines()[: len(body) + 1] if line)
+    counted = names == [str(number + 1) for number in range(len(names))]
+    if delimiter == ",":
+        return quoted and all(map(str.isdecimal, names))
+    return counted or (quoted and len(set(names)) == len(names))
 
 
 def _spaced(line: str) -> str:

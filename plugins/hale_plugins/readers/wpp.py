@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 import attrs
 
-from hale_datasets.locations import find_location
 from hale_framework import InputError, Reader, Source
 from hale_framework.toolkit import NoTable, NothingToRead, listing, parse_period, quantities_in, sexes_in
 from hale_plugins.readers.common import JOINT, by_columns, find_column, header_words, squash, with_keys
@@ -169,18 +168,12 @@ def _is_on_1_january(table: "pd.DataFrame", titles: str) -> bool:
 
 
 def _with_regions_settled(table: "pd.DataFrame", source: Source) -> "pd.DataFrame":
-    """WPP lists Europe and EUROPE with the same figures, and its region Micronesia is not that country."""
-    from hale_framework.toolkit import combine, labels, present, relabel
+    """WPP lists Europe and EUROPE with the same figures. Where they differ, their IDs will keep them apart."""
+    from hale_framework.toolkit import labels, present, relabel
 
     if "location_id" not in table or "location" not in table:
         return table
-
-    def apart(name: str, number: str) -> str:
-        place = find_location(name)
-        return f"{name} ({number})" if place and place.iso3 and number.isdecimal() and int(number) >= 900 else name
-
-    numbers = labels(table["location_id"])
-    places = combine(labels(table["location"]), numbers, apart)
+    places = labels(table["location"])
     spellings = {name.casefold(): name for name in sorted(present(places))}
     table = table.assign(location=relabel(places, lambda name: spellings.get(name.casefold(), name)))
     pairs = table[["location", "location_id"]].drop_duplicates()

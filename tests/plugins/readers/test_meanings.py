@@ -88,7 +88,7 @@ def test_wonders_partial_years_are_left_out():
 
 
 def test_a_region_of_two_agencies_is_two_places_and_a_country_is_one():
-    places = {"Oceania": 909, "Fiji": 242, "Micronesia": 954}
+    places = {"Oceania": 909, "Fiji": 242}
     un = "LocID,Location,Time,AgeGrp,ex\n" + "".join(f"{n},{x},2020,0,70\n" for x, n in places.items())
     gbd = "measure,location,metric,age,year,val\n" + "".join(
         f"HALE,{x},Years,<1 year,2020,60\n" for x in ("Oceania", "Fiji")
@@ -98,7 +98,7 @@ def test_a_region_of_two_agencies_is_two_places_and_a_country_is_one():
     def names(*inputs):
         return [set(reading.table["location"]) for reading in read_inputs(inputs, readers())]
 
-    assert names(*files) == [{"Oceania (wpp)", "Fiji", "Micronesia (954)"}, {"Oceania (gbd)", "Fiji"}]
+    assert names(*files) == [{"Oceania (wpp)", "Fiji"}, {"Oceania (gbd)", "Fiji"}]
     assert "Oceania" in names(files[0], write("location,ex\nOceania,70\nFiji,68\n"))[0]
     assert "Oceania" in names(files[0], hale.InputFile(files[1], labels={"Oceania": "Oceania"}))[0]
 
