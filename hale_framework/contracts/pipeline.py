@@ -103,7 +103,7 @@ class Pipeline:
         rates = checks.by_age(method, "YLD rates", result, table.ages if table else None, data, self._draws)
         if self._draws and (rates.values.min() < 0 or rates.values.max() > 1):
             outside = ((rates.values < 0) | (rates.values > 1)).any(axis=0)
-            self.data.note(f"Some draws of {method.name}'s YLD rates left the range 0 to 1, and were capped.", outside)
+            self.data.note(f"Some draws of {method.name}'s rates left the range 0 to 1, and were capped.", outside)
             return ByAge(rates.ages, rates.values.clip(0, 1))
         return rates
 
@@ -185,7 +185,8 @@ def _ages_with_rates(data: Data, table: AgeGrid, rates: AgeGrid) -> AgeGrid | No
     starts = [age for age in table.starts if age >= rates.starts[0]]
     if rates.end != np.inf or not starts:
         data.skip(
-            f"There is no HALE: the YLD rates cover ages {rates.labels[0]} to {rates.labels[-1]}, and the life "
+            f"There is no HALE: the rates of ill health cover ages {rates.labels[0]} to {rates.labels[-1]}, and the "
+            "life "
             f"table ends with {table.labels[-1]}. Give rates up to an open last group."
         )
         return None
@@ -196,11 +197,11 @@ def _ages_with_rates(data: Data, table: AgeGrid, rates: AgeGrid) -> AgeGrid | No
         return None
     if starts[0] > table.starts[0]:
         data.note(
-            f"The youngest ages have no YLD rate, so HALE is reported from age {starts[0]}. To fill them in, add "
+            f"The youngest ages have no health data, so HALE is reported from age {starts[0]}. To fill them in, add "
             "--fill-ages half or --fill-ages flat."
         )
     if {age for age in rates.starts if age > starts[0]} - set(starts):
-        data.note("YLD rates of fine age groups were averaged, by person-years, over the life table's broader groups.")
+        data.note("Rates of fine age groups were averaged, by person-years, over the life table's broader groups.")
     return AgeGrid(starts)
 
 
@@ -208,11 +209,11 @@ def _last_reported(data: Data, ages: AgeGrid, rates: AgeGrid, rise: bool) -> int
     """The last age at which HALE is reported, if some are withheld; with notes on how rates are spread."""
     if rise and len(rates) > 1 and wide_groups.is_cut(ages, rates):
         data.note(
-            "YLD rates of broad age groups were spread over the finer groups of the life table. They rise with age "
+            "Rates of broad age groups were spread over the finer groups of the life table. They rise with age "
             "within a group that is open or over ten years wide, so HALE at ages inside such a group is modelled."
         )
     elif set(ages.starts) - set(rates.starts):
-        data.note("YLD rates of broad age groups were spread over the finer groups of the life table.")
+        data.note("Rates of broad age groups were spread over the finer groups of the life table.")
     last = wide_groups.supported(ages, rates).starts[-1]
     if not rise or last == ages.starts[-1]:
         return None

@@ -7,6 +7,7 @@ import attrs
 import pandas as pd
 
 from hale_framework.core.notes import PREFIXES, summarise
+from hale_framework.display.wording import Wording, wording_of
 from hale_framework.errors import warn
 from hale_framework.store.run_tables import RunTables
 
@@ -23,6 +24,16 @@ class Summary:
     #: Each with its kind.
     notes: Sequence[tuple[str, str]] = ()
     answer_first: bool = False
+
+    def worded(self, wording: Wording) -> "Summary":
+        """In the words for what its run measured."""
+
+        def in_table(text: object) -> object:
+            return wording(text, capital=False) if isinstance(text, str) else text
+
+        tables = [(wording(title), table.rename(columns=in_table)) for title, table in self.tables]
+        tables = [(title, t.assign(measure=t["measure"].map(in_table)) if "measure" in t else t) for title, t in tables]
+        return attrs.evolve(self, answer=wording(self.answer), tables=tables)
 
     def note_lines(self) -> list[str]:
         return [PREFIXES.get(kind, "") + line for kind, line in self.notes]
@@ -42,7 +53,8 @@ def note_lines(run: RunTables) -> list[tuple[str, str]]:
     stored, populations = run["notes"], len(run["populations"])
     if stored.empty:
         return []
-    lines = list(summarise(run.joined("notes"), populations))
+    worded = wording_of(run).of_rates()
+    lines = [(kind, worded(line)) for kind, line in summarise(run.joined("notes"), populations)]
     told = []
     for skips in (False, True):
         some = [(kind, line) for kind, line in lines if (kind == "skip") == skips]

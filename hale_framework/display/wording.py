@@ -31,6 +31,7 @@ _UTILITY = dict.fromkeys(_PREVALENCE, "Loss of utility") | {
     "YLDs per person per year": "1 − utility",
     "YLD rates": "losses of utility",
     "YLD rate": "loss of utility",
+    "bounds of yld_rate": "bounds of the utility",
 }
 
 
@@ -75,14 +76,14 @@ class Wording:
 
         # An abbreviation within a file's name, or in code, is the user's own.
         patterns = (
-            rf"(?<![\w/\\`=-]){re.escape(phrase)}(?![\w`]|\.\w)" if phrase[:3].isupper() else re.escape(phrase)
+            rf"(?<![\w/\\`=-]){re.escape(phrase)}(?![\w`]|\.\w| here is)" if phrase[:3].isupper() else re.escape(phrase)
             for phrase in sorted(self.phrases, key=len, reverse=True)
         )
         return re.sub("|".join(patterns), worded, text)
 
     def of_rates(self) -> "Wording":
         """For notes, which are stored in the words of the views, where the measure is `hale`."""
-        return Wording({phrase: words for phrase, words in self.phrases.items() if "YLD" in phrase})
+        return Wording({phrase: words for phrase, words in self.phrases.items() if "YLD" in phrase.upper()})
 
     def throughout(self, item: T) -> T:
         """A plot, or any part of a page, with all its texts reworded. Its tables of data stay as they are."""

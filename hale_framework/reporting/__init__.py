@@ -15,6 +15,7 @@ from hale_framework.analyses.run.board import run_board
 from hale_framework.analyses.run.result import Analysis, Result, result_of
 from hale_framework.display.page import MOST_OF_A_KIND, Item, Part, Section, Text
 from hale_framework.display.plot import Plot, records
+from hale_framework.display.wording import wording_of
 from hale_framework.errors import InputError
 from hale_framework.reporting.method_sections import method_items, scope
 from hale_framework.reporting.note_sections import grouped_notes, main_caveats, on_estimators, own_notes
@@ -41,7 +42,10 @@ def report(
     """
     path = checked_output(output)
     result = result_of(run, db)
-    page = render(_heading(result), _parts(result))
+    worded = wording_of(result._run).throughout
+    heading = _heading(result)
+    parts = [(worded(part), packed) for part, packed in _parts(result)]
+    page = render(heading | {"title": worded(heading["title"])}, parts)
     with replacing(path) as draft:
         draft.write_bytes(page.encode("utf-8", "replace"))
     return path

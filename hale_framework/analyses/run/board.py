@@ -8,6 +8,7 @@ import pandas as pd
 
 from hale_framework.analyses.run.summary import combination_names
 from hale_framework.contracts.combination import METHOD_COLUMNS
+from hale_framework.core.expectancies import YEARS_IN
 from hale_framework.display.board import Board, Table, ordered, population_keys, with_limits
 from hale_framework.display.measures import level_text, metric_units, with_unit
 from hale_framework.engine.measures import measure_names
@@ -17,7 +18,7 @@ ALIVE, HEALTHY = "Alive", "Alive and healthy"
 _ROW = ["population_id", "combination_id", "age"]
 
 
-def run_board(run: RunTables, tables: Collection[str] = ("years", "rates", "curves", "inequality")) -> Board:
+def run_board(run: RunTables, tables: Collection[str] = ("years", "rates", "curves", "inequality", "states")) -> Board:
     """Those of the tables that the run has results for. `years` and `rates`, which offer the choices, always count."""
     stored = run["estimates"]
     if stored.empty:
@@ -38,6 +39,11 @@ def run_board(run: RunTables, tables: Collection[str] = ("years", "rates", "curv
     if "curves" in tables:
         labels = ("method", "curve", "age", "age_end")
         found["curves"] = Table(_named(_curves(run), methods), labels, {"share": 3, "density": 4})
+    if "states" in tables and (states := [name for name in by_measure if name.startswith(YEARS_IN)]):
+        parts = [wide({"years": name}).assign(order=order) for order, name in enumerate(states)]
+        rows = pd.concat(parts, ignore_index=True)
+        rows["state"] = ordered(name.removeprefix(YEARS_IN) for name in states).take(rows["order"].to_numpy())
+        found["states"] = Table(rows, (*choices, "order", "state"), with_limits(years=2))
     units = metric_units(run)
     if "inequality" in tables and units:
         parts = [wide(dict(zip(("li", "hli", "ratio"), measure_names(name), strict=True))) for name in units]

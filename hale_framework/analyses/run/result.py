@@ -15,6 +15,7 @@ from hale_framework.analyses.run.summary import headline
 from hale_framework.contracts.combination import METHOD_COLUMNS
 from hale_framework.display.page import Item, Part, Presentation
 from hale_framework.display.summary import Summary, Tables, note_lines
+from hale_framework.display.wording import wording_of
 from hale_framework.errors import InputError
 from hale_framework.store.database import DEFAULT_DATABASE
 from hale_framework.store.run_tables import RunTables
@@ -67,7 +68,7 @@ class Result:
         return self._run.store(db)
 
     def _summary(self) -> Summary:
-        return Summary("", headline(self._run), note_lines(self._run))
+        return Summary("", headline(self._run), note_lines(self._run)).worded(wording_of(self._run))
 
     def __repr__(self) -> str:
         return self._summary().text()
@@ -80,6 +81,11 @@ class Analysis(Result):
     """A run with tables of its own. The package `analyses.KIND` has one in its module `result`."""
 
     _presentation: ClassVar[Presentation]
+
+    def __init_subclass__(cls) -> None:
+        """An analysis writes its answer for HALE, and it is given in the words for what the run measured."""
+        if isinstance(own := vars(cls).get("answer"), property):
+            cls.answer = property(lambda self: wording_of(self._run)(own.__get__(self)), doc=own.__doc__)  # type: ignore[method-assign, assignment]
 
     @property
     def answer(self) -> str:
@@ -95,7 +101,7 @@ class Analysis(Result):
         raise NotImplementedError
 
     def _summary(self) -> Summary:
-        return Summary(self.answer, self._tables(), note_lines(self._run))
+        return Summary(self.answer, self._tables(), note_lines(self._run)).worded(wording_of(self._run))
 
     def _repr_html_(self) -> str:
         return self._summary().html()

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from hale_framework.analyses.run import figures as plots, lifespan_figures as lifespans
+from hale_framework.analyses.run.state_figures import state_items
 from hale_framework.analyses.run.summary import older_age
 from hale_framework.display.board import POPULATION, Board
 from hale_framework.display.page import Grid, Item, OwnNotes, Section, Sentence, Text
@@ -86,6 +87,7 @@ def figure_sections(run: RunTables, board: Board) -> list[Section]:
     by_age = plots.years_by_age(board) if every_age else None
     return [
         Section("Healthy and unhealthy years" if healthy else "Life expectancy", [plots.healthy_years(board), by_age]),
+        Section("States of health", state_items(board)),
         Section("Ill health by age", [plots.yld_rates(board, every_age)]),
         Section("Methods side by side", _side_by_side(board)),
         Section("Trends", [plots.trends(board), plots.gap_trends(board)]),
