@@ -1,6 +1,7 @@
 """The errors of `calibrated` against later published figures: python benchmarks/calibrated.py DATA_FOLDER"""
 
 import sys
+import warnings
 from pathlib import Path
 
 import duckdb
@@ -82,7 +83,7 @@ def by_age(folder: Path) -> None:
     truth = hale.run(tables.assign(hale=given["hale"]), **options).estimates
     anchor = given.loc[(given["age"] == 0) & (given["year"] == given["year"].min()), [*KEYS, "hale"]]
     for yld in ("calibrated", "global"):
-        result = hale.run(tables, yld=yld, reference=anchor, **options)
+        result = hale.run(tables, yld=yld, reference=anchor if yld == "calibrated" else None, **options)
         for measure in ("hale", "hli_sd"):
             published = truth.loc[truth["measure"] == measure].rename(columns={"value": "published"})
             found = misses(result, published[[*KEYS, "published"]], measure)
@@ -90,6 +91,7 @@ def by_age(folder: Path) -> None:
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", hale.HaleWarning)
     data = Path(sys.argv[1])
     gbd = read(data / "gbd2019" / "life_expectancy.parquet").rename(columns={"value": "ex"})[[*KEYS, "ex"]]
     against_gbd(data, gbd)

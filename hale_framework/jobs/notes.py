@@ -18,6 +18,7 @@ from hale_framework.engine.combinations import able_unasked
 from hale_framework.engine.estimates import Output
 from hale_framework.errors import InputError, listing
 from hale_framework.jobs.job import Job
+from hale_framework.jobs.suggestions import smoothing_suggestions
 from hale_framework.jobs.surveys import flags_for, is_read_by_core, what_was_measured
 from hale_framework.store.run_tables import RunTables
 from hale_framework.studies.choices import defaults
@@ -44,6 +45,7 @@ def all_notes(job: Job, output: Output, used: Used) -> list[Note]:
         *what_was_measured(job.study, job.assembly, [choice.method for kind, choice in used if kind == "yld"]),
         *output.notes,
         *_unmet_wishes(job, output, read),
+        *smoothing_suggestions(job, used),
     ]
 
 

@@ -78,7 +78,8 @@ class Global(YldEstimator):
 def _note_limits(data: Data, ages: AgeGrid, model: Model, indices: Mapping[str, Array]) -> None:
     data.note(
         "global is a model: its YLD rates are those typical of countries with such mortality in GBD 2019, and say "
-        "nothing of this population's own health. Do not use them to rank places or to judge a policy."
+        "nothing of this population's own health. Do not use them to rank places or to judge a policy. If WHO or GBD "
+        "has published a HALE for the country, --yld calibrated with that figure in --reference is more accurate."
     )
     data.note(
         "global is extrapolating: it was fitted on 1990-2019, and knows nothing of COVID-19. In 2020-2022 it misses "

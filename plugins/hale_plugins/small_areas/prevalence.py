@@ -29,6 +29,9 @@ class Smoothed(YldEstimator):
     basis = "smoothed"
     needs_life_table = False
 
+    def lacks(self, data: Data) -> str | None:
+        return None if "prevalence" in data else "prevalence"
+
     def borrow(self, everyone: Everyone) -> Iterator[Borrowed]:
         samples = list(_samples(everyone))
         users = Counter(name for areas in samples for name in _sample_names(areas))
