@@ -20,8 +20,10 @@ from hale_framework.reading.opening.frames import Frame, flatten
 from hale_framework.reading.opening.options import check_options, check_options_were_used, error_kinds, new_labels
 from hale_framework.reading.parsing.labels import row_keys, stack
 from hale_framework.reading.shaping.denominators import add_populations
+from hale_framework.reading.shaping.inferred import settle_inferred
 from hale_framework.reading.shaping.mid_year import with_mean_population
 from hale_framework.reading.shaping.places import with_one_place_column, with_regions_apart
+from hale_framework.reading.shaping.survivors import add_probabilities
 from hale_framework.reading.shaping.tidy_table import make_tidy
 
 Takes = Callable[[Source], bool]
@@ -50,6 +52,7 @@ def read_inputs(
         if result.empty and (result.reading.format not in downloads or isinstance(result.empty, NoTable)):
             raise InputError(result.empty.cause, result.empty.cure)
     readings = add_populations([r.reading for r in results], [r.implies_population for r in results])
+    readings = add_probabilities(settle_inferred(readings))
     published = {reader.name for reader in readers if reader.citation}
     chosen = {name for item in inputs if isinstance(item, InputFile) for name in new_labels(item)}
     return with_regions_apart(readings, [r.format if r.format in published else "" for r in readings], chosen)

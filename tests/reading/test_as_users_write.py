@@ -136,13 +136,19 @@ def test_years_as_written_stand_at_2020(header, year):
 @pytest.mark.parametrize(
     "text",
     [
-        "age,male,female\n0+,1,2\nage,female,male\n0+,4,3\n",
-        "age,deaths,\n,male,female\n0+,1,2\n,female,male\n0+,4,3\n",
-        "country,age,2019,2020\nChad,0+,1,2\ncountry,age,2021,2022\nPeru,0+,3,4\n",
+        "2019\nage,male,female\n0+,1,2\n2020\nage,female,male\n0+,4,3\n",
+        "age,male,,female,\n,2019,2020,2019,2020\n0+,1,,2,\nage,female,,male,\n,2019,2020,2019,2020\n0+,,4,,3\n",
+        "sex,age,2019\nM,0+,1\nF,0+,2\nsex,age,2020\nM,0+,3\nF,0+,4\n",
     ],
 )
-def test_a_second_table_with_other_columns_is_refused(text):
-    assert "starts another table" in refusal(write(text, "deaths.csv"))
+def test_a_second_table_is_read_under_its_own_header(text):
+    table = read(write(text, "deaths.csv")).table.dropna(subset="value").sort_values("value")
+    assert table[["sex", "year"]].to_numpy().tolist() == [
+        ["male", 2019],
+        ["female", 2019],
+        ["male", 2020],
+        ["female", 2020],
+    ]
 
 
 def test_like_titles_give_each_stacked_table_its_sex_and_year():

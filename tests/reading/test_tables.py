@@ -235,7 +235,7 @@ def test_frames_with_indexes_and_stacked_columns_give_their_counts_and_stay_unch
         ("age,male,female\n0,5,6\n", "what quantity"),
         ("age;mx\n0;0,5\n1;0.25\n", "one decimal mark"),
         ("cause,age,deaths\nCancer,0,5\n", "only some causes"),
-        ("age,deaths,age,population\n0,5,0,9\n1,5,5,9\n", "differ in row 3"),
+        ("sex,age,deaths,age,population\nM,0,5,0,9\nM,1,5,5,9\n", "differ in row 3"),
         ("Deaths and population (thousands)\nage,deaths,population\n0,5,9\n", "not clear which"),
         ("age,deaths,population,mx per 1000\n0,5,2000000,2.5\n", "1,000 times"),
     ],

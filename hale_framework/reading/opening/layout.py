@@ -3,9 +3,10 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from itertools import islice, zip_longest
+from itertools import islice, pairwise, zip_longest
 from typing import NamedTuple
 
+import attrs
 import numpy as np
 import pandas as pd
 
@@ -14,6 +15,7 @@ from hale_framework.contracts.source import Rows
 from hale_framework.errors import InputError
 from hale_framework.reading.opening import limits
 from hale_framework.reading.parsing.ages import Group, parse_age
+from hale_framework.reading.parsing.captions import stated
 from hale_framework.reading.parsing.headings import JOINT, parse_heading
 from hale_framework.reading.parsing.labels import cell_text, from_codes
 from hale_framework.reading.parsing.numbers import is_number
@@ -21,10 +23,21 @@ from hale_framework.reading.parsing.periods import parse_period
 
 #: The header must be within this many rows of the top.
 HEAD_ROWS = 200
-_HEADER_ROWS = 4
 _ROWS_AT_ONCE = 20_000
 #: A value that is flagged or withheld still makes a row one of data.
 _MARKED = re.compile(r":( [a-z]+)?|\.\.\.?|Suppressed|[\d.]+ [bcdefnprsuz]{1,3}")
+
+
+@attrs.frozen
+class Head:
+    """The cells above a table's body, and the headers that were made of them."""
+
+    rows: Rows
+    headers: list[str]
+
+    def __deepcopy__(self, memo: object) -> "Head":
+        """pandas copies a frame's `attrs` at every step."""
+        return self
 
 
 class Layout(NamedTuple):
@@ -32,6 +45,7 @@ class Layout(NamedTuple):
     headers: list[str]
     #: How many rows come before the body.
     skip: int
+    head: Head | None = None
 
 
 def find_layout(name: str, rows: Rows) -> Layout:
@@ -48,7 +62,12 @@ def find_layout(name: str, rows: Rows) -> Layout:
             f"{name} holds no table with rows of numbers.",
             "It needs a header row, such as `age,deaths,population`, with the data below it.",
         )
-    bottom = next((at for at in reversed(range(first)) if filled[at] > 1), None)
+    used = [any(cells) for cells in zip_longest(*head[first : first + 5], fillvalue="")]
+    left = used.index(True)
+    wide = [at for at in range(first) if filled[at] > 1]
+    while len(wide) > 1 and sum(used) > 2 and _opens_block(head[wide[-1]], left):
+        wide.pop()
+    bottom = wide[-1] if wide else None
     if bottom is None and first and filled[first] == 2 and any(head[first - 1][1:]):
         # Of two columns, the first may have no header.
         bottom = first - 1
@@ -57,20 +76,65 @@ def find_layout(name: str, rows: Rows) -> Layout:
             f"{name} has no header: row {first + 1} is data already, so nothing says what its columns hold.",
             "Add a first row that names them, such as `age,population_male,deaths_male`.",
         )
-    top, stacked = bottom, [head[bottom]]
-    used = [any(cells) for cells in zip_longest(*head[first : first + 5], fillvalue="")]
+    # The header of the first column may go on below the others.
+    while bottom + 1 < first and filled[bottom + 1] == 1 and _names_key(head[bottom + 1][left:][:1]):
+        if _names_key(head[bottom][left:][:1]):
+            break
+        head[bottom + 1] = [*head[bottom][:left], head[bottom + 1][left], *head[bottom][left + 1 :]]
+        head[bottom], filled[bottom], bottom = [], 0, bottom + 1
+    top, stacked = _header_rows(head, bottom, used)
+    titles = [
+        ": ".join(x.rstrip(": ") for x in row if x) if _is_pair(row) else " ".join(filter(None, row))
+        for row in head[:top]
+        if any(row)
+    ]
+    headers = _join(stacked)
+    return Layout(titles, headers, bottom + 1, Head(head[: bottom + 1], headers))
+
+
+def _header_rows(head: list[list[str]], bottom: int, used: list[bool]) -> tuple[int, list[list[str]]]:
+    """Where the header starts, and its rows."""
     left = used.index(True)
+    top, stacked = bottom, [head[bottom]]
     for at in reversed(range(bottom)):
-        if not filled[at]:
+        row = head[at]
+        if not any(row):
             continue
-        if len(stacked) == _HEADER_ROWS or not any(head[at][left + 1 :]):
+        if not any(row[left + 1 :]):
+            # `Age` may stand alone between the captions and the symbols.
+            if not _names_key(row[left:]) or _is_complete(_join(stacked), used):
+                break
+        elif _is_pair(row) or (not _qualifies(row, left) and (at < top - 1 or _is_complete(_join(stacked), used))):
             break
-        # Across an empty row, only years or sexes can still belong to the header.
-        if not _qualifies(head[at], left) and (at < top - 1 or _is_complete(_join(stacked), used)):
-            break
-        top, stacked = at, [head[at], *stacked]
-    titles = [" ".join(filter(None, row)) for row in head[:top] if any(row)]
-    return Layout(titles, _join(stacked), bottom + 1)
+        top, stacked = at, [row, *stacked]
+    return top, stacked
+
+
+def _names_key(cells: list[str]) -> bool:
+    return bool(cells and cells[0]) and parse_heading(cells[0]).key not in ("", "id", "derived")
+
+
+def _is_pair(row: list[str]) -> bool:
+    """Whether a row is a name with its value, as `Area name:, Wales` and `Sex, Females` are."""
+    cells = [cell for cell in row if cell]
+    if len(cells) != 2 or row[row.index(cells[0]) + 1] != cells[1]:
+        return False
+    return cells[0].endswith(":") or (_names_key(cells) and bool(stated(": ".join(cells))))
+
+
+def _opens_block(row: list[str], left: int) -> bool:
+    """Whether a row is the heading of the first block of data: `At birth, Life expectancy (years)`."""
+    cells = [cell for cell in row if cell]
+    return len(cells) == 2 and row[left] == cells[0] and bool(stated(cells[0])) and parse_heading(cells[1]).known
+
+
+def _are_ages(numbers: list[str]) -> bool:
+    """Whether the numbers of a row are the ages of a header."""
+    ages = [int(cell) for cell in numbers if cell.isdecimal()]
+    steps = [b - a for a, b in pairwise(ages) if b > a]
+    return (
+        len(ages) == len(numbers) > 9 and len(steps) > 0.8 * len(ages) and set(steps) <= {1, 4, 5} and max(ages) < 131
+    )
 
 
 def _first_data_row(head: list[list[str]], filled: list[int]) -> int | None:
@@ -86,6 +150,11 @@ def _first_data_row(head: list[list[str]], filled: list[int]) -> int | None:
         keyed = any(h.key not in ("", "id", "derived") for h in headings)
         groups = sum(isinstance(parse_age(cell), Group) for cell in cells if cell not in numbers)
         only_years = all(map(parse_period, numbers))
+        if _is_pair(row) and not below_header:
+            continue
+        if _are_ages(numbers) and not any(map(is_number, head[at - 1] if at else [])):
+            below_header, opening, closing = True, row.index(cells[0]), len(row) - 1
+            continue
         if numbers and at and _is_record(row, head[at - 1]):
             return at
         if below_header:
@@ -127,7 +196,7 @@ def _is_complete(headers: list[str], used: list[bool]) -> bool:
 def _qualifies(row: list[str], left: int) -> bool:
     """Whether a row gives only years or sexes for the columns below it."""
     headings = [parse_heading(cell) for cell in row[left + 1 :] if cell]
-    return not row[left] and all((h.year or h.sex) and not h.measure for h in headings)
+    return (not row[left] or _names_key(row[left:])) and all((h.year or h.sex) and not h.measure for h in headings)
 
 
 def _join(rows: list[list[str]]) -> list[str]:
@@ -157,9 +226,16 @@ def _move_centred_captions(columns: list[list[str]]) -> None:
     shapes = {tuple((bool(cells[-2]), cells[-1]) for cells in run) for run in runs}
     captions = [at for at, cells in enumerate(runs[0]) if cells[-2]]
     spanned = starts[0] and columns[starts[0] - 1][-2] and not parse_heading(columns[starts[0] - 1][-2]).key
-    if len(shapes) == 1 and width == 3 and captions == [1] and all(below[starts[0] : starts[1]]) and not spanned:
+    if (
+        len(shapes) == 1
+        and width > 2
+        and len(captions) == 1
+        and 0 < captions[0] < width - 1
+        and all(below[starts[0] : starts[1]])
+        and not spanned
+    ):
         for run in runs:
-            run[0][-2], run[1][-2] = run[1][-2], ""
+            run[0][-2], run[captions[0]][-2] = run[captions[0]][-2], ""
 
 
 def to_frame(name: str, layout: Layout, body: Iterable[Sequence[str]], delimiter: str = "") -> pd.DataFrame:
@@ -188,7 +264,7 @@ def framed(layout: Layout, columns: Sequence[object]) -> pd.DataFrame:
     table = pd.DataFrame(dict(enumerate(columns)), copy=False)
     table.columns = pd.Index(layout.headers, dtype=object)
     table.index = pd.RangeIndex(layout.skip + 1, layout.skip + 1 + len(table), name="row")
-    table.attrs["titles"] = tuple(layout.titles)
+    table.attrs |= {"titles": tuple(layout.titles), "head": layout.head}
     return table
 
 

@@ -87,6 +87,11 @@ def parse_ages(labels: Iterable[str]) -> dict[str, Group | NoGroup | None]:
     """What each label means beside the others: `1-5` ends at 5 before `5-10`, and `>84` follows `80-84`."""
     parsed = {label: parse_age(label) for label in labels}
     groups = {label: group for label, group in parsed.items() if isinstance(group, Group)}
+    # `5-` runs to the next group.
+    edges = sorted({*(group.start for group in groups.values()), math.inf})
+    for label, group in groups.items():
+        if math.isnan(group.end) and re.search(r"\d\W?[-~]$", _bare(plain(label))):
+            parsed[label] = groups[label] = Group(group.start, edges[edges.index(group.start) + 1])
     # A single age is no shared edge: the 4 beside 0-4 lies within that subtotal.
     starts = {group.start for group in groups.values() if group.end - group.start > 1}
     ranges = {label: group for label, group in groups.items() if group.form == "range"}

@@ -6,7 +6,7 @@ from functools import lru_cache
 from hale_datasets.locations import find_location
 from hale_framework.core.text import plain
 from hale_framework.reading.parsing import words
-from hale_framework.reading.parsing.ages import parse_age
+from hale_framework.reading.parsing.ages import Group, parse_age
 from hale_framework.reading.parsing.headings import AT_AGE, quantities_in, sexes_in
 from hale_framework.reading.parsing.periods import IN_TEXT, parse_period
 from hale_framework.reading.parsing.words import any_of, fold, spellings, squash, unaccented, unmarked
@@ -41,7 +41,7 @@ def stated(text: str) -> dict[str, str]:
     text = unmarked(plain(text).lstrip("# "))
     found = {}
     for key in ("sex", "year", "age", "location"):
-        if _is_label(key, text) and not (key == "age" and (text.isdecimal() or squash(text) in words.UNKNOWN)):
+        if _is_label(key, text) and not (key == "age" and (text.isdecimal() or not isinstance(parse_age(text), Group))):
             return {key: text}
     for part in (text, *re.split(r" - |[;,] ", text)):
         name, colon, label = (piece.strip() for piece in part.partition(":"))
@@ -61,7 +61,9 @@ def mentioned(text: str) -> dict[str, tuple[str, ...]]:
     text = unmarked(plain(text))
     quantities, sexes = quantities_in(text), sexes_in(text)
     found = {"sex": () if _EXCEPT.search(fold(text)) else tuple(sorted(sexes))}
-    if quantities or sexes or _LIFE_TABLE.search(fold(text)):
+    if not sexes and any(_is_label("sex", part) and len(part) > 3 for part in re.split(r"[,:;] | - ", text)[1:]):
+        found["sex"] = ("both",)
+    if quantities or sexes or _LIFE_TABLE.search(fold(text)) or re.match(r"(?i)tab\w+ \w+[.:]", text):
         years = [year[0] for year in IN_TEXT.finditer(_EDITION.sub(" ", text))]
         found["year"] = tuple(dict.fromkeys(years)) if all(map(_is_short, years)) else ()
         found["location"] = _places(text)
@@ -70,9 +72,18 @@ def mentioned(text: str) -> dict[str, tuple[str, ...]]:
     return {key: named for key, named in found.items() if named} | {k: (v,) for k, v in stated(text).items()}
 
 
+def in_name(stem: str) -> dict[str, str]:
+    """What the parts of a file's or a sheet's name state: `deaths_Kenya_2019`."""
+    found: dict[str, str] = {}
+    for part in re.split(r"[_ .]|(?<!\d)-|-(?!\d)", _EDITION.sub(" ", stem)):
+        if len(part) > 2 and not (len(part) == 3 and part.islower()):
+            found = stated(part) | found
+    return found
+
+
 def _is_label(key: str, text: str) -> bool:
     if key == "sex":
-        return squash(text) in words.SEXES
+        return squash(text) in words.SEXES and not (len(text) == 1 and text in "BbTtWw")
     if key == "location":
         return len(text) > 1 + text.isascii() and bool(find_location(text))
     return bool(parse_period(text) if key == "year" else key == "age" and parse_age(text))

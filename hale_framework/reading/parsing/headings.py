@@ -185,10 +185,11 @@ def _key(parts: list[str]) -> str:
     if not parts or parts == ["X"]:
         return "id"
     candidates = [" ".join(parts), *(re.sub(r"[(\[].*[)\]]", "", plain(part)) for part in reversed(parts))]
-    # Above ages or years that run across the columns, `Age` or `Year` is a caption.
-    if len(parts) > 1 and (parse_period(parts[-1]) or parse_age(parts[-1]) or squash(parts[-1]) in words.SEXES):
-        return ""
-    if len(parts) > 1 and _quantity(parts[-1]):
+    # Above ages, years or sexes that run across the columns, `Age`, `Year` or `Sex` is a caption.
+    below = [part for part in parts[1:] if squash(part) not in words.KEYS]
+    if squash(parts[-1]) not in words.KEYS and any(
+        parse_period(x) or parse_age(x) or squash(x) in words.SEXES or _quantity(x) or _symbol(x) for x in below
+    ):
         return ""
     if key := next((words.KEYS[squash(text)] for text in candidates if squash(text) in words.KEYS), ""):
         return key

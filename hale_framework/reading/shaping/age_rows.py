@@ -10,13 +10,14 @@ from hale_framework.errors import InputError, listing
 from hale_framework.reading.parsing.ages import Group, NoGroup, parse_ages
 from hale_framework.reading.parsing.labels import Mask, labels, lookup, present, relabel, where
 from hale_framework.reading.shaping.context import Context
+from hale_framework.reading.shaping.identities import dashes_as_zeros
 
 #: The quantities that mean something without an age.
 _AGELESS = ("ex", "hale", "completeness")
 
 
-def place_ages(long: pd.DataFrame, context: Context) -> pd.DataFrame:
-    """Ages as numbers, without the rows of totals."""
+def place_ages(long: pd.DataFrame, context: Context, dashed: bool = False) -> pd.DataFrame:
+    """Ages as numbers, without the rows of totals. `dashed` says that every missing value is a dash."""
     source = context.source
     ages, measures = labels(long["age"]), labels(long["measure"])
     parsed = parse_ages(label for label in present(ages) if label)
@@ -26,18 +27,24 @@ def place_ages(long: pd.DataFrame, context: Context) -> pd.DataFrame:
     nowhere = Group(math.nan)
     start = lookup(ages, lambda label: groups.get(label, nowhere).start, np.float32)
     end = lookup(ages, lambda label: groups.get(label, nowhere).end, np.float32)
+    if cuts := [f"{x} as {g.start:g} to {g.end - 1:g}" for x, g in groups.items() if g.form == "cut" and g.end < 131]:
+        source.note(f"Intervals that leave out their start were read in whole years of age: {listing(cuts, 2)}.")
     loose = np.isnan(start)
     if not loose.any():
         return long.assign(age=start, age_end=end)
     filled = long["value"].notna().to_numpy()
     blank, total = where(ages, lambda x: not x), where(ages, lambda x: parsed.get(x) is NoGroup.TOTAL)
     drop = loose & ~blank
+    if dashed and total.any():
+        long = dashes_as_zeros(long.assign(age=start, age_end=end), total, context)
     for measure in present(measures[loose]):
         own: Mask = np.asarray(measures == measure)
         by_age = (own & ~loose & filled).any()
         if measure in ("ex", "hale") and not (own & (start == 0) & filled).any() and (own & total & filled).any():
             start[own & total], drop[own & total] = 0, False
             source.note(f"{measure} for all ages was read as {measure} at birth.")
+        elif measure in ("ex", "hale") and not by_age and (own & blank & filled).any():
+            source.note(f"{measure} has no age, and was read as {measure} at birth.")
         elif measure not in QUANTITIES and not by_age:
             drop[own] = ~(blank | total)[own]
         elif by_age or measure not in _AGELESS:

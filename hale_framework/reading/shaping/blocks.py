@@ -1,4 +1,4 @@
-"""Tables that stand one below another: what their headings say, and whether their columns agree."""
+"""Blocks of rows under one header: what their headings say, and whether a repeated header agrees."""
 
 import re
 from collections.abc import Sequence
@@ -6,47 +6,32 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from hale_datasets.locations import find_location
-from hale_framework.core.text import plain
 from hale_framework.errors import InputError
 from hale_framework.reading.parsing import words
-from hale_framework.reading.parsing.headings import JOINT, parse_heading, sexes_in
+from hale_framework.reading.parsing.captions import mentioned, names_another_subject, stated
+from hale_framework.reading.parsing.headings import JOINT, parse_heading, quantities_in
 from hale_framework.reading.parsing.labels import Mask, cell_text, labels, where
 from hale_framework.reading.parsing.numbers import is_number
-from hale_framework.reading.parsing.periods import IN_TEXT, parse_period
 
 
-def block_labels(text: str, titles: Sequence[str]) -> dict[str, str]:
-    """The keys that a lone line gives the rows below it. `titles` are those of the first table."""
-    if words.squash(text) in words.SEXES:
-        return {"sex": text}
-    if parse_period(text):
-        return {"year": text}
-    if parse_heading(text).known:
+def block_labels(text: str) -> dict[str, str]:
+    """The keys that a lone line gives the rows below it."""
+    if parse_heading(text).known and not stated(text):
         return {"measure": text}
-    if len(text) != 2 and find_location(text):
-        return {"location": text}
-    # `Table 2: Males, 2020` says no more than its sex and year only if the first table's title is otherwise the same.
-    first = next((_facets(title) for title in titles if _wording(title) == _wording(text)), {})
-    return {key: label for key, label in _facets(text).items() if key in first}
+    return {key: found[0] for key, found in mentioned(text).items() if len(found) == 1}
 
 
-def first_label(key: str, later: str, titles: Sequence[str], headers: Sequence[str]) -> str:
-    """The first block's label, from a title that is like the heading of a later block. Empty if there is none."""
+def first_label(key: str, titles: Sequence[str], headers: Sequence[str]) -> str:
+    """The first block's label, from the titles. Empty if there is none."""
     if key == "measure" and any(parse_heading(header).known for header in headers):
         return ""
-    found = (block_labels(title, [later]).get(key) for title in reversed(titles))
-    return next(filter(None, found), "")
+    return next(filter(None, (block_labels(title).get(key) for title in reversed(titles))), "")
 
 
-def _facets(text: str) -> dict[str, str]:
-    found = {"sex": sexes_in(text), "year": {year[0] for year in IN_TEXT.finditer(plain(text))}}
-    return {key: min(named) for key, named in found.items() if len(named) == 1}
-
-
-def _wording(text: str) -> list[str]:
-    bare = re.sub(r"\d+[a-z]?\b|\d+|both sexes|[男女]性?", " ", words.fold(text))
-    return [word for word in bare.split() if not sexes_in(word)]
+def could_be_place(text: str) -> bool:
+    """Whether a block's heading that means nothing else may name a place."""
+    plain_name = len(text.split()) <= 5 and not re.search(r"[\d:]|\.$", text)
+    return plain_name and not (block_labels(text) or quantities_in(text) or names_another_subject(text))
 
 
 def check_repeated_headers(rows: pd.DataFrame, name: str) -> None:

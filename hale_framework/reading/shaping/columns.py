@@ -2,19 +2,16 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
-from typing import Any
 
 import attrs
 import numpy as np
 import pandas as pd
 
-from hale_datasets.locations import find_location
 from hale_framework.contracts.source import Source
 from hale_framework.core.tidy import BY, QUANTITIES
 from hale_framework.errors import InputError, listing
 from hale_framework.reading.parsing import words
-from hale_framework.reading.parsing.ages import Group, parse_age
+from hale_framework.reading.parsing.ages import parse_age
 from hale_framework.reading.parsing.headings import (
     JOINT,
     Heading,
@@ -23,40 +20,22 @@ from hale_framework.reading.parsing.headings import (
     parse_heading,
     sexes_in,
 )
-from hale_framework.reading.parsing.labels import first_row, labels, present, texts
+from hale_framework.reading.parsing.labels import first_row, texts
 from hale_framework.reading.parsing.numbers import is_number, parse_number, split_interval
 from hale_framework.reading.parsing.periods import parse_period
 from hale_framework.reading.parsing.words import fold, squash
+from hale_framework.reading.shaping.context import Context
+from hale_framework.reading.shaping.key_columns import correspond, find_keys_by_content, refuse_parts_of_years
+from hale_framework.reading.shaping.life_table_columns import know_by_numbers
+from hale_framework.reading.shaping.roles import Column, Roles
+from hale_framework.reading.shaping.spanners import without_flags, without_spanners
+
+__all__ = ["Column", "Roles", "assign_roles", "is_named", "mapped", "note_stray_text"]
 
 _SAMPLE_SIZE = re.compile(
     r"(?:(?:(?:fe)?males?|(?:wo)?men) )?(?:unweighted )?(?:n|bases?)(?: (?:fe)?males?| (?:wo)?men)?"
 )
 _RANK = {word: rank for rank, word in enumerate(words.KEYS)}
-
-
-@attrs.frozen(eq=False)
-class Column:
-    at: int
-    heading: Heading
-    cells: "pd.Series[Any]"
-
-    def meaning(self, **changes: Any) -> "Column":
-        return attrs.evolve(self, heading=attrs.evolve(self.heading, **changes))
-
-    def is_typed(self) -> bool:
-        return pd.api.types.is_numeric_dtype(self.cells) and not pd.api.types.is_bool_dtype(self.cells)
-
-    def distinct(self) -> list[str]:
-        return [label for label in present(labels(self.cells)) if label]
-
-
-@attrs.define
-class Roles:
-    #: By the key's name, or `by:NAME`.
-    keys: dict[str, Column] = attrs.field(factory=dict)
-    values: list[Column] = attrs.field(factory=list)
-    #: Columns without a meaning, which are harmless unless they tell rows apart.
-    others: list[Column] = attrs.field(factory=list)
 
 
 def mapped(text: str, source: Source) -> Heading | None:
@@ -74,10 +53,9 @@ def mapped(text: str, source: Source) -> Heading | None:
     return attrs.evolve(heading, text=text, known=known, unit=heading.unit or parse_heading(text).unit)
 
 
-def assign_roles(table: pd.DataFrame, source: Source) -> Roles:
-    roles = Roles()
-    candidates: dict[str, list[Column]] = {}
-    stated = set()
+def _columns(table: pd.DataFrame, context: Context) -> tuple[list[Column], set[int]]:
+    """The columns with what their headers say, and the positions of those that the study file names."""
+    source, columns, stated = context.source, [], set()
     ages = among_ages(list(map(str, table.columns)))
     for at, header in enumerate(map(str, table.columns)):
         source._journal.headers.append(header)
@@ -85,9 +63,21 @@ def assign_roles(table: pd.DataFrame, source: Source) -> Roles:
         column = Column(at, heading or ages.get(header) or parse_heading(header), table.iloc[:, at])
         if header == "x" and not heading and not _is_life_table(table):
             column = column.meaning(key="", measure="x")
-        key = column.heading.key
         if heading:
             stated.add(at)
+        columns.append(column)
+    columns = without_flags(columns, context)
+    free = without_spanners([column for column in columns if column.at not in stated], context)
+    return sorted([*free, *(c for c in columns if c.at in stated)], key=lambda column: column.at), stated
+
+
+def assign_roles(table: pd.DataFrame, source: Source, context: Context | None = None) -> Roles:
+    context = context or Context(source, source.name, tuple(table.attrs.get("titles", ())), (), "", (), False)
+    roles = Roles()
+    candidates: dict[str, list[Column]] = {}
+    found, stated = _columns(table, context)
+    for column in found:
+        header, key = column.heading.text, column.heading.key
         if stratum := next((by for by in source.by if is_named(header, by) and by not in words.KEYS.values()), None):
             candidates.setdefault(BY + stratum, []).append(column)
         elif key == "ignore":
@@ -96,11 +86,11 @@ def assign_roles(table: pd.DataFrame, source: Source) -> Roles:
             roles.others.append(column)
         elif key:
             candidates.setdefault(key, []).append(column)
-        elif column.heading.known or not column.heading.measure or _holds_numbers(column, source):
+        elif column.heading.known or not column.heading.measure or _holds_numbers(column):
             roles.values.append(column)
         else:
             roles.others.append(column)
-    _adopt_symbols(_adopt_sample_sizes(candidates.pop("derived", []), roles, source), roles, source)
+    derived = candidates.pop("derived", [])
     if "cause" in source.by and "cause" in candidates:
         candidates[f"{BY}cause"] = candidates.pop("cause")
     if "location" in candidates:
@@ -114,8 +104,11 @@ def assign_roles(table: pd.DataFrame, source: Source) -> Roles:
             roles.keys["period"] = rest.pop(0)
         _check_twins(best, rest, source)
         roles.others += [column for column in rest if not _is_twin(best, column)]
-    _find_keys_by_content(roles, source)
-    roles.values = _settle(roles, source)
+    refuse_parts_of_years(roles, context.name)
+    find_keys_by_content(roles, source)
+    derived = know_by_numbers(roles, derived, stated, source)
+    _adopt_symbols(_adopt_sample_sizes(derived, roles, source), roles, source)
+    roles.values = _without_clashes(_settle(roles, source), source)
     return roles
 
 
@@ -140,7 +133,8 @@ def _check_twins(best: Column, rest: list[Column], source: Source) -> None:
     """Tables side by side, each with its own age column, can be read as one only if their rows agree."""
     for twin in (column for column in rest if _is_twin(best, column)):
         differs = texts(best.cells) != texts(twin.cells)
-        if differs.any():
+        # A code may stand beside its label, as `SEX` beside `Sex`.
+        if differs.any() and not (abs(best.at - twin.at) == 1 and correspond(best, twin)):
             raise InputError(
                 f"{source.name} has two columns named {twin.heading.text!r}, which differ in row "
                 f"{first_row(best.cells, differs)}.",
@@ -152,21 +146,38 @@ def _preference(column: Column, key: str, stated: set[int], rivals: int) -> tupl
     rank = _RANK.get(squash(column.heading.text), len(_RANK))
     # Of `country` and `province`, the finer is the place.
     finest = key == "location" and rivals > 1 and rank > _RANK["locationname"]
+    if rivals > 1 and key in ("sex", "age") and not column.is_typed():
+        # Words are surer than codes.
+        understood = parse_age if key == "age" else lambda label: squash(label) in words.SEXES
+        worded = [label for label in column.distinct()[:200] if not is_number(label)]
+        if worded and sum(bool(understood(label)) for label in worded) < 0.8 * len(worded):
+            return column.at not in stated, 0, rank
+        if len(worded) > 1:
+            return column.at not in stated, -(10**9) - 1, rank
     if not finest:
         return column.at not in stated, -(10**9), rank
     return column.at not in stated, -sum(not is_number(label) for label in column.distinct()), rank
 
 
-def _holds_numbers(column: Column, source: Source) -> bool:
+def _holds_numbers(column: Column) -> bool:
     if column.is_typed():
         return True
     distinct = column.distinct()
-    if distinct and not any(map(is_number, distinct[:200])):
-        return False
-    text = [label for label in distinct if parse_number(split_interval(label)[0]) is None]
-    if text and len(text) * 2 <= len(distinct):
-        source.note(f"The column {column.heading.text!r} has text among its numbers: {listing(map(repr, text), 3)}.")
-    return not text
+    return not distinct or (any(map(is_number, distinct[:200])) and not _text_in(distinct))
+
+
+def _text_in(cells: list[str]) -> list[str]:
+    return [label for label in cells if parse_number(split_interval(label)[0]) is None]
+
+
+def note_stray_text(roles: Roles, source: Source) -> None:
+    """A column of numbers that a few words have kept from being read."""
+    for column in roles.others:
+        distinct = [] if column.is_typed() or column.heading.key else column.distinct()
+        if any(map(is_number, distinct[:200])) and 0 < len(text := _text_in(distinct)) * 2 <= len(distinct):
+            source.note(
+                f"The column {column.heading.text!r} has text among its numbers: {listing(map(repr, text), 3)}."
+            )
 
 
 def _adopt_sample_sizes(derived: list[Column], roles: Roles, source: Source) -> list[Column]:
@@ -202,50 +213,36 @@ def _adopt_symbols(derived: list[Column], roles: Roles, source: Source) -> None:
             measures.add(measure)
             source.note(f"The column {column.heading.text} was read as {measure}.")
         else:
-            unused.append(column.heading.text)
+            parts = column.heading.text.split(JOINT)
+            unused.append(next((x for x in reversed(parts) if parse_heading(x).key == "derived"), parts[-1]))
     if "deaths" in measures and not measures & {"population", "lx", "Lx", "qx", "mx"}:
         for at, column in enumerate(roles.values):
             if column.heading.text == "Ex":
                 roles.values[at] = column.meaning(measure="population")
                 source.note("The column Ex was read as population (exposure).")
     if unused:
-        source.note(f"Life-table columns that follow from the others were left out: {listing(unused)}.")
+        source.note(f"Life-table columns that follow from the others were left out: {listing(dict.fromkeys(unused))}.")
 
 
-def _find_keys_by_content(roles: Roles, source: Source) -> None:
-    """A column of sexes, age groups or countries is a key, whatever its header."""
-    tests: dict[str, Callable[[list[str]], bool]] = {
-        "measure": _are_quantities,
-        "sex": lambda found: all(squash(x) in words.SEXES for x in found) and max(map(len, found)) > 5,
-        "age": lambda found: all(map(parse_age, found)) and sum(map(_is_range, found)) * 2 >= len(found),
-        "location": lambda found: sum(len(x) != 2 and bool(find_location(x)) for x in found) > 0.6 * len(found),
+def _without_clashes(columns: list[Column], source: Source) -> list[Column]:
+    """Columns that only repeat another go. So do namesakes that are no known quantity, since none can be asked for."""
+    alike: dict[object, list[Column]] = {}
+    for column in columns:
+        if column.heading.measure and not column.heading.bound:
+            alike.setdefault(attrs.evolve(column.heading, text=""), []).append(column)
+    gone: list[Column] = []
+    for first, *rest in alike.values():
+        if all((texts(first.cells) == texts(other.cells)).all() for other in rest):
+            gone += rest
+        elif not first.heading.known:
+            gone += [first, *rest]
+    if not gone or len(gone) == len(columns):
+        return columns
+    source.note(f"Columns that repeat a name were left out: {listing(dict.fromkeys(c.heading.text for c in gone))}.")
+    lost = {c.heading.measure for c in gone} - {
+        c.heading.measure for c in columns if c not in gone and not c.heading.bound
     }
-    for side in roles.keys.keys() & {"age", "year"}:
-        # In a table on its side, `Age` heads the row of ages, and the quantities stand below it.
-        if any(getattr(column.heading, side) for column in roles.values) and not roles.keys[side].is_typed():
-            found = roles.keys[side].distinct()
-            if _are_quantities(found) or all(squash(label) in words.SEXES for label in found):
-                roles.others.append(roles.keys.pop(side))
-    taken = {*roles.keys, *source.options.constants, *(["location"] if "code" in roles.keys else [])}
-    if all(column.heading.measure for column in roles.values):
-        taken.add("measure")
-    for column in list(roles.others):
-        found = [] if column.is_typed() or taken >= tests.keys() else column.distinct()[:300]
-        key = next((k for k, test in tests.items() if found and k not in taken and test(found)), None)
-        if key:
-            roles.keys[key] = column
-            roles.others.remove(column)
-            taken.add(key)
-            source.note(f"The column {column.heading.text!r} was read as {key}, going by its cells.")
-
-
-def _are_quantities(found: list[str]) -> bool:
-    return sum(parse_heading(label).known for label in found) * 2 > len(found)
-
-
-def _is_range(label: str) -> bool:
-    group = parse_age(label)
-    return isinstance(group, Group) and group.end > group.start
+    return [column for column in columns if column not in gone and column.heading.measure not in lost]
 
 
 def _settle(roles: Roles, source: Source) -> list[Column]:

@@ -5,19 +5,23 @@ from pathlib import PurePath
 
 import attrs
 
-from hale_datasets.locations import find_location
 from hale_framework.contracts.source import Source
-from hale_framework.errors import InputError
+from hale_framework.errors import InputError, listing
 from hale_framework.reading.parsing import words
-from hale_framework.reading.parsing.headings import parse_heading, quantities_in, sexes_in
-from hale_framework.reading.parsing.periods import IN_TEXT, parse_period
+from hale_framework.reading.parsing.captions import is_footnote, mentioned, stated
+from hale_framework.reading.parsing.headings import parse_heading, quantities_in
+from hale_framework.reading.parsing.periods import IN_TEXT
 from hale_framework.reading.parsing.units import Unit, take_unit
+from hale_framework.reading.parsing.words import fold
 
 _SHARES = ("prevalence", "institutionalised")
 _ONE_CAUSE = re.compile(
     r"(?i)\b(?:deaths?|mortality)(?: rates?)? (?:from|due to|attributable to) (?!all|any|the|\d)"
     r"|(?:cancer|suicide|maternal|covid(?:-19)?) (?:deaths?|mortality)|(?:癌|肿瘤|病|伤害)死亡"
 )
+_ASIDE = re.compile(r"[\[(].*[)\]]$|.*https?://")
+#: How the note on a year or a place ends, if it may give way to those of other inputs.
+INFERRED = "was inferred from the title."
 _RATES = (*words.RATES.values(), "qx")
 
 
@@ -48,43 +52,66 @@ class Context:
         return [("sheet's name", self.sheet), ("title", " ; ".join(self.titles)), ("file's name", stem)]
 
     def label(self, key: str) -> str:
-        """The one place, year or sex of a table that has no column for it. Empty if nothing says."""
-        for title in self.titles:
-            stated = re.fullmatch(r"#? ?([^:：]+)[:：] ?(.+)|(\w+) (\d{4})", title)
-            if stated and parse_heading(stated[1] or stated[3]).key == key:
-                label = stated[2] or stated[4]
-                if key == "location" or (parse_period(label) if key == "year" else words.squash(label) in words.SEXES):
-                    return self._taken(key, label, "title")
-        if key == "year" and (found := IN_TEXT.search(self.sheet)):
-            return self._taken(key, found[0], "sheet's name")
-        if key == "location" and len(self.sheet) != 2 * self.sheet.isascii() and find_location(self.sheet):
-            return self._taken(key, self.sheet, "sheet's name")
-        if key == "sex":
-            if words.squash(self.sheet) in words.SEXES:
-                return self._taken(key, self.sheet, "sheet's name")
-            for where, text in self._texts():
-                if sexes := sexes_in(text):
-                    return self._taken(key, sexes.pop(), where) if len(sexes) == 1 else ""
+        """The one place, year, sex or age of a table that has no column for it. Empty if nothing says.
+
+        What is stated outright goes before what a sentence mentions, and a nearer line before a further one.
+        """
+        for title in reversed(self.titles):
+            if label := stated(title).get(key):
+                return self._taken(key, label, "title", firm=":" in title and title.endswith(label))
+        year = IN_TEXT.search(self.sheet) if key == "year" else None
+        if label := year[0] if year else stated(self.sheet).get(key):
+            return self._taken(key, label, "sheet's name")
+        lines = [("sheet's name", self.sheet), *(("title", title) for title in reversed(self.titles))]
+        for where, text in [*lines, *(self._texts()[-1:] if key in ("sex", "age") else ())]:
+            # A file called `both.csv` or `all.csv` says nothing of sex.
+            if named := (mentioned(text) if where != "file's name" else mentioned(f"{fold(text)} .csv")).get(key):
+                if key == "age" and len(named) > 1:
+                    raise InputError(
+                        f"The {where} of {self.name} names several ages ({listing(named)}), and nothing says which "
+                        "each value is for.",
+                        "Add a column `age`, or put the age in the headers, as in `Life expectancy at 65`.",
+                    )
+                if len(named) == 1:
+                    return self._taken(key, named[0], where, firm=where != "title")
+                if key != "year":
+                    break
         return ""
 
-    def _taken(self, key: str, label: str, where: str) -> str:
+    def _taken(self, key: str, label: str, where: str, firm: bool = True) -> str:
         shown = "" if where == "sheet's name" else f", {label},"
-        self.source.note(f"The {key}{shown} was taken from the {where}.")
+        self.source.note(f"The {key}{shown} {f'was taken from the {where}.' if firm or key == 'sex' else INFERRED}")
         return label
+
+    def _named(self) -> tuple[str, set[str]]:
+        """The first place that names any quantity, and those. Empty if it speaks of their ratios or changes."""
+        heading = next((x for x in reversed(self.titles) if parse_heading(x.rpartition(": ")[2]).known), None)
+        for where, text in [("title", heading), *self._texts()] if heading else self._texts():
+            found = quantities_in(text)
+            if found and re.search(
+                r"(?i)\b(ratios?|changes? in|differences? in|excess)\b", " ".join((text, *self.titles))
+            ):
+                break
+            if len(found) > 1 and where == "title":
+                # Lines about the source are no part of the title: `Data are based on death certificates`.
+                found = quantities_in(" ; ".join(x for x in self.titles if not _ASIDE.match(x) and not is_footnote(x)))
+            if found:
+                return where, found
+        return "", set()
+
+    def names_a_quantity(self) -> bool:
+        where, found = self._named()
+        return (len(found) == 1 and where != "file's name") or "measure" in self.source.options.constants
 
     def quantity(self, header: str) -> str:
         """What columns such as `Male` or `2019` hold."""
-        for where, text in self._texts():
-            found = quantities_in(text)
-            if found and re.search(r"(?i)\b(ratios?|changes? in|differences? in|excess)\b", text):
-                break
-            if len(found) == 1:
-                self.source.note(f"The numbers were read as {min(found)}, going by the {where}.")
-                return found.pop()
-            if found:
-                break
+        where, found = self._named()
+        if len(found) == 1:
+            self.source.note(f"The numbers were read as {min(found)}, going by the {where}.")
+            return found.pop()
+        several = f" Its {where} names several: {listing(sorted(found))}." if found else ""
         raise InputError(
-            f"Nothing in {self.name} says what quantity the column {header!r} holds.",
+            f"Nothing in {self.name} says what quantity the column {header!r} holds.{several}",
             'Put it in the header, as in `deaths_male`, or give `constants = { measure = "deaths" }` in a study file.',
         )
 

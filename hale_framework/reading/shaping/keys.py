@@ -1,6 +1,7 @@
 """The key columns of a table, checked: every label of a row that stays is understood."""
 
 import re
+from collections import Counter
 from collections.abc import Callable
 
 import numpy as np
@@ -27,12 +28,13 @@ from hale_framework.reading.parsing.labels import (
 from hale_framework.reading.parsing.numbers import is_number
 from hale_framework.reading.parsing.periods import Period, parse_period
 from hale_framework.reading.parsing.words import squash
-from hale_framework.reading.shaping.columns import Roles
 from hale_framework.reading.shaping.context import Context
+from hale_framework.reading.shaping.roles import Roles
 
 _SEX_CODES = {"1": "male", "2": "female", "3": "both"}
 #: Its ID in GBD.
 _GEORGIA_THE_STATE = 533
+_CODED = re.compile(r"(?:[\w-]+ ?: ?|\w+ - (?=\D)|\d+\.? (?=[^\W\d])|0\d+\.? |\[\w+\] ?)(.+)")
 _EXAMPLES = {
     "age": "Write ages as 0, 1-4, 5-9 and 85+.",
     "year": "Write a year as 2019, and a period as 2016-2018.",
@@ -48,6 +50,9 @@ def sex_of(label: str) -> str | None:
     return words.SEXES.get(squash(label)) or _SEX_CODES.get(label)
 
 
+_PARSERS: dict[str, Callable[[str], object]] = {"age": parse_age, "year": year_of, "sex": sex_of}
+
+
 def read_keys(roles: Roles, index: pd.Index, blocks: dict[str, pd.Categorical], context: Context) -> pd.DataFrame:
     """A column of labels for each key, and `at`, the position in the table. Rows that are left out are gone."""
     source = context.source
@@ -55,6 +60,14 @@ def read_keys(roles: Roles, index: pd.Index, blocks: dict[str, pd.Categorical], 
     for key in keys.keys() & {"year", "period", "sex", "age"}:
         # R writes NA for an empty cell. As a location it is Namibia.
         keys[key] = relabel(keys[key], lambda label: "" if label == "NA" else label)
+    for key in keys.keys() & _PARSERS.keys():
+        keys[key] = _without_codes(keys[key], _PARSERS[key])
+    if "sex" in keys and "H" in (letters := present(keys["sex"])):
+        # H is hommes or hombres, and M beside it is mujeres.
+        named = {"H": "male", "M": "female"} if len({"F", "M"} & set(letters)) == 1 else {}
+        keys["sex"] = relabel(keys["sex"], lambda label: named.get(label, label))
+    if "location" in keys and context.laid_out:
+        keys["location"] = _without_marks(keys["location"], context)
     if "code" in keys:
         codes = keys.pop("code")
         is_gbd = squash(roles.keys["code"].heading.text) == "locationid"
@@ -87,6 +100,37 @@ def read_keys(roles: Roles, index: pd.Index, blocks: dict[str, pd.Categorical], 
     if "sex" in table and set(present(labels(table["sex"]))) & _SEX_CODES.keys():
         source.note("Sex codes were read as 1 for male, 2 for female and 3 for both.")
     return table
+
+
+def _without_codes(column: pd.Categorical, parse: Callable[[str], object]) -> pd.Categorical:
+    """`F: Females` and `2 Kvinner` are their labels, and `Männer / Men` is either half."""
+
+    def label(text: str) -> str:
+        if not text or parse(text):
+            return text
+        coded = _CODED.fullmatch(text)
+        halves = [half for half in text.split(" / ") if parse(half)]
+        # In `5 weeks 3`, what follows the number is no label by itself.
+        if coded and not coded[1].isdecimal() and parse(coded[1]):
+            return coded[1]
+        return halves[0] if halves and len(set(map(parse, halves))) == 1 else text
+
+    return relabel(column, label)
+
+
+def _without_marks(places: pd.Categorical, context: Context) -> pd.Categorical:
+    """Without pointers to footnotes. A raised digit that has lost its format is one if few names have such."""
+    names = present(places)
+    bare = {name: words.unmarked(name) for name in names}
+    digits = {name: name[:-1] for name in names if re.search(r"[a-z]{3}[1-9]$", name)}
+    if len(digits) * 4 < len(names):
+        bare |= digits
+    counts = Counter(bare.values())
+    changed = {name: short for name, short in bare.items() if short != name and counts[short] == 1}
+    if not changed:
+        return places
+    context.source.note(f"Marks of footnotes were taken off the names of places: {listing(changed, 3)}.")
+    return relabel(places, lambda name: changed.get(name, name))
 
 
 def _gbd_name(label: str) -> str:
@@ -165,7 +209,8 @@ def _add_constants(keys: dict[str, pd.Categorical], roles: Roles, length: int, c
             )
         keys[key] = constant(cell_text(value), length)
     by_age = "age" in keys or any(column.heading.measure in QUANTITIES for column in roles.values)
-    for key in ("location", "year", *(["sex"] if by_age else [])):
+    by_age = by_age or not all(column.heading.measure for column in roles.values)
+    for key in ("location", "year", *(["sex", "age"] if by_age else [])):
         if key not in keys and key not in across and (label := context.label(key)):
             keys[key] = constant(label, length)
 
@@ -173,8 +218,7 @@ def _add_constants(keys: dict[str, pd.Categorical], roles: Roles, length: int, c
 def _drop_unreadable(table: pd.DataFrame, roles: Roles, context: Context) -> pd.DataFrame:
     """Totals, unknowns and rows of text go. A row with numbers and a label that means nothing is an error."""
     source = context.source
-    tests: dict[str, Callable[[str], object]] = {"age": parse_age, "year": year_of, "sex": sex_of}
-    for key, parse in tests.items():
+    for key, parse in _PARSERS.items():
         if key not in table:
             continue
         column = labels(table[key])
@@ -191,7 +235,7 @@ def _drop_unreadable(table: pd.DataFrame, roles: Roles, context: Context) -> pd.
             raise InputError(
                 f"Row {table.index[at]} of {context.name} has {str(column[at])[:60]!r} in the column {header!r}, "
                 f"which is not understood as {'an age' if key == 'age' else 'a ' + key}.",
-                _EXAMPLES[key],
+                f'{_EXAMPLES[key]} Or say what it means in a study file: `labels = {{ "{column[at]}" = ... }}`.',
             )
         table = source.leave_out(table, wrong, "text without numbers")
         for group, reason in ((unknown, f"{key} not stated"), (totals, f"totals over {key}s")):

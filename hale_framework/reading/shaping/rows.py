@@ -1,7 +1,7 @@
 """The rows of a table that are no data: empty ones, repeated headers, footnotes and the headings of blocks."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,16 +11,13 @@ from hale_framework.contracts.source import Source
 from hale_framework.errors import listing
 from hale_framework.reading.parsing import words
 from hale_framework.reading.parsing.ages import Group, parse_age
+from hale_framework.reading.parsing.captions import is_footnote, stated
 from hale_framework.reading.parsing.headings import JOINT, parse_heading
 from hale_framework.reading.parsing.labels import Mask, cell_text, from_codes, labels, where
 from hale_framework.reading.parsing.numbers import is_number
-from hale_framework.reading.shaping.blocks import block_labels, check_repeated_headers, first_label
+from hale_framework.reading.parsing.periods import parse_period
+from hale_framework.reading.shaping.blocks import block_labels, check_repeated_headers, could_be_place, first_label
 
-_FOOTNOTE = re.compile(
-    r"(?:(?:data )?sources?|notes?|footnotes?|quelle|fuente|(?:资料|数据)?来源|备?注|说明)\s*\d?\s*[:：]"
-    r"|[#*†©] ?\w+ \w",
-    flags=re.IGNORECASE,
-)
 _TOTAL = re.compile("(grand)?totals?|sum|[总合]计")
 
 
@@ -38,7 +35,7 @@ def find_body(whole: pd.DataFrame, source: Source) -> Body:
     first, last = table.iloc[:, 0], table.iloc[:, -1]
     header = {part for name in table.columns for part in str(name).split(JOINT)}
     titles = whole.attrs.get("titles", ())
-    suspects = is_blank(first) | is_blank(last) | _matches(first, _FOOTNOTE.match)
+    suspects = is_blank(first) | is_blank(last) | _matches(first, is_footnote)
     for edge in (first, last):
         suspects |= _matches(edge, lambda label: label in header and not is_number(label))
     rows = np.flatnonzero(suspects)
@@ -53,32 +50,77 @@ def find_body(whole: pd.DataFrame, source: Source) -> Body:
     check_repeated_headers(some[~repeats], whole.attrs.get("name", source.name))
     drop = np.zeros(len(table), dtype=bool)
     drop[rows[repeats]] = True
-    lone = ~repeats & ((filled == 1) | _matches(columns[0], _FOOTNOTE.match))
-    footnotes = {}
-    starts: dict[str, dict[int, str]] = {}
-    firsts: dict[str, str] = {}
-    for at, cells in zip(rows[lone], some[lone].itertuples(index=False, name=None), strict=True):
-        text = " ".join(filter(None, map(cell_text, cells)))
-        if keys := block_labels(text, titles):
-            for key, label in keys.items():
-                starts.setdefault(key, {})[at] = label
-                if key not in firsts:
-                    firsts[key] = first_label(key, text, titles, list(map(str, table.columns)))
-        elif is_number(text) or isinstance(parse_age(text), Group):
-            continue
-        else:
-            footnotes[table.index[at]] = text
-        drop[at] = True
+    lone = ~repeats & ((filled == 1) | _matches(columns[0], is_footnote))
+    lines = {}
+    wanted = (lone | (~repeats & (filled == 2) & ~is_blank(columns[0]) & ~_matches(columns[0], is_number))).nonzero()[0]
+    for at, cells in zip(wanted, some.iloc[wanted].itertuples(index=False, name=None), strict=True):
+        if own := _lines(list(map(cell_text, cells)), bool(lone[at]), table):
+            lines[int(rows[at])] = own
+    drop[list(lines)] = True
+    kept = np.flatnonzero(~drop)
+    blocks, headings = _blocks(lines, kept, table, titles, source)
+    footnotes = {table.index[at]: " ".join(own) for at, own in lines.items() if at not in headings}
     if footnotes:
         source.note(f"Rows of text were taken for notes and left out: {listing(footnotes)}.")
-    kept = np.flatnonzero(~drop)
+    body = _without_grand_total(whole[~drop] if drop.any() else whole, source)
+    return Body(body, list(footnotes.values()), {key: column[: len(body)] for key, column in blocks.items()})
+
+
+def _lines(cells: list[str], lone: bool, table: pd.DataFrame) -> list[str]:
+    """The text of a row that is no data. Empty for a row of data whose values are missing."""
+    found = [cell for cell in cells if cell]
+    if lone:
+        text = " ".join(found)
+        is_age = isinstance(parse_age(text), Group) and _mostly(table.iloc[:, cells.index(found[0])], parse_age)
+        return [] if (is_number(text) and not parse_period(text)) or is_age else [text]
+    pair = ": ".join(cell.rstrip(": ") for cell in found)
+    if parse_heading(found[0]).key and stated(pair):
+        return [pair]
+    in_values = parse_heading(found[1]).known and _mostly(table.iloc[:, cells.index(found[1])], is_number)
+    return found if in_values and stated(found[0]) else []
+
+
+def _mostly(column: "pd.Series[Any]", test: Callable[[str], object]) -> bool:
+    cells = [cell for cell in map(cell_text, column.iloc[:200]) if cell]
+    return sum(bool(test(cell)) for cell in cells) * 2 > len(cells)
+
+
+def _blocks(
+    lines: dict[int, list[str]], kept: np.ndarray, table: pd.DataFrame, titles: Sequence[str], source: Source
+) -> tuple[dict[str, pd.Categorical], set[int]]:
+    """The label of each kept row under the headings of blocks, and the rows of those headings."""
+    starts: dict[str, dict[int, str]] = {}
+    lines = {at: own for at, own in lines.items() if len(kept) and at < kept[-1]}
+    for at, own in lines.items():
+        for text in own:
+            for key, label in block_labels(text).items():
+                starts.setdefault(key, {})[at] = label
+    headers = list(map(str, table.columns))
+    firsts = {key: first_label(key, titles, headers) for key in starts}
+    names = _names_of_blocks(lines, kept, table)
+    if names and not any(parse_heading(header).key in ("location", "code") for header in headers):
+        places = dict(sorted((starts.get("location", {}) | names).items()))
+        first = firsts.get("location") or next(filter(could_be_place, titles[-1:]), "")
+        if min(places) < kept[0] or first:
+            starts["location"], firsts["location"] = places, first
+            source.note(f"Headings of blocks were taken for places: {listing(dict.fromkeys(names.values()), 4)}.")
     blocks = {
         key: from_codes(np.searchsorted(list(found), kept), [firsts[key], *found.values()])
         for key, found in starts.items()
-        if len(kept) and min(found) < kept[-1]
     }
-    body = _without_grand_total(whole[~drop] if drop.any() else whole, source)
-    return Body(body, list(footnotes.values()), {key: column[: len(body)] for key, column in blocks.items()})
+    return blocks, {at for found in starts.values() for at in found}
+
+
+def _names_of_blocks(lines: dict[int, list[str]], kept: np.ndarray, table: pd.DataFrame) -> dict[int, str]:
+    """The unknown headings below which the rows start anew. Empty unless there is a second block."""
+
+    def opening(row: int) -> str:
+        return next(filter(None, map(cell_text, table.iloc[row])), "")
+
+    names = {at: own[0] for at, own in lines.items() if could_be_place(own[0]) and not is_footnote(own[0])}
+    below = {at: int(kept[np.searchsorted(kept, at)]) for at in names}
+    names = {at: name for at, name in names.items() if opening(below[at]) == opening(int(kept[0]))}
+    return names if len({below[at] for at in names}) == len(names) and any(at > kept[0] for at in names) else {}
 
 
 def _without_grand_total(table: pd.DataFrame, source: Source) -> pd.DataFrame:

@@ -7,31 +7,62 @@ import pandas as pd
 
 from hale_framework.contracts.reader import NoTable, NothingToRead
 from hale_framework.contracts.source import Source
-from hale_framework.core.tidy import BY
+from hale_framework.core.tidy import BY, QUANTITIES
 from hale_framework.errors import InputError, listing
 from hale_framework.reading.opening import limits
-from hale_framework.reading.parsing import words
-from hale_framework.reading.parsing.labels import constant, first_row, labels, lookup, present, relabel, row_keys
+from hale_framework.reading.parsing.labels import constant, first_row, labels, lookup, present, relabel, row_keys, stack
 from hale_framework.reading.parsing.numbers import is_number
 from hale_framework.reading.parsing.periods import Period
 from hale_framework.reading.shaping.age_rows import place_ages
-from hale_framework.reading.shaping.columns import Column, Roles, assign_roles
+from hale_framework.reading.shaping.columns import Column, Roles, assign_roles, note_stray_text
 from hale_framework.reading.shaping.context import Context
+from hale_framework.reading.shaping.identities import check_identities
 from hale_framework.reading.shaping.keys import read_keys, sex_of, year_of
 from hale_framework.reading.shaping.melting import in_rows, melt
-from hale_framework.reading.shaping.rows import find_body, is_blank
+from hale_framework.reading.shaping.panels import split_panels
+from hale_framework.reading.shaping.rows import Body, find_body, is_blank
+from hale_framework.reading.shaping.survivors import between_birthdays
 
 
 def make_tidy(frame: pd.DataFrame, source: Source) -> pd.DataFrame:
-    extras = frame.attrs
-    name = extras.get("name", source.name)
+    name = frame.attrs.get("name", source.name)
     if frame.empty:
         raise NothingToRead(f"{name} has no rows of data.", "Check that it was saved or downloaded whole.")
-    table, footnotes, blocks = find_body(frame, source)
+    panels = split_panels(frame)
+    bodies = [find_body(panel, source) for panel in panels]
+    footnotes = [
+        line
+        for panel, body in zip(panels, bodies, strict=True)
+        for line in (*panel.attrs.get("footnotes", ()), *body.footnotes)
+    ]
+    tables: list[pd.DataFrame] = []
+    skipped = []
+    for body in bodies:
+        context = _context(body.table, footnotes, source)
+        roles = assign_roles(body.table, source, context)
+        inputs = any(column.heading.known or not column.heading.measure for column in roles.values)
+        if tables and not inputs and tables[0]["measure"].isin(QUANTITIES).any():
+            skipped.append(body.table.index[0])
+        else:
+            tables.append(_tidy(body, roles, context))
+    if skipped:
+        source.note(
+            f"Further tables, whose headers name no input, were left out. They start in rows {listing(skipped)}."
+        )
+    return stack(tables)
+
+
+def _context(table: pd.DataFrame, footnotes: list[str], source: Source) -> Context:
+    extras = table.attrs
     titles, implied = tuple(extras.get("titles", ())), tuple(extras.get("implied", ()))
     laid_out = extras.get("laid_out", source._content.laid_out)
-    context = Context(source, name, titles, tuple(footnotes), extras.get("sheet", ""), implied, laid_out)
-    roles = assign_roles(table, source)
+    name = extras.get("name", source.name)
+    return Context(source, name, titles, tuple(dict.fromkeys(footnotes)), extras.get("sheet", ""), implied, laid_out)
+
+
+def _tidy(body: Body, roles: Roles, context: Context) -> pd.DataFrame:
+    table, blocks, source, name = body.table, body.blocks, context.source, context.name
+    note_stray_text(roles, source)
     if not roles.values:
         raise NoTable(
             f"{name} has no column of numbers that could be an input. Its columns are: {listing(table.columns, 12)}.",
@@ -42,7 +73,7 @@ def make_tidy(frame: pd.DataFrame, source: Source) -> pd.DataFrame:
     keys = read_keys(roles, table.index, blocks, context)
     _check_other_columns(keys, roles, context)
     limits.check_count(name, len(keys) * len(roles.values), limits.ROWS * 3, "values")
-    long = place_ages(melt(keys, roles, context), context) if len(keys) else keys
+    long = place_ages(melt(keys, roles, context), context, _only_dashes(roles)) if len(keys) else keys
     if long.empty:
         reasons = listing(source._journal.left_out) or "they hold no numbers"
         raise NothingToRead(f"All the rows of {name} were left out: {reasons}.", "Give values by age group.")
@@ -59,9 +90,17 @@ def make_tidy(frame: pd.DataFrame, source: Source) -> pd.DataFrame:
         "sex": relabel(labels(long["sex"]), sex_of),
         **{key: long[key].array for key in ("age", "age_end", "measure", "value", "lower", "upper", "row")},
     }
-    if names := extras.get("inputs"):  # a reader's own names for its inputs, which no header could spell
+    if names := table.attrs.get("inputs"):  # a reader's own names for its inputs, which no header could spell
         tidy["measure"] = relabel(labels(long["measure"]), lambda measure: names.get(measure, measure))
-    return _check_rates(pd.DataFrame(tidy, copy=False), context)
+    checked = check_identities(pd.DataFrame(tidy, copy=False), context)
+    return between_birthdays(checked, list(table.columns), context)
+
+
+def _only_dashes(roles: Roles) -> bool:
+    """Whether some values are dashes, and none is marked as missing in another way."""
+    texts = (column.distinct() for column in roles.values if not column.is_typed() and len(column.cells) < 100_000)
+    marks = {label for found in texts for label in found if not label[0].isdigit()}
+    return bool(marks) and marks <= set("-\u2013\u2014")
 
 
 def _check_other_columns(keys: pd.DataFrame, roles: Roles, context: Context) -> None:
@@ -107,30 +146,3 @@ def _spills(column: Column) -> bool:
 def _described(column: Column) -> str:
     found = [] if column.is_typed() else present(labels(column.cells))
     return f"{column.heading.text} (always {found[0][:40]})" if len(found) == 1 else column.heading.text
-
-
-def _check_rates(table: pd.DataFrame, context: Context) -> pd.DataFrame:
-    """A rate beside its count and population shows its own unit, where no header states one."""
-    measures = set(present(labels(table["measure"])))
-    for count, rate in words.RATES.items():
-        if not {count, rate, "population"} <= measures:
-            continue
-        keys = [table[key] for key in table.columns.drop(["measure", "value", "lower", "upper", "row"])]
-        values = pd.Series(table["value"].to_numpy(), index=row_keys(keys, len(table)))
-        rates, counts, people = (
-            values[(table["measure"] == name).to_numpy()].groupby(level=0).first()
-            for name in (rate, count, "population")
-        )
-        ratios = rates * people / counts
-        ratio = ratios[np.isfinite(ratios) & (ratios > 0)].median()
-        per = next((per for per in (1e2, 1e3, 1e4, 1e5, 1e6) if abs(ratio / per - 1) < 0.05), None)
-        if per and rate in context.source._journal.units:
-            raise InputError(
-                f"In {context.name}, {rate} is {per:,.0f} times {count} / population.",
-                "Check whether the counts are in thousands, and say so in their headers or in `units`.",
-            )
-        if per:
-            divisor = np.where(table["measure"] == rate, per, 1)
-            table = table.assign(**{name: table[name] / divisor for name in ("value", "lower", "upper")})
-            context.source.note(f"{rate} is per {per:,.0f}, going by {count} and population, and was converted.")
-    return table

@@ -12,7 +12,7 @@ from hale_framework.errors import InputError, listing
 from hale_framework.reading.parsing import words
 from hale_framework.reading.parsing.labels import Mask, first_row, labels, lookup, present, where
 from hale_framework.reading.parsing.numbers import Number, parse_number, split_interval
-from hale_framework.reading.shaping.columns import Column
+from hale_framework.reading.shaping.roles import Column
 
 _MARKS = {".": "point", ",": "comma"}
 _EMPTY = Number(math.nan)
@@ -122,9 +122,10 @@ def _is_decimal(mark: str, cell: str, parsed: _Parsed, shown: set[str], source: 
         return mark in evidence
     counts = heading.measure in words.COUNTS and not heading.unit
     if mark == "." and counts and delimiter == ",":
-        source.note(
+        _note_once(
+            source,
             f"Numbers such as {cell} are ambiguous. The point was read as the decimal mark; "
-            'if it is a thousands separator, give `decimal = ","` in a study file.'
+            'if it is a thousands separator, give `decimal = ","` in a study file.',
         )
     # A workbook's true numbers are never in doubt, so this count was typed as text.
     typed_count = counts and source._content.laid_out and not delimiter and "." not in parsed.shown
@@ -134,9 +135,10 @@ def _is_decimal(mark: str, cell: str, parsed: _Parsed, shown: set[str], source: 
         return True
     # Where commas part the cells, no spreadsheet uses them for decimals.
     if delimiter == "," and "," not in shown and (counts or not heading.measure):
-        source.note(
+        _note_once(
+            source,
             f"Numbers such as {cell} are ambiguous. The comma was read as a thousands separator; "
-            'if it is the decimal mark, give `decimal = ","` in a study file.'
+            'if it is the decimal mark, give `decimal = ","` in a study file.',
         )
         return False
     raise InputError(
@@ -144,6 +146,12 @@ def _is_decimal(mark: str, cell: str, parsed: _Parsed, shown: set[str], source: 
         f"the {_MARKS[mark]} may be a thousands separator or the decimal mark.",
         'Save the file without thousands separators, or give `decimal = "."` or `decimal = ","` in a study file.',
     )
+
+
+def _note_once(source: Source, sentence: str) -> None:
+    """One example will do for all the columns."""
+    if not any(note.endswith(sentence.partition("ambiguous")[2]) for note in source._journal.notes):
+        source.note(sentence)
 
 
 def _row_of(parsed: _Parsed, cell: str) -> int:

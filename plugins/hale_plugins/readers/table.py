@@ -27,14 +27,15 @@ class Table(Reader):
     def read(self, source: Source) -> "list[pd.DataFrame]":
         if len(source.sheets) < 2:
             return [source.table()]
-        tables = {}
+        found = {}
         for sheet in source.sheets:
             try:
-                table = source.table(sheet)
+                found[sheet] = source.table(sheet)
             except NoTable:
                 continue
-            if _holds_inputs(table, source):
-                tables[sheet] = table
+        tables = {sheet: table for sheet, table in found.items() if _holds_inputs(table, source)}
+        # Headers that are not known may still be a life table's, which its numbers will show.
+        tables = tables or {sheet: table for sheet, table in found.items() if len(table) > 4}
         if not tables:
             return [source.table()]
         if skipped := [s for s, rows in source.sheets.items() if s not in tables and any(map(any, rows))]:
@@ -49,7 +50,10 @@ class Table(Reader):
 
 def _holds_inputs(table: "pd.DataFrame", source: Source) -> bool:
     headings = [parse_heading(source.options.columns.get(name, name)) for name in table.columns]
-    return any(h.known or h.key in ("location", "code", "year", "sex", "age") for h in headings)
+    return any(
+        h.known or h.sex in ("male", "female") or h.age or h.year or h.key in ("location", "code", "year", "sex", "age")
+        for h in headings
+    )
 
 
 def _are_places(tables: "dict[str, pd.DataFrame]", source: Source) -> bool:
@@ -58,7 +62,9 @@ def _are_places(tables: "dict[str, pd.DataFrame]", source: Source) -> bool:
     keys = {parse_heading(source.options.columns.get(name, name)).key for name in min(layouts)}
     if len(layouts) > 1 or keys & {"location", "code"} or "location" in source.options.constants:
         return False
-    return not any(
+    titles = [" ; ".join(table.attrs.get("titles", ())) for table in tables.values()]
+    said = {(*sorted(sexes_in(x)), *sorted(quantities_in(x)), *IN_TEXT.findall(x)) for x in titles}
+    return len(said) < len(titles) and not any(
         squash(sheet) in SEXES
         or sexes_in(sheet)
         or quantities_in(sheet)

@@ -1,0 +1,138 @@
+"""Holds a tidy table against what must be true of it. That settles units, and shows columns that were misread."""
+
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from hale_framework.errors import InputError
+from hale_framework.reading.parsing import words
+from hale_framework.reading.parsing.labels import labels, present, row_keys
+from hale_framework.reading.shaping.context import Context
+
+_UNITS = (1e2, 1e3, 1e4, 1e5, 1e6)
+_NO_KEYS = ["measure", "value", "lower", "upper", "row"]
+#: A larger file is checked in this many of its populations, evenly spread.
+_POPULATIONS = 2000
+#: Each gives the probability of dying. The first two can have no unit.
+_COLUMNS = ("lx", "ex", "qx", "mx")
+
+
+def check_identities(table: pd.DataFrame, context: Context) -> pd.DataFrame:
+    measures = set(present(labels(table["measure"])))
+    for count, rate in words.RATES.items():
+        if {count, rate, "population"} <= measures:
+            table = _check_rate(table, count, rate, context)
+    if "qx" in measures and "qx" not in context.source._journal.units:
+        qx = table["value"][table["measure"] == "qx"]
+        # All die in the open group.
+        if qx.max() in _UNITS and (qx > 1).sum() > 2:
+            table = _converted(table, "qx", qx.max(), "its open age group", context)
+    for first, second in combinations([name for name in _COLUMNS if name in measures], 2):
+        table = _check_pair(table, first, second, context)
+    return table
+
+
+def _converted(table: pd.DataFrame, measure: str, per: float, evidence: str, context: Context) -> pd.DataFrame:
+    divisor = np.where(table["measure"] == measure, per, 1)
+    context.source.note(f"{measure} is per {per:,.0f}, going by {evidence}, and was converted.")
+    return table.assign(**{name: table[name] / divisor for name in ("value", "lower", "upper")})
+
+
+def _check_rate(table: pd.DataFrame, count: str, rate: str, context: Context) -> pd.DataFrame:
+    """A rate is its count over its population."""
+    keys = [table[key] for key in table.columns.drop(_NO_KEYS)]
+    values = pd.Series(table["value"].to_numpy(), index=row_keys(keys, len(table)))
+    rates, counts, people = (
+        values[(table["measure"] == name).to_numpy()].groupby(level=0).first() for name in (rate, count, "population")
+    )
+    ratios = rates * people / counts
+    ratio = ratios[np.isfinite(ratios) & (ratios > 0)].median()
+    per = next((per for per in _UNITS if abs(ratio / per - 1) < 0.05), None)
+    if per and rate in context.source._journal.units:
+        raise InputError(
+            f"In {context.name}, {rate} is {per:,.0f} times {count} / population.",
+            "Check whether the counts are in thousands, and say so in their headers or in `units`.",
+        )
+    if per:
+        return _converted(table, rate, per, f"{count} and population", context)
+    if ratio > 2 or ratio < 0.5:
+        raise InputError(
+            f"In {context.name}, {rate} is about {ratio:.3g} times {count} / population, and should equal it.",
+            'Check their units, and that they cover the same years. A study file can map a wrong column to "ignore".',
+        )
+    if abs(ratio - 1) > 0.1:
+        context.source.note(f"{rate} is about {ratio:.2f} times {count} / population, and should equal it.")
+    return table
+
+
+def _check_pair(table: pd.DataFrame, first: str, second: str, context: Context) -> pd.DataFrame:
+    """Two columns of one life table imply the same probabilities of dying."""
+    both = table[table["measure"].isin([first, second]).to_numpy()]
+    keys = [both[key] for key in both.columns.drop([*_NO_KEYS, "age", "age_end"])]
+    who = pd.factorize(row_keys(keys, len(both)))[0]
+    both = both[["measure", "age", "age_end", "value", "row"]].assign(who=who)
+    both = both[who % (1 + who.max() // _POPULATIONS) == 0]
+    pairs = _implied(both, first).merge(_implied(both, second), on=["who", "age", "n"], suffixes=("", "_other"))
+    pairs = pairs[(pairs["q"] > pairs["least"]) & (pairs["q"] > pairs["least_other"]) & (pairs["q"] < 0.4)]
+    q = -np.log1p(-pairs["q"]) if second == "mx" else pairs["q"]
+    by_population = (pairs["q_other"] / q).groupby(pairs["who"])
+    ratios = by_population.median()[by_population.count() >= 3]
+    if ratios.empty:
+        return table
+    per = next((per for per in _UNITS if (np.abs(ratios / per - 1) < 0.3).all()), None)
+    if per and second in ("qx", "mx") and second not in context.source._journal.units:
+        return _converted(table, second, per, first, context)
+    wrong = ratios[np.abs(ratios - 1) > (0.5 if "ex" in (first, second) else 0.2)]
+    if wrong.empty:
+        return table
+    row = pairs["row_other"][pairs["who"] == wrong.index[0]].iloc[0]
+    fault = (
+        f"{first} and {second} are not of one life table: from row {row} on, {second} implies "
+        f"{wrong.iloc[0]:.3g} times as many deaths."
+    )
+    # Whether qx and ex can be used together is for the life table's method to say, population by population.
+    if first == "ex":
+        context.source.note(fault)
+        return table
+    raise InputError(
+        f"In {context.name}, {fault}", 'Check their headers and units. A study file can map the wrong one to "ignore".'
+    )
+
+
+def _implied(table: pd.DataFrame, measure: str) -> pd.DataFrame:
+    """`q` of each closed group after infancy (for mx, n·m), and the `least` q that rounding lets it show."""
+    rows = table[(table["measure"] == measure) & table["value"].notna()].sort_values(["who", "age"])
+    following = rows.groupby("who")[["age", "value"]].shift(-1)
+    n, value, after = following["age"] - rows["age"], rows["value"], following["value"]
+    step = next(
+        (10.0**-digits for digits in range(6) if np.allclose(value.round(digits), value, rtol=1e-12, atol=0)), 0
+    )
+    least: pd.Series[float] | float = 0.001
+    if measure == "lx":
+        q, least = 1 - after / value, np.maximum(20 * step / value, 0.001)
+    elif measure == "ex":
+        q, least = (after + n - value) / (after + n / 2), np.maximum(4 * step / value, 0.02)
+    else:
+        q = value * n if measure == "mx" else value
+    # A probability that is given for some groups only does not reach to the next of them.
+    whole = (measure in ("lx", "ex")) | rows["age_end"].isna() | (rows["age_end"] == following["age"])
+    return rows.assign(n=n, q=q, least=least)[whole & (rows["age"] >= 1) & (n > 0) & (n <= 10)]
+
+
+def dashes_as_zeros(table: pd.DataFrame, totals: np.ndarray, context: Context) -> pd.DataFrame:
+    """Where the other ages add up to the total, a count that is only a dash is zero. `totals` marks those rows."""
+    counts = table["measure"].isin(["deaths", "population"]).to_numpy()
+    blank = counts & table["value"].isna().to_numpy() & ~totals & table["age"].notna().to_numpy()
+    if not blank.any() or not (counts & totals).any():
+        return table
+    keys = [table[key] for key in table.columns.drop(["age", "age_end", *_NO_KEYS[1:]])]
+    who = row_keys(keys, len(table))
+    parts = table["value"].where(~totals).groupby(who).transform("sum")
+    zero = blank & (table["value"].where(totals).groupby(who).transform("max") == parts).to_numpy() & (parts > 0)
+    if zero.any():
+        notes = context.source._journal.notes
+        if (zero == blank).all() and notes and notes[-1].endswith("left blank."):
+            notes.pop()
+        notes.append("Dashes were read as 0 where the other ages add up to their total.")
+    return table.assign(value=table["value"].mask(zero, 0))

@@ -1,0 +1,148 @@
+"""Knows a column of keys by its cells, whatever its header."""
+
+from collections.abc import Callable
+from itertools import pairwise
+
+from hale_datasets.locations import find_location
+from hale_framework.contracts.source import Source
+from hale_framework.core.tidy import QUANTITIES
+from hale_framework.errors import InputError, listing
+from hale_framework.reading.parsing import words
+from hale_framework.reading.parsing.ages import Group, parse_age
+from hale_framework.reading.parsing.headings import parse_heading
+from hale_framework.reading.parsing.labels import labels, row_keys
+from hale_framework.reading.parsing.numbers import is_number
+from hale_framework.reading.parsing.periods import parse_period
+from hale_framework.reading.parsing.words import squash
+from hale_framework.reading.shaping.roles import Column, Roles
+
+_PARTS_OF_YEAR = frozenset(map(squash, words.spellings("part_of_year")))
+
+
+def find_keys_by_content(roles: Roles, source: Source) -> None:
+    tests: dict[str, Callable[[list[str]], bool]] = {
+        "measure": _are_quantities,
+        "sex": lambda found: _are_sexes(found) and max(map(len, found)) > 5 * min(map(str.isascii, found)),
+        "age": _are_age_groups,
+        "year": lambda found: all(map(parse_period, found)),
+        "location": lambda found: sum(len(x) != 2 and bool(find_location(x)) for x in found) > 0.6 * len(found),
+    }
+    for side in roles.keys.keys() & {"age", "year"}:
+        # In a table on its side, `Age` heads the row of ages, and the quantities stand below it.
+        if any(getattr(column.heading, side) for column in roles.values) and not roles.keys[side].is_typed():
+            found = roles.keys[side].distinct()
+            if _are_quantities(found) or not all(map(parse_age if side == "age" else parse_period, found[:50])):
+                roles.others.append(roles.keys.pop(side))
+    _prefer_labels_to_codes(roles, tests)
+    taken = {*roles.keys, *source.options.constants, *(["location"] if "code" in roles.keys else [])}
+    taken |= {
+        key for key in ("age", "year") if any(getattr(c.heading, key) for c in roles.values if not c.heading.whole)
+    }
+    if all(column.heading.measure for column in roles.values):
+        taken.add("measure")
+    for column in list(roles.others):
+        found = [] if column.is_typed() or taken >= tests.keys() else column.distinct()[:300]
+        # A column of dates or editions is no year, unless it leads the table.
+        open_keys = [k for k in tests if k not in taken and (k != "year" or column.at == 0)]
+        if key := next((k for k in open_keys if found and tests[k](found)), None):
+            _adopt(key, column, roles, source)
+            taken.add(key)
+    _find_numbered_keys(roles, taken, source)
+    stub = next((c for c in roles.others if not c.heading.text and not c.is_typed()), None)
+    if stub and "location" not in taken and all(c.at > stub.at for c in roles.values) and _are_names(stub.distinct()):
+        _adopt("location", stub, roles, source)
+
+
+def refuse_parts_of_years(roles: Roles, name: str) -> None:
+    """Deaths of a week over a whole year's population would give a life of centuries."""
+    measures = {column.heading.measure for column in roles.values}
+    for column in (*roles.values, *roles.others):
+        part = squash(column.heading.text)
+        if part in _PARTS_OF_YEAR and (measures & {"deaths", "mx", ""}) and len(found := column.distinct()) > 1:
+            raise InputError(
+                f"{name} has figures for each {column.heading.text.lower()} ({listing(found, 3)}), and a life table "
+                "needs those of whole years.",
+                "Add up the deaths of each year, and give them with the year's mean population.",
+            )
+
+
+def _adopt(key: str, column: Column, roles: Roles, source: Source) -> None:
+    roles.keys[key] = column
+    roles.others = [other for other in roles.others if other is not column]
+    roles.values = [other for other in roles.values if other is not column]
+    name = f"The column {column.heading.text!r}" if column.heading.text else f"Column {column.at + 1}"
+    source.note(f"{name} was read as {key}, going by its cells.")
+
+
+def _prefer_labels_to_codes(roles: Roles, tests: dict[str, Callable[[list[str]], bool]]) -> None:
+    """Beside its label, a code such as 2 need not be guessed at: it may be women, or the ages 1-4."""
+    for key in roles.keys.keys() & {"sex", "age"}:
+        codes = roles.keys[key]
+        for column in roles.others:
+            if abs(column.at - codes.at) != 1 or column.is_typed() or not column.distinct():
+                continue
+            if tests[key](column.distinct()[:300]) and not tests[key](codes.distinct()) and correspond(codes, column):
+                roles.others.remove(column)
+                roles.keys[key] = column
+                break
+
+
+def correspond(first: Column, second: Column) -> bool:
+    """Whether each label of one column always stands beside the same label of the other."""
+    one, other = labels(first.cells), labels(second.cells)
+    pairs = len(set(row_keys([one, other], len(one)).tolist()))
+    return pairs == len(set(one.codes.tolist())) == len(set(other.codes.tolist()))
+
+
+def _find_numbered_keys(roles: Roles, taken: set[str], source: Source) -> None:
+    """Bare ages or years, in a column that comes before every known quantity."""
+    known = min((column.at for column in roles.values if column.heading.known), default=3)
+    unnamed = [c for c in (*roles.values, *roles.others) if c.at < known and not c.heading.known]
+    unnamed = [c for c in unnamed if (c.heading.measure or c.heading.key) and not c.heading.sex + c.heading.year]
+    by_age = any(c.heading.measure in set(QUANTITIES) - {"ex", "hale"} or not c.heading.measure for c in roles.values)
+    # Of two columns that count up, the first numbers the rows.
+    for column in sorted(unnamed, key=lambda column: -column.at):
+        cells = [cell for cell in column.first(2000) if cell]
+        if len(cells) < 2 or len(roles.values) < 1 + (column in roles.values):
+            continue
+        if "age" not in taken and _rise_as_ages(cells, by_age, roles):
+            _adopt("age", column, roles, source)
+            taken.add("age")
+        elif "year" not in taken and column.at == 0 and all(parse_period(x) and "." not in x for x in cells):
+            _adopt("year", column, roles, source)
+            taken.add("year")
+
+
+def _rise_as_ages(cells: list[str], by_age: bool, roles: Roles) -> bool:
+    groups = [parse_age(cell) for cell in dict.fromkeys(cells)]
+    ages = [group.start for group in groups if isinstance(group, Group)]
+    if not all(groups) or len(ages) < 4 or not 65 <= ages[-1] <= 130:
+        return False
+    steps = {b - a for a, b in pairwise(ages)}
+    if steps == {1}:
+        # Row numbers count up too, so these must start at birth, or be no row numbers.
+        places = roles.keys.get("location") or roles.keys.get("code")
+        few_places = places is None or len(places.distinct()) * 10 < len(places.cells)
+        return ages[0] != 1 and (few_places if by_age or ages[0] == 0 else False)
+    return steps <= {1, 4, 5, 10} and all(age in (0, 1) or age % 5 == 0 for age in ages)
+
+
+def _are_quantities(found: list[str]) -> bool:
+    return sum(parse_heading(label).known or parse_heading(label).key == "derived" for label in found) * 2 > len(found)
+
+
+def _are_sexes(found: list[str]) -> bool:
+    return all(squash(label) in words.SEXES for label in found) and any(words.SEXES[squash(x)] != "both" for x in found)
+
+
+def _are_age_groups(found: list[str]) -> bool:
+    """A few labels may be strange. They are then refused by name, which says more than a missing column does."""
+    groups = [group for label in found if not is_number(label) and isinstance(group := parse_age(label), Group)]
+    understood = sum(bool(parse_age(label)) for label in found)
+    return len(groups) * 2 >= len(found) and understood >= 0.8 * len(found)
+
+
+def _are_names(found: list[str]) -> bool:
+    return len(found) > 1 and not any(
+        is_number(x) or parse_age(x) or squash(x) in words.SEXES for x in found[1:-1] or found
+    )

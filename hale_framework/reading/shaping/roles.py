@@ -1,0 +1,38 @@
+"""A table's columns, and the part that each plays."""
+
+from typing import Any
+
+import attrs
+import pandas as pd
+
+from hale_framework.reading.parsing.headings import Heading
+from hale_framework.reading.parsing.labels import labels, present
+
+
+@attrs.frozen(eq=False)
+class Column:
+    at: int
+    heading: Heading
+    cells: "pd.Series[Any]"
+
+    def meaning(self, **changes: Any) -> "Column":
+        return attrs.evolve(self, heading=attrs.evolve(self.heading, **changes))
+
+    def is_typed(self) -> bool:
+        return pd.api.types.is_numeric_dtype(self.cells) and not pd.api.types.is_bool_dtype(self.cells)
+
+    def distinct(self) -> list[str]:
+        return [label for label in present(labels(self.cells)) if label]
+
+    def first(self, count: int) -> list[str]:
+        """The first cells, as text."""
+        return list(map(str, labels(self.cells.iloc[:count])))
+
+
+@attrs.define
+class Roles:
+    #: By the key's name, or `by:NAME`.
+    keys: dict[str, Column] = attrs.field(factory=dict)
+    values: list[Column] = attrs.field(factory=list)
+    #: Columns without a meaning, which are harmless unless they tell rows apart.
+    others: list[Column] = attrs.field(factory=list)

@@ -1,0 +1,79 @@
+"""Probabilities of dying between birthdays, from a table that gives survival in another form."""
+
+import re
+
+import attrs
+import numpy as np
+import pandas as pd
+
+from hale_framework.core.tidy import BY, Reading
+from hale_framework.reading.parsing.labels import constant, labels, present, row_keys, stack
+from hale_framework.reading.parsing.words import any_of, fold, spellings
+from hale_framework.reading.shaping.context import Context
+
+_ATTAINED = re.compile(any_of(spellings("attained")))
+#: With fewer survivors than this, their rounding to whole persons decides qx.
+_FEWEST = 50
+
+
+def add_probabilities(readings: list[Reading]) -> list[Reading]:
+    """Adds qx = 1 − l(x+n)/l(x) to each reading whose lx is all that there is to make a life table from."""
+    result = list(readings)
+    for at, reading in enumerate(readings):
+        table = reading.table
+        if "lx" not in present(labels(table["measure"])) or any(_has_more(other.table, table) for other in readings):
+            continue
+        rows = _in_order(table, "lx")
+        whole = (rows["value"].dropna() % 1 == 0).all() and rows["value"].max() >= 1e4
+        living = (rows["value"] >= _FEWEST) if whole else (rows["value"] > 0)
+        # Blanks and zeros after the last survivors end the table. A blank before them stays, and is a fault.
+        rows = rows[living[::-1].groupby(rows["who"][::-1]).cummax()[::-1]]
+        rows = rows[rows["value"].notna() | ~rows.duplicated(["who", "age"], keep=False)]
+        last = ~rows["who"].duplicated(keep="last")
+        qx = (1 - rows["value"].shift(-1) / rows["value"]).mask(last, 1.0)
+        if (qx < 0).any():
+            continue
+        added = rows.drop(columns="who").assign(
+            measure=constant("qx", len(rows)), value=qx, lower=np.nan, upper=np.nan, age_end=np.float32("nan")
+        )
+        kept = table[(table["measure"] != "lx") | table.index.isin(rows.index)]
+        notes = (*reading.notes, "qx was worked out from lx, as 1 - l(x+n) / l(x).")
+        result[at] = attrs.evolve(reading, table=stack([kept, added]), notes=notes)
+    return result
+
+
+def _has_more(other: pd.DataFrame, table: pd.DataFrame) -> bool:
+    """Whether `other` has mortality by age for the places and years of `table`."""
+    by_age = other["measure"].isin(["qx", "mx", "deaths", "Lx"]) | (
+        (other["measure"] == "ex") & (other["age"][other["measure"] == "ex"].nunique() * 2 > table["age"].nunique())
+    )
+    rows = other[by_age]
+    return not rows.empty and all(
+        rows[key].isna().any() or table[key].isna().any() or bool(set(rows[key].unique()) & set(table[key].unique()))
+        for key in ("location", "year", "sex")
+    )
+
+
+def _in_order(table: pd.DataFrame, measure: str) -> pd.DataFrame:
+    rows = table[table["measure"] == measure]
+    keys = [rows[key] for key in rows.columns if key in ("location", "year", "period", "sex") or key.startswith(BY)]
+    return rows.assign(who=row_keys(keys, len(rows))).sort_values(["who", "age"], kind="stable")
+
+
+def between_birthdays(table: pd.DataFrame, headers: list[str], context: Context) -> pd.DataFrame:
+    """qx by the age reached during the year runs from x − ½ to x + ½. As it stands, it adds half a year to life."""
+    if set(present(labels(table["measure"]))) != {"qx"}:
+        return table
+    if not any(_ATTAINED.search(fold(text)) for text in (*headers[:5], *context.titles)):
+        return table
+    rows = _in_order(table.reset_index(drop=True), "qx")
+    following = rows.groupby("who")[["age", "value"]].shift(-1)
+    if ((following["age"] - rows["age"]).dropna() != 1).any() or (rows["value"] > 1).any():
+        return table
+    # The first covers half a year only, so all of it belongs to age 0.
+    own = (1 - rows["value"]) ** np.where(rows["age"] == 0, 1, 0.5)
+    qx = 1 - own * (1 - following["value"].where(following["value"] < 1).fillna(rows["value"])) ** 0.5
+    context.source.note(
+        "qx is given by the age reached during the year. It was moved half a year, to run between birthdays."
+    )
+    return rows.drop(columns="who").assign(value=qx, lower=np.nan, upper=np.nan).sort_index()
