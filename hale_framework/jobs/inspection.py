@@ -24,21 +24,24 @@ from hale_framework.reading.parsing import words
 from hale_framework.studies.catalog import Catalog, load_catalog
 from hale_framework.studies.choices import defaults
 from hale_framework.studies.methods import Methods
-from hale_framework.studies.study import Input, Study
+from hale_framework.studies.study import Input, Study, study_options
 from hale_framework.studies.study_file import make_study
 
 #: The subjects that are no input's name.
 TOGETHER, METHODS = "All inputs", "Methods"
+SURVEY_OPTIONS = ("ill", "healthy", "utility", "states", "design", "age_groups")
 _KINDS = ("life_table", "yld", "calculator", "sampler")
 _PER_PERSON = ("mx", "qx", "yld_rate", "yll_rate", "prevalence", "institutionalised")
 
 
+@study_options(*SURVEY_OPTIONS)
 def inspect(
     inputs: Input | Iterable[Input],
     *,
     by: str | Iterable[str] | None = None,
     reference: Input | Iterable[Input] | None = None,
     plugin: str | Path | Iterable[str | Path] | None = None,
+    **options: Any,
 ) -> pd.DataFrame:
     """What was recognised in each input, what was left out and why, and which methods could run.
 
@@ -46,9 +49,9 @@ def inspect(
     input's name, `All inputs` or `Methods`), `item` and `detail`. An input that can't be read raises, as in a
     run. What would stop a run later, such as a gap in the ages, is a row with the item `problem`.
     """
-    study = make_study(inputs, by=by, reference=reference, plugin=plugin)
+    study = make_study(inputs, by=by, reference=reference, plugin=plugin, **options)
     catalog = load_catalog(study.plugin)
-    readings, references = read(study.inputs, catalog, study.by), read(study.reference, catalog, study.by)
+    readings, references = read(study.inputs, catalog, study.by, study), read(study.reference, catalog, study.by)
     rows = [(reading.name, *finding) for reading in (*readings, *references) for finding in _describe(reading)]
     rows += _together(study, catalog, readings, references)
     rows += [(METHODS, "problem", problem) for problem in catalog.problems]

@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from hale_framework.core.ages import AgeGrid, age_label
+from hale_framework.core.survey_names import STATE
 from hale_framework.errors import listing
 
 #: Values at an exact age, not over a group: any set of ages will do.
@@ -45,7 +46,7 @@ def lay_out(measure: str, starts: Sequence[float], ends: Sequence[float], blanks
     if measure in AT_EXACT_AGES:
         return _exact_ages(groups, keep_blanks=measure == "lx")
     if measure not in SPARSE:
-        _refuse_missing_start(groups)
+        _refuse_missing_start(groups[1:] if _starts_with_children(measure, groups) else groups)
     groups = _with_ends(groups)
     while measure in MAY_START_LATE and groups[0].blank:
         groups = groups[1:]
@@ -99,6 +100,12 @@ def _with_ends(groups: list[Group]) -> list[Group]:
             raise AgeFault(group.row, f"the age {age_label(*group[:2])} is a duplicate", "Remove one of the rows.")
         ended[group[:2]] = group
     return sorted(ended.values())
+
+
+def _starts_with_children(measure: str, groups: list[Group]) -> bool:
+    """A health survey often has one group for all children, as in 0, 15, 20, 25."""
+    of_survey = measure in ("prevalence", "yld_rate") or measure.startswith(STATE)
+    return of_survey and len(groups) > 1 and groups[0].start == 0 and 15 <= groups[1].start <= 20
 
 
 def _refuse_missing_start(groups: list[Group]) -> None:

@@ -9,6 +9,7 @@ from hale_framework.analyses.compare import summary
 from hale_framework.analyses.compare.methods import METHODS
 from hale_framework.analyses.run.result import Result
 from hale_framework.display.summary import Summary
+from hale_framework.display.wording import wording_of
 from hale_framework.errors import InputError, StorageError
 from hale_framework.store.database import registry
 from hale_framework.store.run_tables import RunTables
@@ -81,7 +82,9 @@ class Comparison:
             found = summary.of_baseline(run, self.differences, self.name, self._of_samplers)
         else:
             found = summary.of_methods(run)
-        return attrs.evolve(found, notes=[("note", note) for note in self.notes], answer_first=True)
+        wording = wording_of(run)
+        notes = [("note", wording(note)) for note in self.notes]
+        return attrs.evolve(found.worded(wording), notes=notes, answer_first=True)
 
     def __repr__(self) -> str:
         return self._summary().text()

@@ -11,6 +11,7 @@ from hale_framework.analyses.plan.targets import OLDEST, Targets, check_indicato
 from hale_framework.contracts.pipeline import Stages
 from hale_framework.core.ages import Array, Mask
 from hale_framework.core.data import Remark
+from hale_framework.core.expectancies import own_le
 from hale_framework.core.health import implied_rates
 from hale_framework.core.notes import Kind, Note
 from hale_framework.core.old_ages import opens_early
@@ -97,6 +98,8 @@ class Solver:
 
     def _obstacle(self, scenario: Scenario) -> str | None:
         targets, hale = self.targets, scenario.baseline.hale
+        if own_le(hale):
+            return "A plan needs the life table's own years, not discounted or partial ones. Use another calculator."
         rates = implied_rates(scenario.table, hale) if hale else None
         if hale is None and (targets.hale is not None or targets.indicators):
             return "There is no HALE to plan for. Add health data, or give --le alone."

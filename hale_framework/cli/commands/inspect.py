@@ -16,7 +16,7 @@ def register(app: typer.Typer) -> None:
     app.command("inspect")(inspect)
 
 
-@flag.study_flags("by", "reference", "plugin")
+@flag.study_flags("by", "reference", "plugin", "ill", "healthy", "utility", "states", "design", "age_groups")
 def inspect(inputs: flag.Inputs = None, format: flag.FormatOption = Format.TABLE, **options: Any) -> None:
     """Show how files are read, what is left out, and which methods could run."""
     from hale_framework.jobs import inspection
