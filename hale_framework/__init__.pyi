@@ -1,17 +1,25 @@
 from . import figures as figures
 from .analyses.compare.calculation import compare as compare
 from .analyses.compare.result import Comparison as Comparison
+from .analyses.contrast.calculation import contrast as contrast
+from .analyses.contrast.result import Contrast as Contrast
 from .analyses.decompose.calculation import decompose as decompose
 from .analyses.decompose.result import Decomposition as Decomposition
 from .analyses.fit.calculation import fit as fit
 from .analyses.fit.result import Fit as Fit
 from .analyses.gap.calculation import gap as gap
 from .analyses.gap.result import Gap as Gap
+from .analyses.gradient.calculation import gradient as gradient
+from .analyses.gradient.result import Gradient as Gradient
 from .analyses.plan.calculation import plan as plan
 from .analyses.plan.result import Plan as Plan
+from .analyses.rank.calculation import rank as rank
+from .analyses.rank.result import Ranking as Ranking
 from .analyses.run.calculation import run as run
 from .analyses.run.repetition import repeat as repeat
 from .analyses.run.result import Result as Result, load as load
+from .analyses.trend.calculation import trend as trend
+from .analyses.trend.result import Trend as Trend
 from .contracts.borrowing import Borrowed as Borrowed, Everyone as Everyone
 from .contracts.fittable import FittableEstimator as FittableEstimator, Training as Training
 from .contracts.methods import (

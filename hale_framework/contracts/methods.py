@@ -171,3 +171,11 @@ class InequalityMetric(Method):
     def measure(self, lifespans: Lifespans) -> Array:
         """One value for each population and draw: the last axis is summed away."""
         raise NotImplementedError
+
+    def split(self, total: Array, own: Array, groups: Lifespans) -> tuple[Array, Array]:
+        """The parts of `total`, the measure of several groups together, that lie between and within the groups.
+
+        `own` has each group's measure on its last axis. `groups.t` are their mean lifespans, `groups.w` their shares.
+        """
+        within = (groups.w * own).sum(axis=-1)
+        return total - within, within

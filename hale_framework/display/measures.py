@@ -30,12 +30,15 @@ class Measure:
         return self.unit == "years"
 
 
+#: The gap in percent of life expectancy. Runs do not store it; analyses work it out.
+UNHEALTHY_PERCENT = "unhealthy_percent"
 MEASURES = {
     measure.name: measure
     for measure in (
         Measure("hale", "HALE", "years", 2),
         Measure("le", "life expectancy", "years", 2),
         Measure("gap", "gap", "years", 2, "the "),
+        Measure(UNHEALTHY_PERCENT, "share of life in ill health", "%", 2, "the "),
         Measure("yld_rate", "YLD rate", "per person", 4, "the "),
     )
 }

@@ -1,6 +1,6 @@
 """Words and numbers that the analyses' sentences and tables share."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import pandas as pd
@@ -37,7 +37,7 @@ def varying_methods(frame: pd.DataFrame) -> list[str]:
     return [name for name in kinds if name in frame and frame[name].nunique(dropna=False) > 1]
 
 
-def with_interval(row: Row, name: str, form: str = ".2f", label: str = "") -> str:
+def with_interval(row: Row, name: str, form: str | Callable[[float], str] = ".2f", label: str = "") -> str:
     """`68.87 (66.27 to 71.09)`, from the columns NAME, NAME_lower and NAME_upper."""
     return interval_text(row.get(name), row.get(f"{name}_lower"), row.get(f"{name}_upper"), form, label)
 

@@ -11,7 +11,7 @@ ON_REQUEST = ("latest", "method_differences", "sex_gap", "inputs")
 _SORTED_BY = (
     *("comparison_id", "file_id", "row", "location", "year", "period", "strata", "sex", "key", "a", "b"),
     *("life_table", "yld", "calculator", "sampler", "measure", "method", "baseline", "at_age", "component"),
-    *("indicator", "age", "kind", "message"),
+    *("indicator", "age", "position", "statistic", "kind", "message"),
 )
 _OWN_ORDER = {
     "sex": "list_position(['male', 'female', 'both'], sex) NULLS FIRST",

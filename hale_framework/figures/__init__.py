@@ -12,14 +12,18 @@ from typing import TypedDict, TypeVar, Unpack
 
 from hale_framework.analyses.causes import figures as _cause_plots
 from hale_framework.analyses.compare import figures as _comparison_plots
+from hale_framework.analyses.contrast import figures as _contrast_plots
 from hale_framework.analyses.decompose import figures as _decomposition_plots
 from hale_framework.analyses.fit.result import Fit
 from hale_framework.analyses.fit.section import model_pairs, models
 from hale_framework.analyses.gap import figures as _gap_plots
+from hale_framework.analyses.gradient import figures as _gradient_plots
 from hale_framework.analyses.plan import figures as _plan_plots
+from hale_framework.analyses.rank import figures as _rank_plots
 from hale_framework.analyses.run import figures as _run_plots, lifespan_figures as _lifespan_plots
 from hale_framework.analyses.run.board import run_board
 from hale_framework.analyses.run.result import Result
+from hale_framework.analyses.trend import figures as _trend_plots
 from hale_framework.display import agreement as _agreement
 from hale_framework.display.board import Board
 from hale_framework.display.measures import measure_label
@@ -31,6 +35,7 @@ __all__ = [
     "Figure",
     "agreement",
     "causes",
+    "contrast",
     "decomposition",
     "decomposition_causes",
     "differences",
@@ -40,15 +45,18 @@ __all__ = [
     "gap_models",
     "gap_panel",
     "gap_trends",
+    "gradient",
     "healthy_years",
     "inequality",
     "inequality_ratio",
     "methods",
     "places",
     "plan",
+    "rank",
     "ranking",
     "residuals",
     "survival",
+    "trend",
     "trends",
     "years_by_age",
     "yld_rates",
@@ -205,6 +213,31 @@ def plan(result: Result, **choice: Unpack[_Choice]) -> Figure:
     """HALE before and under a plan, beside what would keep pace with life expectancy, and the target."""
     board = _plan_plots.plan_board(_checked(result, "plan"))
     return _figure(_plan_plots.plan(board), board, choice, "a plan")
+
+
+def contrast(result: Result, **choice: Unpack[_Choice]) -> Figure:
+    """A difference in each place; or by age, if there is one place or `location` or `strata` picks one."""
+    board = _contrast_plots.contrast_board(_checked(result, "contrast"))
+    every_place = None if {"location", "strata"} & choice.keys() else _contrast_plots.by_place(board)
+    return _figure(every_place or _contrast_plots.by_age(board), board, _measured(result, choice), "a contrast")
+
+
+def rank(result: Result, **choice: Unpack[_Choice]) -> Figure:
+    """The places in order with their ranks, beside all of them together. `metric` is a measure, such as `le`."""
+    board = _rank_plots.rank_board(_checked(result, "rank"))
+    return _figure(_rank_plots.ranking(board), board, _measured(result, choice), "a ranking")
+
+
+def trend(result: Result, **choice: Unpack[_Choice]) -> Figure:
+    """One population's years, with the line that `hale.trend` fitted. `metric` is a measure, such as `le`."""
+    board = _trend_plots.trend_board(_checked(result, "trend"))
+    return _figure(_trend_plots.line(board), board, _measured(result, choice), "a trend")
+
+
+def gradient(result: Result, **choice: Unpack[_Choice]) -> Figure:
+    """The ordered groups, with the line whose rise is the slope index. `metric` is a measure, such as `le`."""
+    board = _gradient_plots.gradient_board(_checked(result, "gradient"))
+    return _figure(_gradient_plots.line(board), board, _measured(result, choice), "a gradient")
 
 
 def _checked(result: Result, kind: str | None = None) -> RunTables:

@@ -34,6 +34,17 @@ def _per_mean(spread: Array, lifespans: Lifespans) -> Array:
     return spread / np.where(mean > 0, mean, np.inf)
 
 
+def _by_years_lived(total: Array, own: Array, groups: Lifespans) -> tuple[Array, Array]:
+    """For an index of shares in all years of life: each group counts by its share of those."""
+    within = (groups.w * groups.t / groups.mean * own).sum(axis=-1)
+    return total - within, within
+
+
+def _by_squares(total: Array, variance_within: Array) -> tuple[Array, Array]:
+    """It is the variance that splits, so the squares of the two parts add up to that of the total."""
+    return np.sqrt(np.maximum(total**2 - variance_within, 0)), np.sqrt(variance_within)
+
+
 @attrs.frozen
 class StandardDeviation(InequalityMetric):
     """The standard deviation of lifespans.
@@ -48,6 +59,9 @@ class StandardDeviation(InequalityMetric):
     def measure(self, lifespans: Lifespans) -> Array:
         return _standard_deviation(lifespans)
 
+    def split(self, total: Array, own: Array, groups: Lifespans) -> tuple[Array, Array]:
+        return _by_squares(total, (groups.w * own**2).sum(axis=-1))
+
 
 @attrs.frozen
 class CoefficientOfVariation(InequalityMetric):
@@ -58,6 +72,9 @@ class CoefficientOfVariation(InequalityMetric):
 
     def measure(self, lifespans: Lifespans) -> Array:
         return _per_mean(_standard_deviation(lifespans), lifespans)
+
+    def split(self, total: Array, own: Array, groups: Lifespans) -> tuple[Array, Array]:
+        return _by_squares(total, (groups.w * (own * groups.t / groups.mean) ** 2).sum(axis=-1))
 
 
 @attrs.frozen
@@ -81,6 +98,9 @@ class Gini(InequalityMetric):
 
     def measure(self, lifespans: Lifespans) -> Array:
         return _per_mean(_half_mean_difference(lifespans), lifespans)
+
+    def split(self, total: Array, own: Array, groups: Lifespans) -> tuple[Array, Array]:
+        return _by_years_lived(total, own, groups)
 
 
 @attrs.frozen
@@ -113,6 +133,9 @@ class Theil(InequalityMetric):
     def measure(self, lifespans: Lifespans) -> Array:
         relative = _relative_to_mean(lifespans)
         return np.maximum((lifespans.w * relative * np.log(relative)).sum(axis=-1), 0)
+
+    def split(self, total: Array, own: Array, groups: Lifespans) -> tuple[Array, Array]:
+        return _by_years_lived(total, own, groups)
 
 
 @attrs.frozen

@@ -89,6 +89,10 @@ class KeyfitzEntropy(InequalityMetric):
         ex = lifespans.mean[..., 0] - lifespans.age
         return _life_disparity(lifespans) / np.where(ex > 0, ex, np.inf)
 
+    def split(self, total: Array, own: Array, groups: Lifespans) -> tuple[Array, Array]:
+        within = (groups.w * own * (groups.t - groups.age) / (groups.mean - groups.age)).sum(axis=-1)
+        return total - within, within
+
 
 @attrs.frozen
 class InterquartileRange(InequalityMetric):

@@ -1,0 +1,1 @@
+"""Differences and ratios between two values of a key."""

@@ -1,0 +1,1 @@
+"""Inequality over ordered groups, such as deciles of deprivation."""

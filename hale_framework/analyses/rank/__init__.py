@@ -1,0 +1,1 @@
+"""Places or groups in order, with an interval for each rank."""

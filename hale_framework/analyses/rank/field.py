@@ -1,0 +1,75 @@
+"""Who is ranked with whom, and which population is all of them together."""
+
+import attrs
+import numpy as np
+import pandas as pd
+
+from hale_framework.analyses.run.basis import Basis
+from hale_framework.analyses.statistics.sets import (
+    Sets,
+    aggregates,
+    check_key,
+    labels_of,
+    listed,
+    pooled_over,
+    with_key,
+)
+from hale_framework.analyses.statistics.sizes import total_among
+from hale_framework.core.ages import Index, Mask
+from hale_framework.core.notes import KEYS, Note
+from hale_framework.display.board import names_a_whole
+from hale_framework.errors import InputError
+from hale_framework.jobs.job import Job
+
+
+@attrs.frozen(eq=False)
+class Field:
+    job: Job
+    key: str
+    sets: Sets
+    #: For each set, the population that is all its members together, or -1.
+    wholes: Index
+    #: For each population: whether --where picks it, and the plural for those that it is ranked among.
+    reported: Mask
+    among: np.ndarray
+    notes: list[Note]
+
+
+def field_of(basis: Basis, over: str | None) -> tuple[Basis, Field]:
+    name, _, chosen = (over or "location").partition("=")
+    basis, key = with_key(basis, "over", name)
+    job = pooled_over(basis, key)
+    labels, added = labels_of(job.assembly.keys, key, job.study.by), aggregates(job, key)
+    if over is None and len(basis.study.by) == 1 and labels[~added].nunique() < 2:
+        return field_of(basis, basis.study.by[0])
+    if over:
+        check_key("over", key, labels)
+    whole = added & labels.map(names_a_whole).to_numpy(bool) if key != "sex" else (labels == "both").to_numpy()
+    notes = []
+    if total := total_among(job.assembly, Sets.of(job, key, ~added & ~whole)):
+        whole, added = (labels == total).to_numpy(), added & ~whole
+        notes.append(Note("note", f"The {key} {total} was taken for the total of the others, and is not ranked."))
+    competing = ~whole & (added | ~aggregates(job, key))
+    if chosen:
+        competing = labels.isin(listed("over", key, chosen, labels)).to_numpy()
+    sets = Sets.of(job, key, competing, apart=added.astype(np.intp))
+    if max(map(len, sets.members), default=0) < 2:
+        count = labels[competing].nunique()
+        problem = f"The inputs have {'only one' if count else 'no'} {key}"
+        problem = problem if count < 2 else f"No two values of {key} have the same year and sex"
+        raise InputError(
+            f"{problem}, so there is nothing to rank.", "Give several places, or name another key with --over."
+        )
+    wholes = _wholes(sets, Sets.of(job, key, whole))
+    if (wholes < 0).all() and key != "year":
+        message = "There is no difference from all together, as that needs each one's population by age."
+        notes.append(Note("note", message))
+    wanted = [text for name, texts in basis.study.where.items() if name.casefold() == key.casefold() for text in texts]
+    reported = labels.isin(listed("where", key, ",".join(wanted), labels)).to_numpy() if wanted else competing
+    plural = {"location": "places", "year": "years"}.get(key, "groups")
+    return basis, Field(job, key, sets, wholes, reported, np.where(added, "regions", plural), notes)
+
+
+def _wholes(sets: Sets, wholes: Sets) -> Index:
+    known = wholes.keys.assign(whole=pd.Series([ids[0] for ids in wholes.members], dtype=float))
+    return sets.keys.merge(known, how="left", on=KEYS)["whole"].fillna(-1).to_numpy(np.intp)

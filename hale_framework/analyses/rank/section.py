@@ -1,0 +1,27 @@
+"""The report's section on a ranking."""
+
+from collections.abc import Sequence
+
+from hale_framework.analyses.rank import figures as plots
+from hale_framework.analyses.statistics.sentences import EVERY_MEASURE, ONE_SUBJECT
+from hale_framework.display.page import Grid, Item, Part, Presentation, Section, Sentence
+from hale_framework.store.run_tables import RunTables
+
+
+def part(run: RunTables, warnings: Sequence[Item]) -> Part:
+    board = plots.rank_board(run)
+    lead = "For {who}, {what} has rank {rank:0} of {members:0} {among}, where 1 is the highest."
+    limits = f" The {board.level} interval of the rank is {{rank_lower:0}} to {{rank_upper:0}}."
+    answer = Sentence("statistics", ONE_SUBJECT, (lead + limits, lead))
+    numbers = {"estimate": ("Estimate", 2), "whole": ("All together", 2), "difference_from_all": ("Difference", 2)}
+    grid = Grid("Beside all together", "statistics", EVERY_MEASURE, {"metric": "Measure"}, numbers)
+    return Part([Section("The ranking", [answer, *warnings, plots.ranking(board), grid])], board)
+
+
+PRESENTATION = Presentation(
+    "A ranking by health expectancy",
+    "The interval of a rank leaves out the ranks that tests between pairs rule out, with Benjamini and Hochberg's "
+    "allowance for many tests. The difference from all together was formed in each draw, so it allows for each "
+    "population's being part of the whole. Its interval makes no allowance for many comparisons.",
+    "The populations ranked",
+)

@@ -1,0 +1,1 @@
+"""What `contrast`, `rank`, `trend` and `gradient` share: statistics of several populations, from their draws."""

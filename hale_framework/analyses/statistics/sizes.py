@@ -1,0 +1,44 @@
+"""How many people each population has, and which one is the total of the others."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hale_framework.analyses.statistics.sets import Sets
+from hale_framework.core.ages import Array
+from hale_framework.display.board import names_a_whole
+from hale_framework.populations.assembly import Assembly
+
+#: A total may miss the sum of its parts by rounding, or by people with no address. Few parts may match by chance.
+_SLACK, _SLACK_OF_FEW, _FEW = 0.01, 0.001, 4
+
+
+def counted_from(assembly: Assembly, age: int = 0, measure: str = "population") -> Array:
+    """Each population's count in the age groups that end after `age`. NaN if it has none."""
+    counts = np.full(len(assembly.keys), np.nan)
+    for batch in assembly.batches:
+        if measure in batch.data:
+            series = batch.data._get(measure)
+            older = [end > age for _, end in series.ages.groups] if series.ages else [True]
+            counts[batch.ids] = series.value[:, older].sum(axis=1) if any(older) else np.nan
+    return counts
+
+
+def total_among(assembly: Assembly, sets: Sets) -> str | None:
+    """The label of a member that is the others together, such as a country among its districts."""
+    chosen = sets.number >= 0
+    rows = pd.DataFrame({"set": sets.number, "label": sets.labels})
+    rows = rows.assign(people=counted_from(assembly), deaths=counted_from(assembly, measure="deaths"))[chosen]
+    if named := [label for label in rows["label"].unique() if names_a_whole(label)]:
+        return str(named[0])
+    by_set = rows.groupby("set")
+    others = by_set["label"].transform("size") - 1
+    slack = np.where(others < _FEW, _SLACK_OF_FEW, _SLACK)
+
+    def is_sum(name: str) -> "pd.Series[Any]":
+        return (2 * rows[name] - by_set[name].transform("sum")).abs() < slack * rows[name]
+
+    fits = is_sum("people") & (others > 1) & (is_sum("deaths") | (rows["deaths"].isna() & (others >= _FEW)))
+    share = fits.groupby(rows["label"]).mean()
+    return str(share.idxmax()) if (share > 0.5).any() else None

@@ -1,0 +1,1 @@
+"""The change per year in a series of years."""
