@@ -65,11 +65,12 @@ def diagnose_inputs(inputs: Input | Iterable[Input], **options: Any) -> tuple[li
     found, entries = [], []
     for kind, given in (("input", study.inputs), ("reference", study.reference)):
         for file in (item if isinstance(item, InputFile) else InputFile(str(item)) for item in given):
+            fault = ""
             try:
                 measures = set(read([file], catalog, study.by)[0].table["measure"].cat.categories)
-            except InputError:
-                measures = set()
-            diagnosis = None if measures and measures <= set(QUANTITIES) else diagnose(file, study.by)
+            except InputError as error:
+                measures, fault = set(), error.cause
+            diagnosis = None if measures and measures <= set(QUANTITIES) else diagnose(file, study.by, fault)
             found += [diagnosis] if diagnosis else []
             entry = diagnosis.entry if diagnosis else input_entry(file)
             entries.append(re.sub(r"(?m)^(\[+)input", rf"\1{kind}", entry))

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import attrs
+import numpy as np
 import pandas as pd
 
 from hale_framework.contracts.source import Journal, Source
@@ -18,9 +19,10 @@ from hale_framework.reading.opening import files
 from hale_framework.reading.opening.layout import HEAD_ROWS
 from hale_framework.reading.opening.stated_layout import column_letters, window
 from hale_framework.reading.parsing.ages import parse_age
-from hale_framework.reading.parsing.headings import JOINT
+from hale_framework.reading.parsing.headings import JOINT, parse_heading
+from hale_framework.reading.parsing.labels import cell_text, labels
 from hale_framework.reading.parsing.numbers import is_number
-from hale_framework.reading.shaping.columns import Column, Roles, assign_roles
+from hale_framework.reading.shaping.columns import Column, Roles, assign_roles, mapped
 from hale_framework.reading.shaping.keys import sex_of, year_of
 
 _ROWS_OF_DATA, _MOST_ROWS, _MOST_COLUMNS, _MOST_LABELS = 5, 25, 30, 25
@@ -46,18 +48,19 @@ class Diagnosis(NamedTuple):
     entry: str
 
 
-def diagnose(options: InputFile, by: Sequence[str] = ()) -> Diagnosis | None:
-    """Of the file's first part and its fullest sheet. None if it can't even be opened."""
+def diagnose(options: InputFile, by: Sequence[str] = (), fault: str = "") -> Diagnosis | None:
+    """Of the file's first part, and the sheet that `fault` names or else the fullest. None if it can't be opened."""
     with suppress(InputError, OSError), tempfile.TemporaryDirectory(prefix="hale-") as scratch:
         path = files.locate(options.path, Path(scratch))
         with closing(files.sources(path, options, by, Journal(), Path(scratch))) as sources:
-            return next(map(_diagnose, sources), None)
+            return next((_diagnose(source, fault) for source in sources), None)
     return None
 
 
-def _diagnose(source: Source) -> Diagnosis:
+def _diagnose(source: Source, fault: str) -> Diagnosis:
     sheets = source.sheets
     sheet = max(sheets, key=lambda name: sum(sum(map(is_number, row)) for row in sheets[name][:60]), default=None)
+    sheet = next((name for name in sheets if f"(sheet {name})" in fault), sheet)
     top = window(source.options).top
     rows = dict(enumerate(islice(source._content.grid(sheet), top + HEAD_ROWS), start=1))
     filled = {number: row for number, row in rows.items() if any(cell.strip() for cell in row)}
@@ -80,9 +83,9 @@ def _diagnose(source: Source) -> Diagnosis:
 
 def _roles(table: pd.DataFrame, source: Source) -> Iterator[Role]:
     try:
-        found, otherwise = assign_roles(table, source), "not used"
+        found = assign_roles(table, source)
     except InputError:
-        found, otherwise = Roles(), "not settled"
+        found = _by_headers_alone(table, source)
     keys = {column.at: (key, column) for key, column in found.keys.items()}
     values = {column.at: column for column in found.values}
     for at, header in enumerate(map(str, table.columns)):
@@ -90,12 +93,28 @@ def _roles(table: pd.DataFrame, source: Source) -> Iterator[Role]:
         if at in keys:
             key, column = keys[at]
             parse = _PARSERS.get(key, bool)
-            strange = [label for label in column.distinct() if not parse(label)]
+            strange = [label for label in column.distinct() if not parse(label)][: 2 * _MOST_LABELS]
+            strange = [label for label in strange if _heads_numbers(table, column, label)]
             yield Role(letter, header, key, True, tuple(strange[:_MOST_LABELS]))
         elif at in values:
             yield Role(letter, header, _meaning(values[at]), values[at].heading.known)
         else:
-            yield Role(letter, header, otherwise)
+            yield Role(letter, header, "not used")
+
+
+def _by_headers_alone(table: pd.DataFrame, source: Source) -> Roles:
+    columns = [
+        Column(at, mapped(header, source) or parse_heading(header), table.iloc[:, at])
+        for at, header in enumerate(map(str, table.columns))
+    ]
+    keys = {c.heading.key: c for c in reversed(columns) if c.heading.key not in ("", "id", "derived", "ignore")}
+    return Roles(keys, [column for column in columns if not column.heading.key])
+
+
+def _heads_numbers(table: pd.DataFrame, column: Column, label: str) -> bool:
+    """A footnote is no label."""
+    row = table.iloc[int(np.argmax(labels(column.cells) == label))]
+    return sum(is_number(cell_text(cell)) for cell in row) > is_number(label)
 
 
 def _meaning(column: Column) -> str:

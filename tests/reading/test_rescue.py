@@ -58,6 +58,12 @@ def test_a_file_without_a_header_and_a_table_far_down():
     assert value(reading, "population", age=5) == 800
 
 
+def test_a_unit_above_the_range_does_not_go_unremarked():
+    reading = read(write("Population in thousands\nage,population\n0,5\n5,6\n"), range="A2:B")
+    assert value(reading, "population", age=0) == 5
+    assert "'Population in thousands', is above the `range`" in told(reading)
+
+
 def test_a_letter_keeps_the_headers_unit_and_yields_to_a_header_of_that_name():
     file = write("age,Watu (thousands),B,Kiwango per 1000\n0,2,7,4\n")
     reading = read(file, columns={"$B": "population", "B": "deaths", "D": "qx"})
@@ -114,7 +120,7 @@ def followed(printed, **answers):
 def test_following_inspect_step_by_step_reads_the_file(cli):
     write("Jedwali\nUmri;Vifo;Watu\nwachanga;10;1000\n1-64;100;64000\nwazee;500;10000\n", "t.csv")
     first = cli("inspect t.csv")
-    assert re.search(r"row +A +B +C\n.*\n +1 +Jedwali\n +2 +Umri +Vifo +Watu", first.out)
+    assert re.search(r"row +A +B +C\n +1 +Jedwali\n +2 +Umri +Vifo +Watu", first.out)
     assert re.search(r"B +Vifo +numbers of no known quantity", first.out)
     second = cli("inspect", followed(first.out, A="age", B="deaths", C="population"))
     assert second.status == 2

@@ -1,5 +1,6 @@
 """`hale inspect`."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import typer
@@ -42,16 +43,12 @@ def inspect(inputs: flag.Inputs = None, format: flag.FormatOption = Format.TABLE
 
 def _print_way_through(inputs: flag.Inputs, options: dict[str, Any]) -> None:
     from hale_framework.jobs.inspection import diagnose_inputs
-    from hale_framework.reading.opening.stated_layout import column_letters
 
     diagnoses, study = diagnose_inputs(inputs or (), **options)
     for name, grid, roles, _ in diagnoses:
         print(printable(name), end="\n\n")
         if grid:
-            width = min(max(map(len, grid.values())), _MOST_COLUMNS)
-            rows = [[number, *map(_short, [*row, *[""] * width][:width])] for number, row in grid.items()]
-            print_rows(["row", *map(column_letters, range(1, width + 1))], rows, Format.TABLE)
-            print()
+            _print_grid(grid)
         if any(role.meaning for role in roles):
             rows = [
                 [role.letter, _short(role.header, 50), role.meaning, listing(map(repr, role.strange), 3)]
@@ -67,5 +64,21 @@ def _print_way_through(inputs: flag.Inputs, options: dict[str, Any]) -> None:
         print(printable(study), end="\n\n")
 
 
-def _short(cell: str, most: int = 24) -> str:
+def _print_grid(grid: Mapping[int, Sequence[str]]) -> None:
+    """As a spreadsheet shows it, where a title runs on over the empty cells beside it."""
+    from hale_framework.reading.opening.stated_layout import column_letters
+
+    width = min(max(map(len, grid.values())), _MOST_COLUMNS)
+    lines = {"row": [column_letters(at + 1) for at in range(width)]}
+    lines |= {str(number): [" ".join(cell.split()) for cell in row[:width]] for number, row in grid.items()}
+    cells = {label: [_short(x, 100 if sum(map(bool, row)) == 1 else 18) for x in row] for label, row in lines.items()}
+    full = [row for label, row in cells.items() if label == "row" or sum(map(bool, row)) > 1]
+    widths = [max(cell_len(row[at]) for row in full if at < len(row)) for at in range(width)]
+    for label, row in cells.items():
+        padded = (cell + " " * (most - cell_len(cell)) for cell, most in zip(row, widths, strict=False))
+        print(printable(f"{label:>5}  {'  '.join(padded)}".rstrip()))
+    print()
+
+
+def _short(cell: str, most: int) -> str:
     return cell if len(cell) <= most else f"{cell[: most - 3]}..."

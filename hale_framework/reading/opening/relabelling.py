@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import deque
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import islice
@@ -14,8 +15,9 @@ from hale_framework.contracts.source import Rows, Source
 from hale_framework.errors import InputError
 from hale_framework.reading.opening.layout import HEAD_ROWS
 from hale_framework.reading.opening.stated_layout import column_number, cropped, relabelled, tidied, window
-from hale_framework.reading.parsing.headings import JOINT, parse_heading
+from hale_framework.reading.parsing.headings import JOINT, parse_heading, sexes_in
 from hale_framework.reading.parsing.labels import labels, present, relabel, where
+from hale_framework.reading.parsing.units import take_unit
 from hale_framework.reading.parsing.words import fold
 
 _LETTERS = re.compile(r"\$([A-Z]{1,3})|([A-Z]{1,2})")
@@ -47,6 +49,8 @@ class Relabelled(Source):
 
     def _table(self, sheet: str | None) -> pd.DataFrame:
         table = self._content.table(sheet)
+        if self.options.range and not (self.options.units or self.options.constants):
+            self._note_titles_left_out(sheet)
         if not self.options.labels and not any(map(_LETTERS.fullmatch, self.options.columns)):
             return table
         old = list(map(str, table.columns))
@@ -63,6 +67,15 @@ class Relabelled(Source):
                 table.isetitem(at, cells)
         table.columns = pd.Index(new, dtype=object)
         return self.leave_out(table, ignored, "those that the study file says to ignore")
+
+    def _note_titles_left_out(self, sheet: str | None) -> None:
+        above = islice(self._content.grid(sheet), window(self.options).top)
+        for row in deque((row for row in above if sum(map(bool, row)) == 1), maxlen=10):
+            if take_unit(title := "".join(row))[0] or sexes_in(title):
+                self.note(
+                    f"The title, {title[:80]!r}, is above the `range` and was not read. "
+                    "If its unit or sex holds for the table, give `units` or `constants`."
+                )
 
     def _changed(self, cells: pd.Categorical, entries: Mapping[str, _Entry]) -> pd.Categorical:
         self._journal.relabelled |= {entries[x].key for x in map(tidied, present(cells)) if x in entries}
