@@ -6,7 +6,7 @@ from hale_plugins.calibrated import Calibrated
 from hale_plugins.estimators.china import China3p, China4p
 from hale_plugins.estimators.from_reference import Reference, WhoIndirect
 from hale_plugins.estimators.observed import Observed
-from hale_plugins.life_tables.from_published import ExOnly, Published, QxEx
+from hale_plugins.life_tables.from_published import ExOnly, LxAx, Published, QxEx
 from hale_plugins.life_tables.from_rates import AndreevKingkade, Chiang, CoaleDemeny
 from hale_plugins.multistate import Multistate
 from hale_plugins.samplers.analytic import Analytic
@@ -18,7 +18,7 @@ from hale_plugins.small_areas.prevalence import Smoothed
 
 @hookimpl
 def hale_life_tables() -> list[type[LifeTableMethod]]:
-    return [AndreevKingkade, CoaleDemeny, Chiang, QxEx, ExOnly, Published, Topals, EmpiricalBayes]
+    return [AndreevKingkade, CoaleDemeny, Chiang, QxEx, ExOnly, Published, LxAx, Topals, EmpiricalBayes]
 
 
 @hookimpl

@@ -7,6 +7,7 @@ from typing import Any
 import attrs
 import pandas as pd
 
+from hale_framework.analyses.decompose.caveats import on_intervals
 from hale_framework.analyses.decompose.matching import Match, matches
 from hale_framework.analyses.decompose.measures import Measure, chosen_measures, with_metrics_for
 from hale_framework.analyses.decompose.result import Decomposition
@@ -67,7 +68,7 @@ def decompose(
     measures, notes = chosen_measures(names, job, set(base["estimates"]["measure"].unique()))
     pairs, unpaired = pair_up(job.assembly.keys, sides, job.study.by)
     listed, remarks = causes_of(by_cause, job, base, cause_level) if by_cause else (None, [])
-    notes += [*unpaired, *remarks, *without_draws(job.methods)]
+    notes += [*unpaired, *remarks, *without_draws(job.methods), *on_intervals(job, pairs, base)]
     found = [block for match in matches(job, pairs, notes) for block in _split(match, measures, age, job, listed)]
     frames = joined(found, _named(pairs, sides, job), listed.labels if listed else ()) if found else {}
     frames |= {"input_causes": cause_rows(by_cause, job)} if by_cause else {}

@@ -162,3 +162,23 @@ class Published(_FromColumns):
         )
         ax = np.clip(np.where(dx > 0, lived / np.where(dx > 0, dx, 1), n / 2), 0, n)
         return LifeTable(ages, with_last(dx / lx[..., :-1], 1.0), with_last(ax, Lx[..., -1:] / lx[..., -1:]))
+
+
+@attrs.frozen
+class LxAx(_FromColumns):
+    """From lx and ax as given, as textbooks print them. The open group's ax is its life expectancy."""
+
+    name = "lx-ax"
+    needs = ("lx", "ax")
+    citation = "The source of the life table."
+    priority = 5
+
+    def lacks(self, data: Data) -> str | None:
+        return super().lacks(data) or (None if data.ages("lx") == data.ages("ax") else "lx and ax at the same ages")
+
+    def build(self, data: Data) -> LifeTable:
+        lx, ax = data["lx"], data["ax"]
+        data.skip("lx is zero before the oldest ages. End the table before that age.", lx <= 0)
+        data.skip("lx rises with age, which no life table allows. Check lx.", np.diff(lx) > 0)
+        data.skip("ax is zero in the open group. Give its life expectancy there.", ax[..., -1:] <= 0)
+        return LifeTable(data.ages("lx"), with_last(1 - lx[..., 1:] / lx[..., :-1], 1.0), ax)

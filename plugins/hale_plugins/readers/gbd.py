@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import attrs
 
+from hale_datasets.causes import find_cause
 from hale_datasets.locations import find_location, location_by_id
 from hale_framework import InputError, Reader, Source
 from hale_framework.toolkit import NoTable, NothingToRead, fold, listing, parse_age, parse_heading, parse_period
@@ -139,6 +140,8 @@ def _with_names(table: "pd.DataFrame", source: Source) -> "pd.DataFrame":
             column = combine(column, labels(table[headers[-1]]), partial(_name_of, names))
         elif dimension != "year" and all(label.isdecimal() for label in found if label not in ("", *headers)):
             column = _named(column, dimension, names, source)
+        if dimension == "cause" and len(headers) > 1 and "cause" in source.by:
+            column = combine(column, labels(table[headers[-1]]), _in_hierarchy)
         # A header that is repeated where parts were pasted together must still look like one.
         result[dimension] = relabel(column, lambda label, old=headers[0]: "" if label == old else label)  # type: ignore[misc]
     return result
@@ -167,6 +170,12 @@ def _with_provinces_apart(table: "pd.DataFrame", source: Source) -> "pd.DataFram
     if changed := sorted(set(present(renamed)) - set(names)):
         source.note(f"Places that share a name with another were given their ID: {listing(changed)}.")
     return table.assign(location=renamed) if changed else table
+
+
+def _in_hierarchy(name: str, number: str) -> str:
+    """A cause in another language keeps its ID, which tells what it is a part of."""
+    numbered = f"{name} (GBD {number})"
+    return numbered if find_cause(numbered) and not find_cause(name) else name
 
 
 def _name_of(names: Mapping[int, str], name: str, number: str) -> str:
