@@ -1,4 +1,6 @@
 from . import figures as figures
+from .analyses.causes.calculation import causes as causes
+from .analyses.causes.result import Causes as Causes
 from .analyses.compare.calculation import compare as compare
 from .analyses.compare.result import Comparison as Comparison
 from .analyses.contrast.calculation import contrast as contrast

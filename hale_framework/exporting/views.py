@@ -10,7 +10,7 @@ import duckdb
 ON_REQUEST = ("latest", "method_differences", "sex_gap", "inputs")
 _SORTED_BY = (
     *("comparison_id", "file_id", "row", "location", "year", "period", "strata", "sex", "key", "a", "b"),
-    *("life_table", "yld", "calculator", "sampler", "measure", "method", "baseline", "at_age", "component"),
+    *("life_table", "yld", "calculator", "sampler", "measure", "method", "baseline", "at_age", "cause", "component"),
     *("indicator", "age", "position", "statistic", "kind", "message"),
 )
 _OWN_ORDER = {

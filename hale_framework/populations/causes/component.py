@@ -78,7 +78,8 @@ def component_of(
 ) -> Component | None:
     """None if no population has these measures by cause."""
     rows = {measure: _rows(causes, measure, tree) for measure in measures}
-    given = {plain_key(causes.keys[n]): n for found, _ in rows.values() for n in np.unique(found.key).tolist()}
+    filled = np.concatenate([np.flatnonzero(np.bincount(own.key[~np.isnan(own.value)])) for own, _ in rows.values()])
+    given = {plain_key(causes.keys[number]): number for number in filled.tolist()}
     sources = _sources(members, given)
     keys = list(dict.fromkeys(key for own in sources for key in own))
     if not keys:
