@@ -14,6 +14,7 @@ from hale_framework.core.ages import Array
 Z = 1.96
 #: A formula is recognised if its two standard errors differ by less than this, as a root mean square of log ratios.
 _AGREEMENT = 0.08
+_MANY_CASES = 20
 #: From a value and one of its limits to the standard error.
 Formula = Callable[[Array, Array], Array]
 
@@ -23,7 +24,7 @@ def rate_error(value: Array, lower: Array, upper: Array) -> Array:
 
 
 def share_error(value: Array, lower: Array, upper: Array) -> Array:
-    return _recognised(value, lower, upper, 1, (_normal, _wilson, _exact_binomial, _logit_normal))
+    return _recognised(value, lower, upper, 1, (_normal, _wilson, _exact_binomial))
 
 
 def _recognised(value: Array, lower: Array, upper: Array, highest: float, formulas: Sequence[Formula]) -> Array:
@@ -52,19 +53,27 @@ def _log_normal(value: Array, limit: Array) -> Array:
     return value * np.abs(np.log(limit / value)) / Z
 
 
-def _logit_normal(value: Array, limit: Array) -> Array:
-    return value * (1 - value) * np.abs(np.log(limit * (1 - value) / (value * (1 - limit)))) / Z
-
-
 def _wilson(value: Array, limit: Array) -> Array:
-    """|limit − p| = z·√(limit·(1 − limit) / n)."""
+    """|limit − p| = z·√(limit·(1 − limit) / n). Limits from the logit scale look the same, and are taken so."""
     return _normal(value, limit) * np.sqrt(value * (1 - value) / (limit * (1 - limit)))
 
 
 def _exact_binomial(value: Array, limit: Array) -> Array:
-    """Clopper and Pearson's, by Wilson's with half a case added: |limit − p| = z·√(limit·(1 − limit) / n) + 1 / 2n."""
-    spread = Z * np.sqrt(limit * (1 - limit))
-    return (np.sqrt(spread**2 + 2 * np.abs(limit - value)) - spread) * np.sqrt(value * (1 - value))
+    """Clopper and Pearson's, by bisection. With many cases they are Wilson's with half a case added."""
+    spread, variance = Z * np.sqrt(limit * (1 - limit)), value * (1 - value)
+    size = (np.sqrt(spread**2 + 2 * np.abs(limit - value)) - spread) ** -2
+    if (few := size * variance < _MANY_CASES).any():
+        from scipy.special import betainc
+
+        # An upper limit is the lower limit of the other outcome.
+        share, end = (np.where(limit > value, 1 - part, part)[few] for part in (value, limit))
+        low, high = size[few] / 4, size[few] * 4
+        for _ in range(12):
+            n = np.sqrt(low * high)
+            wider = betainc(n * share, n * (1 - share) + 1, end) > 0.025
+            low, high = np.where(wider, n, low), np.where(wider, high, n)
+        size[few] = np.sqrt(low * high)
+    return np.sqrt(variance / size)
 
 
 def _exact_poisson(value: Array, limit: Array) -> Array:

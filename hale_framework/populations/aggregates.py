@@ -16,6 +16,7 @@ from hale_framework.populations.regions import totals_among
 from hale_framework.populations.series import split
 
 _FROM_TABLES = "Its members' given life tables were pooled, weighted by their populations."
+_MISFIT = "their age groups of {} do not fit together, or it is neither a known count nor a share."
 
 
 def both_sexes(panel: Panel) -> Aggregates:
@@ -69,16 +70,17 @@ def add_completeness(panel: Panel, aggregates: Aggregates) -> None:
 def aggregates_of(panel: Panel, members: Mapping[Key, Sequence[Key]], position: int, present: Mask) -> Aggregates:
     """The regions or wholes, without members that are totals already; with notes on those that lack members."""
     at, what = {key: i for i, key in enumerate(panel.keys)}, "places" if position == LOCATION else "groups"
-    people = np.zeros(len(panel.keys))
-    for who, found in panel.groups(["population"]):
-        people[who] = np.nansum(found["population"].value, axis=1)
-    if not people.any():
+    totals = np.zeros((len(panel.keys), 2))
+    for column, count in enumerate(("population", "deaths")):
+        for who, found in panel.groups([count]):
+            totals[who, column] = np.nansum(found[count].value, axis=1)
+    if not totals[:, 0].any():
         raise InputError(f"Pooling {what} needs their populations, to weigh them by.", "Add a column `population`.")
     lists = {at[key]: [at[member] for member in own if present[at[member]]] for key, own in members.items()}
     lists = {target: own for target, own in lists.items() if own}
     everyone: dict[str, set[str]] = {}
     for target, own in lists.items():
-        for total in list(totals_among(own, people)):
+        for total in list(totals_among(own, totals)):
             own.remove(total)
             message = f"{panel.keys[total][position]} is the sum of the other {what}, and was not counted again."
             panel.note(message, [target])
@@ -100,6 +102,8 @@ def add_aggregates(panel: Panel, aggregates: Aggregates, measures: Sequence[str]
         for measure, series in inputs.items():
             panel.assign(measure, who, series)
             panel.note(_FROM_TABLES, who if measure in TABLE_COLUMNS else [], measure)
+            message = f"{measure} was pooled as a mean weighted by population, so it must be a figure per person."
+            panel.note(message, who if series.ages is None else [], measure)
     if "completeness" in measures:
         add_completeness(panel, aggregates)
     _explain_lacks(panel, aggregates, measures)
@@ -115,5 +119,5 @@ def _explain_lacks(panel: Panel, aggregates: Aggregates, measures: Sequence[str]
                 continue
             lacking, able = (measure, has) if counted[members].all() else ("population", counted)
             names = listing(sorted(filter(None, map(panel.name, (i for i in members if not able[i])))))
-            why = f"{lacking} is missing for {names}. Add it." if names else "their age groups do not fit together."
+            why = f"{lacking} is missing for {names}. Add it." if names else _MISFIT.format(measure)
             panel.explain(measure, [aggregates.targets[row]], f"The {aggregates.what} can't be pooled: {why}")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
+import attrs
 import numpy as np
 
 from hale_framework.contracts.borrowing import RAW_INPUTS
@@ -105,7 +106,8 @@ def _pool(
         panel.members |= {i: [leaf for m in members for leaf in panel.members.get(m, [m])] for i, members in pairs}
 
     def pool_later(measures: Sequence[str]) -> None:
-        pool_years(panel, periods, measures)
+        # The single years' populations have given way to the periods' by now.
+        pool_years(panel, attrs.evolve(periods, pools=attrs.evolve(periods.pools, weighted=False)), measures)
         for aggregates in steps:
             add_aggregates(panel, aggregates, measures)
 

@@ -11,6 +11,7 @@ import numpy as np
 from hale_framework.core.ages import AgeGrid, Array, Index
 from hale_framework.core.covariance import covariance
 from hale_framework.core.data import Series
+from hale_framework.core.tidy import QUANTITIES
 from hale_framework.populations.members import Members, common_grid, overlapping, spread, union_grid
 from hale_framework.populations.panel import Panel, summed
 from hale_framework.populations.pooled_tables import TABLE_COLUMNS, pooled_tables
@@ -32,6 +33,8 @@ class Aggregates:
     what: str
     #: Whether members with no population count alike, as years do.
     alike: bool = False
+    #: With False they count alike whatever their populations.
+    weighted: bool = True
 
 
 def pooled(panel: Panel, aggregates: Aggregates, measures: Sequence[str]) -> list[tuple[Index, Inputs]]:
@@ -41,9 +44,20 @@ def pooled(panel: Panel, aggregates: Aggregates, measures: Sequence[str]) -> lis
         if not members.all_have("population") and not aggregates.alike:
             continue
         tables = pooled_tables(members) if {*TABLE_COLUMNS, "ax"} & set(measures) else {}
-        inputs = tables | _pooled_inputs(members, [m for m in measures if m not in _COMPANIONS])
+        own = [m for m in measures if m not in _COMPANIONS and (aggregates.alike or not _may_be_count(members, m))]
+        inputs = tables | _pooled_inputs(members, own)
+        if "deaths" in inputs and any(part.ages != inputs["deaths"].ages for part in members.of("deaths")):
+            message = f"The {aggregates.what} have different age groups, and were pooled on those that they share."
+            panel.note(message, targets, "deaths")
         found.append((targets, {name: series for name, series in inputs.items() if name in measures}))
     return found
+
+
+def _may_be_count(members: Members, measure: str) -> bool:
+    """A plugin's own input by age could be a count or a rate, unless it is a share. A mean of counts would be wrong."""
+    if measure.removeprefix("reference_") in QUANTITIES or not members.all_have(measure):
+        return False
+    return any(part.ages is not None and (part.value > 1).any() for part in members.of(measure))
 
 
 def pooled_completeness(
@@ -68,7 +82,7 @@ def _groups(panel: Panel, aggregates: Aggregates, measures: Sequence[str]) -> It
     """Aggregates whose members have the same kinds of input, on the same grids."""
     if not aggregates.targets:
         return
-    wanted = list(dict.fromkeys([*measures, "population"]))
+    wanted = list(dict.fromkeys([*measures, *["population"] * aggregates.weighted]))
     shape = np.zeros(len(panel.keys), np.intp)
     for number, who in enumerate(split(*(panel.blocks(measure) for measure in wanted))):
         shape[who] = number

@@ -87,8 +87,11 @@ def members_by_key(grouping: Grouping, keys: Sequence[Key]) -> dict[Key, list[Ke
     return found
 
 
-def totals_among(members: Sequence[int], people: np.ndarray) -> Iterator[int]:
-    """A member that is the sum of the others, as a national row among its districts is."""
-    sizes = people[list(members)]
-    if len(sizes) > 2 and abs(2 * sizes.max() - sizes.sum()) < 1e-3 * sizes.max():
-        yield members[int(sizes.argmax())]
+def totals_among(members: Sequence[int], totals: np.ndarray) -> Iterator[int]:
+    """A member whose people and deaths are the sum of the others', as a national row among its districts is."""
+    own = totals[list(members)]
+    largest = int(own[:, 0].argmax())
+    # Among three, a chance match of made-up or rounded figures is too likely, unless their deaths are known.
+    telling = len(own) > 3 or (len(own) == 3 and len(set((own[:, 1] / np.maximum(own[:, 0], 1e-9)).round(9))) > 1)
+    if telling and (np.abs(2 * own[largest] - own.sum(axis=0)) <= 1e-3 * own[largest]).all():
+        yield members[largest]
