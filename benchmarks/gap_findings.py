@@ -16,7 +16,7 @@ from hale_framework.analyses.gap.components import principal_components
 from hale_framework.analyses.gap.mixed_model import fit_mixed_model
 from hale_framework.analyses.gap.significance import LEVEL, term_tests
 
-PANELS = int(sys.argv[1]) if len(sys.argv) > 1 else 300
+PANELS = int(sys.argv[1]) if len(sys.argv) > 1 else 250
 DATA = Path(sys.argv[2]) if len(sys.argv) > 2 else Path(__file__).resolve().parents[2] / "shared" / "data"
 RANDOM = np.random.default_rng(0)
 #: The gap, shaped (areas, years), and the indicators, shaped (areas, years, indicators).
