@@ -46,6 +46,11 @@ CORRECTIONS = (
         "Inequality carries a table that is open before 90 on to older ages.",
         concerns=lambda rows: rows["measure"].str.match("h?li_") & rows["opens_early"],
     ),
+    Correction(
+        "A life expectancy that can't be true is skipped, or its table is opened earlier.",
+        "can't be true|only one age group|impossibly lo(?:ng, so|w)",
+    ),
+    Correction("A fitted model's error is wider in a new place.", "not on this place", True, _of_health),
     Correction("Confidence limits are sampling error, and independent across ages.", "taken for sampling error", True),
     Correction("A sample size gives way to limits that are less precise.", "less precise than its sample_size", True),
     Correction("Intervals allow for few deaths.", "few deaths", True),
