@@ -10,6 +10,7 @@ from scipy.optimize import brentq
 from scipy.special import expit, logit
 
 import hale_framework as hale
+from docs_support import follow
 from hale_framework import AgeGrid, ByAge, LifeTable
 from hale_framework.core.old_ages import extended
 from hale_framework.core.wide_groups import risen
@@ -160,3 +161,12 @@ def test_longer_lives_inside_an_open_survey_group_are_not_taken_for_more_disabil
     assert found["disability"] == approx(0, abs=0.12)
     assert found["mortality"] == approx(expectancy(0, 1 - ILL, 0.7) - expectancy(0, 1 - ILL), abs=0.12)
     assert "imply" not in told(result)
+
+
+def test_the_page_gives_what_it_says(cli):
+    follow("docs/age-groups.md", cli)
+    result = hale.load()
+    (rising_65, rising_80), (flat_65, flat_80) = (
+        values(result, "hale", calculator=name) for name in ("sullivan", "sullivan:rise=false")
+    )
+    assert rising_65 == approx(flat_65) and flat_80 > rising_80 + 1
