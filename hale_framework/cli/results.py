@@ -61,10 +61,12 @@ def store_and_show(result: "Result", db: Path, show: Callable[[], None]) -> None
     say(f'Stored as run {result.run_id} in {db}. To see all of it: hale sql "{query}"{db_as_typed(db)}')
 
 
-def print_result(result: "Result", format: Format) -> None:
-    """The headline figures as tables, or every estimate as CSV or JSON."""
+def print_result(result: "Result", format: Format, add_whole: bool = False) -> None:
+    """The headline figures as tables, or every estimate as CSV or JSON. `add_whole` may pool a long list's places."""
+    from hale_framework.analyses.run.whole import whole_of
+
     if format is Format.TABLE:
-        print_tables(result._summary().tables)
+        print_tables((result._headline(lambda: whole_of(result)) if add_whole else result._summary()).tables)
     else:
         print_frame(result.estimates, format)
 

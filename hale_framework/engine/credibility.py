@@ -11,6 +11,11 @@ def credible(table: LifeTable, data: Data) -> LifeTable:
     """The table, with a skip for each population that lives longer than any can."""
     ages, longest = table.ages, longest_expectancy(table.ages.x)
     too_long = table.ex > longest + SLACK
+    if len(ages) == 1 and (bounds := data.bounds("ex")) and data.ages("ex") == ages:
+        # A published figure whose interval reaches what can be true is only imprecise, and nothing is built on it.
+        imprecise = too_long & (bounds[0] <= longest)
+        data.note("The given life expectancy is longer than any population has had. See its interval.", imprecise)
+        too_long = too_long & ~imprecise
     data.skip(
         f"Life expectancy at {ages.starts[-1]} would be over {longest[-1]:.0f} years, which can't be true: the open "
         f"group {ages.labels[-1]} has too few deaths. Add any older ages that are missing, check the units and the "

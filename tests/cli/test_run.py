@@ -62,7 +62,7 @@ def test_a_large_run_prints_a_short_table_and_one_line_for_its_skips(cli):
     frame.loc[frame["location"].str.endswith("7") & (frame["age"] == 5), "deaths"] = None
     frame.to_csv("areas.csv", index=False)
     _, out, err = cli("run areas.csv --draws 20")
-    assert "the first 15 of 36 populations" in out
+    assert "of the run's 36 populations" in out
     assert len(out.splitlines()) < 40
     assert err.count("deaths is blank") == 1
     assert "4 of 40 populations" in err

@@ -1,7 +1,7 @@
 """The result of a run: in memory, or stored and read back."""
 
 import pkgutil
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib import import_module
 from pathlib import Path
 from typing import ClassVar
@@ -68,7 +68,10 @@ class Result:
         return self._run.store(db)
 
     def _summary(self) -> Summary:
-        return Summary("", headline(self._run), note_lines(self._run)).worded(wording_of(self._run))
+        return self._headline(lambda: None)
+
+    def _headline(self, whole: Callable[[], RunTables | None]) -> Summary:
+        return Summary("", headline(self._run, whole), note_lines(self._run)).worded(wording_of(self._run))
 
     def __repr__(self) -> str:
         return self._summary().text()

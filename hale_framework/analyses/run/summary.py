@@ -1,9 +1,10 @@
 """The few figures that a run prints, at birth and at 65."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import pandas as pd
 
+from hale_framework.analyses.run.overview import overview
 from hale_framework.contracts.combination import METHOD_COLUMNS
 from hale_framework.core.expectancies import YEARS_IN
 from hale_framework.core.notes import KEYS, period_or_year, population_names
@@ -15,32 +16,42 @@ _MOST_POPULATIONS = {"one method": 15, "several": 6}
 _MOST_SIDE_BY_SIDE = 4
 
 
-def headline(run: RunTables) -> list[tuple[str, pd.DataFrame]]:
-    """Short tables of text, each with its title."""
+def headline(run: RunTables, whole: Callable[[], RunTables | None]) -> list[tuple[str, pd.DataFrame]]:
+    """Short tables of text, each with its title. `whole` may give all places together, to go below a sorted list."""
     stored = run["estimates"]
     if stored.empty:
         return []
     several = stored.groupby("population_id")["combination_id"].nunique().max() > 1
-    everyone = stored["population_id"].unique()
-    shown = everyone[: _MOST_POPULATIONS["several" if several else "one method"]]
-    stored = stored[stored["population_id"].isin(shown)]
+    shown = overview(run, _MOST_POPULATIONS["several" if several else "one method"])
+    stored = stored[stored["population_id"].isin(shown.ids)]
     rows = run.joined("estimates", list(METHOD_COLUMNS), stored)
-    rows["population"] = stored["population_id"].to_numpy()
+    rows["population"] = pd.Index(shown.ids).get_indexer(pd.Index(stored["population_id"]))
+    if shown.positions:
+        rows["position"] = [shown.positions.get(population, "") for population in stored["population_id"]]
+        rows = _with_whole(rows, whole())
     rows["method"] = combination_names(rows) if several else ""
     metrics = run["methods"].query("kind == 'metric'")
     tables = []
     for title, measures, decimals in _sections(rows, metrics):
         part = _headline_ages(
-            rows[rows["measure"].isin(measures)], first_only=several and measures[0].startswith("li_")
+            rows[rows["measure"].isin(measures)],
+            first_only=bool(shown.positions) or (several and measures[0].startswith("li_")),
         )
         if part.empty:
             continue
         if part["lower"].notna().any():
             title += f", with {run.record['level'] * 100:g}% intervals"
-        if len(everyone) > len(shown):
-            title += f" (the first {len(shown)} of {len(everyone):,} populations)"
-        tables.append(_laid_out(title, part, measures, decimals))
+        tables.append(_laid_out(title + shown.remark, part, measures, decimals))
     return tables
+
+
+def _with_whole(rows: pd.DataFrame, whole: RunTables | None) -> pd.DataFrame:
+    """The whole of each sex goes after the last place of that sex."""
+    if whole is None:
+        return rows
+    more = whole.joined("estimates", list(METHOD_COLUMNS)).assign(position="")
+    more["population"] = more["sex"].map(rows.groupby("sex")["population"].max() + 0.5)
+    return pd.concat([rows, more.dropna(subset="population")], ignore_index=True)
 
 
 def _sections(rows: pd.DataFrame, metrics: pd.DataFrame) -> Iterator[tuple[str, list[str], int]]:
@@ -98,6 +109,6 @@ def _laid_out(title: str, rows: pd.DataFrame, measures: list[str], decimals: int
     across = "method" if side_by_side else "measure"
     table: dict[tuple[object, ...], dict[str, object]] = {}
     for row in rows.astype(object).where(rows.notna(), "").to_dict("records"):
-        labels = {name: row[name] for name in (*varying, "age", *down)}
+        labels = {name: row[name] for name in ("position", *varying, "age", *down) if name in row}
         table.setdefault(tuple(labels.values()), labels)[row[across]] = row["text"]
     return f"{who}: {title}" if who else title, pd.DataFrame(list(table.values()), dtype=object).fillna("")

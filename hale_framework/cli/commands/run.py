@@ -51,7 +51,7 @@ def run_and_store(db: Path, format: Format, **options: Any) -> "Result":
     check_database(db)
     with progress_bar() as progress:
         result = run(**options, db=db, progress=progress)
-    store_and_show(result, db, lambda: print_result(result, format))
+    store_and_show(result, db, lambda: print_result(result, format, add_whole=True))
     return result
 
 

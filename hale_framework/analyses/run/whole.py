@@ -1,0 +1,34 @@
+"""All places together, worked out for the terminal where a run has many places and no whole."""
+
+from hale_framework.analyses.run.basis import basis_of
+from hale_framework.analyses.run.overview import is_whole
+from hale_framework.analyses.run.result import Result
+from hale_framework.errors import HaleError
+from hale_framework.jobs.execution import execute
+from hale_framework.populations.pool_option import WHOLE
+from hale_framework.store.database import DEFAULT_DATABASE
+from hale_framework.store.run_tables import RunTables
+
+#: Beyond so many input values, joining them again would take a noticeable time.
+_MOST_VALUES = 1_000_000
+_FEWEST_PLACES = 3
+
+
+def whole_of(result: Result) -> RunTables | None:
+    """A run of the whole alone, in the latest year. None if the places can't be pooled, or need not be."""
+    run = result._run
+    keys, study = run["populations"], run.record["study"]
+    if keys["location"].nunique() < _FEWEST_PLACES or is_whole(keys).any() or keys["strata"].notna().any():
+        return None
+    picked = any(key.casefold() == "location" for key in study["where"])
+    if picked or len(run["input_values"]) > _MOST_VALUES or not (run["input_values"]["measure"] == "population").any():
+        return None
+    where = {"location": WHOLE} | ({"year": str(keys["year"].max())} if keys["year"].notna().any() else {})
+    try:
+        return execute(
+            basis_of(
+                result, None, DEFAULT_DATABASE, pool=[*study["pool"], "location=all"], where=where, workers=1
+            ).job()
+        )
+    except HaleError:
+        return None
