@@ -20,6 +20,7 @@ from hale_framework.engine.point import Part, notes_from
 from hale_framework.errors import InputError
 from hale_framework.populations.assembly import assemble
 from hale_framework.populations.batches import Batch
+from hale_framework.populations.borrowing import Borrowers
 from hale_framework.populations.joining import DEATH_MEASURES
 from hale_framework.studies.methods import Methods
 from hale_framework.studies.study import Study
@@ -37,8 +38,9 @@ def hale_comparisons(
         if study.life_table:
             raise InputError("--life-table is given, but no mortality data.", "Add some, or leave the flag out.")
         return []
+    alone = attrs.evolve(methods, yld=(), calculator=(), sampler=(NO_SAMPLER,), metric=())
     try:
-        assembly = assemble(study, readings, extra=methods.input_names())
+        assembly = assemble(study, readings, extra=methods.input_names(), borrowers=Borrowers.among(alone, ()))
     except InputError as error:
         notes.add(f"There are no errors of HALE, as the mortality data can't be used. {error}", kind="skip")
         return []
@@ -53,7 +55,6 @@ def hale_comparisons(
         fitted = np.flatnonzero([population.identity in row_of for population in batch.data.populations])
         names |= {position: all_names[position] for position in batch.ids[fitted].tolist()}
         batches += [Batch(batch.ids[fitted], batch.data._take(fitted), batch.hints)] if len(fitted) else []
-    alone = attrs.evolve(methods, yld=(), calculator=(), sampler=(NO_SAMPLER,), metric=())
     tables = point_parts(attrs.evolve(assembly, batches=batches, has_mortality=True), alone)
     told += tables.notes
     for part in tables.results:

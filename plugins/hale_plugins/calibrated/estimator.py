@@ -67,7 +67,7 @@ class Calibrated(YldEstimator):
 
     def lacks(self, data: Data) -> str | None:
         if "hale" not in data and "reference_hale" not in data:
-            return f"a published HALE. {_GIVE_ONE}"
+            return "hale, or reference_hale"
         return self._base.lacks(data)
 
     def estimate(self, data: Data, table: LifeTable) -> Array:
@@ -110,7 +110,8 @@ class Calibrated(YldEstimator):
             )
         if len({key.place for key in published}) > 1:
             return "there is no published HALE for this place and sex. Name the place to use with --reference-location."
-        return f"there is no published HALE for this sex{f' in {self.year}' if self.year else ''}. {_GIVE_ONE}"
+        wanted = " for this sex" if published else f" for {self.year}" if self.year else ""
+        return f"there is no published HALE{wanted}. {_GIVE_ONE}"
 
     def _carried(
         self,

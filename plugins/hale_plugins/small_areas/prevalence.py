@@ -42,7 +42,8 @@ class Smoothed(YldEstimator):
             )
 
     def estimate(self, data: Data, table: LifeTable | None) -> ByAge:
-        data.note("The health data is a prevalence, so HALE here is disability-free life expectancy.")
+        by_state = any(name.startswith("state:") for name in data)
+        data.note("The years in each state of health are not smoothed, so they need not add up to HALE.", by_state)
         found = self.borrowed(data)
         prevalence = found.values.clip(0, 1)
         if "institutionalised" not in data:
