@@ -81,7 +81,8 @@ def _moves(source: Source, streams: "Streams") -> Array:
     """Drawn minus given values."""
     value, streams = source.value.T[..., None], streams._for(source.keys)
     if source.kind == "factors":
-        return shifted(source.scale, value, _factor_shifts(source, streams)) - value
+        shifts, single = _factor_shifts(source, streams), value.astype(np.float32)
+        return shifts if source.scale == "identity" else shifted(source.scale, single, shifts) - single
     z, se = streams.normal("sampling", len(value)).T, source.spread.T[..., None]
     if source.scale == "identity":
         return se * z
@@ -90,11 +91,11 @@ def _moves(source: Source, streams: "Streams") -> Array:
 
 
 def _factor_shifts(source: Source, streams: "Streams") -> Array:
-    shifts, last, z = np.empty((*source.value.T.shape, streams.draws)), None, np.zeros(0)
+    shifts, last, z = np.empty((*source.value.T.shape, streams.draws), np.float32), None, np.zeros(0)
     for row, key in enumerate(source.keys):
         if key != last:
-            last, z = key, streams._for([key]).normal("factors", source.spread.shape[1])[:, 0].T.astype(float)
-        shifts[:, row] = np.ascontiguousarray(source.spread[row].T) @ z
+            last, z = key, streams._for([key]).normal("factors", source.spread.shape[1])[:, 0].T
+        shifts[:, row] = np.ascontiguousarray(source.spread[row].T, np.float32) @ np.ascontiguousarray(z)
     return shifts
 
 
