@@ -166,3 +166,35 @@ def test_a_survey_that_all_areas_share_is_not_taken_for_many():
 def test_one_area_alone_gets_one_message(options, words):
     with pytest.raises(hale.InputError, match=words):
         hale.run(districts(1)[1], **options)
+
+
+def test_a_run_on_small_areas_suggests_smoothing_and_a_smoothed_one_does_not():
+    _, seen = districts(6)
+    notes = told(hale.run(seen, sampler="none"))
+    assert "--life-table empirical-bayes or --life-table topals" in notes
+    assert "--yld smoothed" in notes
+    assert "To smooth" not in told(hale.run(seen, **BAYES, yld="smoothed", sampler="none"))
+    assert "To smooth" not in told(hale.run(districts(6, people=60_000, sample=500)[1], sampler="none"))
+
+
+def test_periods_that_overlap_share_part_of_their_error():
+    seen = pd.concat([districts(8, seed=year, year=year)[1] for year in range(2010, 2016)])
+    options = {"life_table": "empirical-bayes", "pool": "year=3", "measure": "le", "where": "location=District 000"}
+    near, far = (hale.contrast(seen, between=("year", 2011, year), **options).statistics for year in (2012, 2014))
+    near, far = (table.query("statistic == 'difference' and age == 0").iloc[0] for table in (near, far))
+    # Two of three years are shared, which leaves a third of the variance.
+    assert (near["upper"] - near["lower"]) / (far["upper"] - far["lower"]) == approx(3**-0.5, abs=0.15)
+
+
+def test_a_dask_cluster_gives_the_same_smoothed_numbers(monkeypatch):
+    from distributed import LocalCluster
+
+    seen = pd.concat([districts(8, seed, sex=sex)[1] for seed, sex in enumerate(["male", "female"])])
+    options = BAYES | {"yld": "smoothed", "pool": "location=all", "draws": 100}
+    here = hale.run(seen, **options, workers=1).estimates
+    monkeypatch.setattr("hale_framework.engine.evaluation.TASK_POPULATIONS", 3)
+    local = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": "127.0.0.1:0"}
+    scheduler = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=1, threads_per_worker=1, scheduler_kwargs=scheduler, **local) as cluster:
+        there = hale.run(seen, **options, scheduler=cluster.scheduler_address).estimates
+    pd.testing.assert_frame_equal(here, there, check_exact=True)
