@@ -24,13 +24,14 @@ from hale_framework.reading.parsing import words
 from hale_framework.studies.catalog import Catalog, load_catalog
 from hale_framework.studies.choices import defaults
 from hale_framework.studies.methods import Methods
-from hale_framework.studies.study import Input, Study, study_options
+from hale_framework.studies.study import Input, Study, several, study_options
 from hale_framework.studies.study_file import make_study
 
 #: The subjects that are no input's name.
 TOGETHER, METHODS = "All inputs", "Methods"
 SURVEY_OPTIONS = ("ill", "healthy", "utility", "states", "design", "age_groups")
 _KINDS = ("life_table", "yld", "calculator", "sampler")
+_HOW = '\n# To use a line, remove the # before it, and fill in any "?".'
 _PER_PERSON = ("mx", "qx", "yld_rate", "yll_rate", "prevalence", "institutionalised")
 
 
@@ -63,6 +64,7 @@ def diagnose_inputs(inputs: Input | Iterable[Input], **options: Any) -> tuple[li
     study = make_study(inputs, **options)
     catalog = load_catalog(study.plugin)
     found, entries = [], []
+    own = next((Path(item) for item in several(inputs) if str(item).lower().endswith(".toml")), None)
     for kind, given in (("input", study.inputs), ("reference", study.reference)):
         for file in (item if isinstance(item, InputFile) else InputFile(str(item)) for item in given):
             fault = ""
@@ -73,11 +75,17 @@ def diagnose_inputs(inputs: Input | Iterable[Input], **options: Any) -> tuple[li
             diagnosis = None if measures and measures <= set(QUANTITIES) else diagnose(file, study.by, fault)
             found += [diagnosis] if diagnosis else []
             entry = diagnosis.entry if diagnosis else input_entry(file)
+            if own and Path(file.path).is_relative_to(own.parent):
+                inner = json.dumps(str(Path(file.path).relative_to(own.parent)), ensure_ascii=False)
+                entry = entry.replace(json.dumps(file.path, ensure_ascii=False), inner, 1)
             entries.append(re.sub(r"(?m)^(\[+)input", rf"\1{kind}", entry))
+    if own:
+        return found, "\n\n".join([f"# A study file's inputs, to go in the place of those in {own}.{_HOW}", *entries])
+    opening = f"# A study file to start from. Save it here as study.toml, and run: hale inspect study.toml{_HOW}"
     whole = [
         f"{key} = {json.dumps(list(map(str, getattr(study, key))))}" for key in ("by", "plugin") if getattr(study, key)
     ]
-    return found, "\n\n".join([*whole, *entries])
+    return found, "\n\n".join([opening, *whole, *entries])
 
 
 def _describe(reading: Reading) -> Iterator[tuple[str, str]]:

@@ -26,6 +26,8 @@ from hale_framework.reading.shaping.places import with_one_place_column, with_re
 from hale_framework.reading.shaping.survivors import add_probabilities
 from hale_framework.reading.shaping.tidy_table import make_tidy
 
+SEE_INSPECT = " `hale inspect` shows the file's cells, and prints a study file to start from."
+
 Takes = Callable[[Source], bool]
 
 
@@ -35,6 +37,7 @@ class _Read:
     implies_population: bool
     #: Why it has no rows, if it has none.
     empty: NothingToRead | None = None
+    is_file: bool = False
 
 
 def read_inputs(
@@ -50,7 +53,8 @@ def read_inputs(
     downloads = {r.reading.format for r in results if r.implies_population and not r.empty}
     for result in results:
         if result.empty and (result.reading.format not in downloads or isinstance(result.empty, NoTable)):
-            raise InputError(result.empty.cause, result.empty.cure)
+            pointer = SEE_INSPECT if isinstance(result.empty, NoTable) and result.is_file else ""
+            raise InputError(result.empty.cause, result.empty.cure + pointer)
     readings = add_populations([r.reading for r in results], [r.implies_population for r in results])
     readings = add_probabilities(settle_inferred(readings))
     published = {reader.name for reader in readers if reader.citation}
@@ -72,7 +76,12 @@ def _read_input(item: object, number: int, readers: Sequence[Reader], by: Sequen
         with tempfile.TemporaryDirectory(prefix="hale-", ignore_cleanup_errors=True) as scratch:
             path = files.locate(options.path, Path(scratch))
             with closing(files.sources(path, options, by, journal, Path(scratch))) as sources:
-                return _read_sources(sources, options, files.sha256(path), readers, journal, takes)
+                read = _read_sources(sources, options, files.sha256(path), readers, journal, takes)
+                return attrs.evolve(read, is_file=path.stat().st_size > 0)
+    except InputError as error:
+        if "study file" not in error.cure or not journal.headers:
+            raise
+        raise InputError(error.cause, error.cure + SEE_INSPECT) from None
     except OSError as error:
         raise InputError(
             f"{options.path} can't be read: {error.strerror or error}.",

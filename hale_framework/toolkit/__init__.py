@@ -26,7 +26,7 @@ if TYPE_CHECKING:
         where as where,
     )
     from hale_framework.reading.parsing.periods import parse_period as parse_period
-    from hale_framework.reading.parsing.words import SEXES as SEXES, fold as fold, squash as squash
+    from hale_framework.reading.parsing.words import fold as fold
 
 _MODULES = {
     "contracts.fittable": "CoefficientSampler",
@@ -38,7 +38,7 @@ _MODULES = {
     "reading.parsing.headings": "parse_heading quantities_in sexes_in",
     "reading.parsing.labels": "combine labels present relabel where",
     "reading.parsing.periods": "parse_period",
-    "reading.parsing.words": "SEXES fold squash",
+    "reading.parsing.words": "fold",
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
 __all__ = sorted(_HOMES)

@@ -58,6 +58,20 @@ def test_a_file_without_a_header_and_a_table_far_down():
     assert value(reading, "population", age=5) == 800
 
 
+def test_one_file_can_be_given_twice_with_a_range_for_each_table(cli):
+    write("M,,,,W,,\numri,vifo,watu,,umri,vifo,watu\n60,1,100,,60,1,100\n65+,10,100,,65+,5,100\n", "t.csv")
+    entry = """[[input]]
+    path = "t.csv"
+    range = "{0}2:{2}"
+    columns = {{ {0} = "age", {1} = "deaths", {2} = "population" }}
+    constants = {{ sex = "{3}" }}
+    """
+    write(entry.format(*"ABC", "male") + entry.format(*"EFG", "female"), "study.toml")
+    out = cli("run study.toml --sampler none --ages 65 --format csv").out
+    assert re.search(r",male,.*,le,10.0,", out)
+    assert re.search(r",female,.*,le,20.0,", out)
+
+
 def test_a_unit_above_the_range_does_not_go_unremarked():
     reading = read(write("Population in thousands\nage,population\n0,5\n5,6\n"), range="A2:B")
     assert value(reading, "population", age=0) == 5
@@ -130,7 +144,9 @@ def test_following_inspect_step_by_step_reads_the_file(cli):
 
 def test_inspect_leads_through_a_file_without_a_header(cli):
     write("Made up\n0,10,1000\n1,100,64000\n65,500,10000\n", "t.csv")
+    assert "`hale inspect` shows" in cli("run t.csv").err
     printed = cli("inspect t.csv")
+    assert "`hale inspect` shows" not in printed.err
     assert (printed.status, "No header was found." in printed.out) == (2, True)
     study = followed(printed.out, A="age", B="deaths", C="population")
     assert ",le,20.0," in cli("run", study, "--sampler none --ages 65 --format csv").out

@@ -21,13 +21,15 @@ def register(app: typer.Typer) -> None:
 def inspect(inputs: flag.Inputs = None, format: flag.FormatOption = Format.TABLE, **options: Any) -> None:
     """Show how files are read, what is left out, and which methods could run."""
     from hale_framework.jobs import inspection
+    from hale_framework.reading.inputs import SEE_INSPECT
 
     try:
         findings = inspection.inspect(inputs or (), **options)
-    except InputError:
-        if format is Format.TABLE:
-            _print_way_through(inputs, options)
-        raise
+    except InputError as error:
+        if format is not Format.TABLE:
+            raise
+        _print_way_through(inputs, options)
+        raise InputError(error.cause, error.cure.removesuffix(SEE_INSPECT)) from None
     if format is not Format.TABLE:
         print_frame(findings, format)
         return
@@ -59,8 +61,6 @@ def _print_way_through(inputs: flag.Inputs, options: dict[str, Any]) -> None:
             print("No header was found.")
         print()
     if diagnoses:
-        print("# A study file to start from. Save it in this folder as study.toml, and run: hale inspect study.toml")
-        print('# To use a line, remove the # before it, and fill in any "?".', end="\n\n")
         print(printable(study), end="\n\n")
 
 

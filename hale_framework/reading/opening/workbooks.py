@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 
 import pandas as pd
-from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum, ZipError
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from hale_framework.contracts.reader import NoTable
 from hale_framework.contracts.source import Content, Journal, Rows
@@ -126,7 +126,9 @@ class Workbook(Content):
         try:
             with self.path.open("rb") as file:
                 return CalamineWorkbook.from_filelike(file)
-        except ZipError:
+        except CalamineError:
+            if not zipfile.is_zipfile(self.path):
+                raise
             # Calamine refuses a zip whose two lists of files differ in as little as a time stamp.
             copy = io.BytesIO()
             with zipfile.ZipFile(self.path) as old, zipfile.ZipFile(copy, "w") as new:

@@ -64,6 +64,12 @@ def by_columns(table: "pd.DataFrame", source: Source) -> list[str]:
     return [header for header in table.columns if fold(header) in names]
 
 
+def country_name(code: str) -> str:
+    """The name for an ISO code. Any other text stays as it is."""
+    place = find_location(code)
+    return place.name if place and place.iso3 == code else code
+
+
 def place_in_name(source: Source) -> str | None:
     """The country that a file's name spells out, or gives as a three-letter code in capitals."""
     words = re.findall(r"[^\W\d_]+", PurePath(source.name).stem)

@@ -7,8 +7,8 @@ import attrs
 
 from hale_framework import Reader, Source
 from hale_framework.reading.parsing.periods import IN_TEXT
-from hale_framework.toolkit import SEXES, NoTable, listing, parse_heading, quantities_in, sexes_in, squash
-from hale_plugins.readers.common import with_keys
+from hale_framework.toolkit import NoTable, listing, parse_heading, quantities_in, sexes_in
+from hale_plugins.readers.common import sex_of, with_keys
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -65,7 +65,7 @@ def _are_places(tables: "dict[str, pd.DataFrame]", source: Source) -> bool:
     titles = [" ; ".join(table.attrs.get("titles", ())) for table in tables.values()]
     said = {(*sorted(sexes_in(x)), *sorted(quantities_in(x)), *IN_TEXT.findall(x)) for x in titles}
     return len(said) < len(titles) and not any(
-        squash(sheet) in SEXES
+        sex_of(sheet)
         or sexes_in(sheet)
         or quantities_in(sheet)
         or IN_TEXT.search(sheet)

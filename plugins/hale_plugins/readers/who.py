@@ -11,6 +11,7 @@ from hale_framework.toolkit import NothingToRead, listing
 from hale_plugins.readers.common import (
     JOINT,
     by_columns,
+    country_name,
     find_column,
     header_words,
     place_in_name,
@@ -94,13 +95,14 @@ def _with_groups_as_places(table: "pd.DataFrame") -> "pd.DataFrame":
     """A country's row names its region too. A row without a country is for a region, an income group, or both."""
     from hale_framework.toolkit import combine, labels
 
-    found = (find_column(table, f"{name} (DISPLAY)", f"{name} (CODE)", name) for name in _GROUPS)
+    found = (find_column(table, f"{kind} (DISPLAY)", f"{kind} (CODE)", kind) for kind in _GROUPS)
     columns = [labels(table[header]) for header in found if header]
     if not columns:
         return table
     groups = reduce(lambda first, second: combine(first, second, lambda a, b: f"{a} {b}".strip()), columns)
     if header := find_column(table, *_COLUMNS["location"]):
-        groups = combine(labels(table[header]), groups, lambda country, group: country or group)
+        name = country_name if header == "COUNTRY" else str
+        groups = combine(labels(table[header]), groups, lambda country, group: name(country) or group)
     return table.assign(**{header or "Location": groups})
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from hale_framework import Source
 from hale_framework.toolkit import NothingToRead
-from hale_plugins.readers.common import with_keys
+from hale_plugins.readers.common import country_name, with_keys
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,4 +41,4 @@ def from_gateway(source: Source) -> "pd.DataFrame":
             f"{source.name} holds a WHO indicator that is no input here: {name[:100]}.",
             'Download life expectancy, or name the indicator in a study file: `constants = { measure = "its_name" }`.',
         )
-    return with_keys(table, measure=measure)
+    return with_keys(table.assign(COUNTRY=table["COUNTRY"].map(country_name)), measure=measure)

@@ -135,10 +135,14 @@ def test_an_extract_of_wpp_in_persons(data):
     assert found.query("measure == 'le'")["value"].item() == pytest.approx(70.75, abs=0.02)
 
 
+def test_weekly_deaths_are_refused_for_being_weekly(data):
+    assert "week" in refusal(data / "agencies/hmd_weekly_australia.csv").replace("hmd_weekly", "")
+
+
 def test_whos_codes_and_its_european_gateway(data):
     reading = read(data / "agencies/who_codes_u5mr.csv")
     assert value(reading, "u5mr", location="WB_HI", year=1993) == pytest.approx(0.0135)
     assert value(reading, "u5mr", location="WPR", year=2007) == pytest.approx(0.0216)
     reading = read(data / "agencies/who_europe_life_expectancy.csv")
-    assert value(reading, "ex", location="UZB", year=2010, age=0) == pytest.approx(72.96, abs=0.005)
+    assert value(reading, "ex", location="Uzbekistan", year=2010, age=0) == pytest.approx(72.96, abs=0.005)
     assert value(reading, "ex", location="NORDIC", year=2010, age=0) == pytest.approx(80.9, abs=0.05)
