@@ -8,7 +8,9 @@ Each takes a result, and keywords that choose what to show: `location`, `year`, 
 HALE, and the first method and metric. A keyword has no effect on a figure that shows every value of it.
 """
 
-from typing import TypedDict, TypeVar, Unpack
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, TypedDict, TypeVar, Unpack
 
 from hale_framework.analyses.causes import figures as _cause_plots
 from hale_framework.analyses.compare import figures as _comparison_plots
@@ -20,7 +22,11 @@ from hale_framework.analyses.gap import figures as _gap_plots
 from hale_framework.analyses.gradient import figures as _gradient_plots
 from hale_framework.analyses.plan import figures as _plan_plots
 from hale_framework.analyses.rank import figures as _rank_plots
-from hale_framework.analyses.run import figures as _run_plots, lifespan_figures as _lifespan_plots
+from hale_framework.analyses.run import (
+    figures as _run_plots,
+    lifespan_figures as _lifespan_plots,
+    state_figures as _state_plots,
+)
 from hale_framework.analyses.run.board import run_board
 from hale_framework.analyses.run.result import Result
 from hale_framework.analyses.trend import figures as _trend_plots
@@ -28,6 +34,7 @@ from hale_framework.display import agreement as _agreement
 from hale_framework.display.board import Board
 from hale_framework.display.measures import measure_label
 from hale_framework.display.plot import Figure, Plot
+from hale_framework.display.wording import wording_of
 from hale_framework.errors import InputError, listing
 from hale_framework.store.run_tables import RunTables
 
@@ -55,6 +62,7 @@ __all__ = [
     "rank",
     "ranking",
     "residuals",
+    "states",
     "survival",
     "trend",
     "trends",
@@ -79,6 +87,12 @@ def healthy_years(result: Result, **choice: Unpack[_Choice]) -> Figure:
     """Life expectancy by sex, split into healthy years and years lost to ill health."""
     board = _board(result)
     return _figure(_run_plots.healthy_years(board), board, choice, "life expectancy or HALE")
+
+
+def states(result: Result, **choice: Unpack[_Choice]) -> Figure:
+    """Life expectancy by sex, split into the years in each state of health."""
+    board = _board(result, "states")
+    return _figure(_state_plots.states(board), board, choice, "years by state, from a run with --states")
 
 
 def years_by_age(result: Result, **choice: Unpack[_Choice]) -> Figure:
@@ -286,3 +300,19 @@ def _pairs(result: Result | Fit, measure: str | None, model: str | None) -> _agr
     what = f"the fitted model {model}" if model else "a fitted model, or a comparison: see `hale compare --against`"
     held = listing(pairs.measure for pairs in _needed(found, what))
     return _needed([pairs for pairs in found if measure in (None, pairs.measure)], f"one of these measures: {held}")[0]
+
+
+def _worded(draw: Callable[..., Figure]) -> Callable[..., Figure]:
+    """The figure in the words for what its run measured."""
+
+    @wraps(draw)
+    def worded(result: Any, *arguments: Any, **choice: Any) -> Figure:
+        figure = draw(result, *arguments, **choice)
+        if isinstance(result, Result):
+            figure._plot = wording_of(result._run).throughout(figure._plot)
+        return figure
+
+    return worded
+
+
+globals().update({name: _worded(globals()[name]) for name in __all__ if name != "Figure"})
