@@ -1,6 +1,6 @@
 """How often HALE's 95% intervals hold the truth, by size, survey, form of input, sex and sampler.
 
-python benchmarks/interval_coverage.py [--areas 1000] [--draws 400]
+python benchmarks/interval_coverage.py [--areas 1000] [--draws 1000]
 
 Each cell simulates that many areas from one known truth: Poisson deaths for a year, and a binomial survey in
 five-year groups. Men and women are each half of the people, and `both` is pooled from them. The table gives the
@@ -92,7 +92,7 @@ def lines(results: pd.DataFrame) -> Iterator[str]:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--areas", type=int, default=1000)
-    parser.add_argument("--draws", type=int, default=400)
+    parser.add_argument("--draws", type=int, default=1000)
     options = parser.parse_args()
     warnings.simplefilter("ignore", hale.HaleWarning)
     cells = [coverage(*cell, options.areas, options.draws) for cell in product(PEOPLE, CELLS, FORMS)]

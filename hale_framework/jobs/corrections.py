@@ -51,9 +51,13 @@ CORRECTIONS = (
         "can't be true|only one age group|impossibly lo(?:ng, so|w)",
     ),
     Correction("A fitted model's error is wider in a new place.", "not on this place", True, _of_health),
+    Correction(
+        "A life expectancy that can't be true is skipped, or its open group is widened.",
+        "can't be true|would live impossibly long|impossibly low",
+    ),
     Correction("Confidence limits are sampling error, and independent across ages.", "taken for sampling error", True),
     Correction("A sample size gives way to limits that are less precise.", "less precise than its sample_size", True),
-    Correction("Intervals allow for few deaths.", "few deaths", True),
+    Correction("Intervals allow for few deaths.", "There are few deaths|impossibly long life", True),
     Correction(
         "A survey is drawn from a smooth distribution, which allows for small cells.",
         "health data is a prevalence",

@@ -38,7 +38,7 @@ def add_both_sexes(panel: Panel, both: Aggregates) -> None:
     own_table, own_survey = panel.has(*TABLE_COLUMNS), panel.has("prevalence")
     own_rates = panel.has("mx") | panel.has("deaths")
     barred = dict.fromkeys((*TABLE_COLUMNS, "ax", "hale"), own_table) | {"sample_size": own_survey, "mx": own_rates}
-    for who, inputs in pooled(panel, both, measures):
+    for who, inputs in pooled(panel, both, measures, as_given=True):
         for measure, series in inputs.items():
             has = panel.has(measure)[who]
             _follow_members(panel, measure, who, series, has)
@@ -98,7 +98,7 @@ def aggregates_of(panel: Panel, members: Mapping[Key, Sequence[Key]], position: 
 
 
 def add_aggregates(panel: Panel, aggregates: Aggregates, measures: Sequence[str]) -> None:
-    for who, inputs in pooled(panel, aggregates, measures):
+    for who, inputs in pooled(panel, aggregates, measures, as_given=True):
         for measure, series in inputs.items():
             panel.assign(measure, who, series)
             panel.note(_FROM_TABLES, who if measure in TABLE_COLUMNS else [], measure)

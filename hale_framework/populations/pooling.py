@@ -37,14 +37,19 @@ class Aggregates:
     weighted: bool = True
 
 
-def pooled(panel: Panel, aggregates: Aggregates, measures: Sequence[str]) -> list[tuple[Index, Inputs]]:
-    """The aggregates in groups that stack, each with those of the measures that its members give it."""
+def pooled(
+    panel: Panel, aggregates: Aggregates, measures: Sequence[str], as_given: bool = False
+) -> list[tuple[Index, Inputs]]:
+    """The aggregates in groups that stack, each with those of the measures that its members give it.
+
+    `as_given` says that the measures are the user's, so that one of an unknown name need not be a rate.
+    """
     found = []
     for targets, members in _groups(panel, aggregates, measures):
         if not members.all_have("population") and not aggregates.alike:
             continue
         tables = pooled_tables(members) if {*TABLE_COLUMNS, "ax"} & set(measures) else {}
-        own = [m for m in measures if m not in _COMPANIONS and (aggregates.alike or not _may_be_count(members, m))]
+        own = [m for m in measures if m not in _COMPANIONS and not (as_given and _may_be_count(members, m))]
         inputs = tables | _pooled_inputs(members, own)
         if "deaths" in inputs and any(part.ages != inputs["deaths"].ages for part in members.of("deaths")):
             message = f"The {aggregates.what} have different age groups, and were pooled on those that they share."

@@ -20,8 +20,8 @@ _BLOCK_VALUES = 1_500_000
 _LEAST_SHARE = 0.75
 #: Below this sample size, a prevalence's variance is p(1 − p) / (n − 1).
 _SMALL_CELL = 29.5
-#: How much of an unseen death counts. A whole one is too much for an interval that widens on both sides.
-_UNSEEN = 0.4
+#: With fewer deaths than this, only that part of an unseen death counts: a whole one would swamp their variance.
+_OUTWEIGHED = 40
 #: The estimator's own error, among the names of inputs.
 _OWN = ""
 #: For some inputs, one standard deviation of each of some errors, shaped (errors, populations, ages).
@@ -112,8 +112,9 @@ def _for_small_samples(name: str, data: Data, variance: Array) -> Array | float:
     if name == "prevalence":
         size = data[name] * (1 - data[name]) / np.where(variance > 0, variance, np.nan)
         return np.where(size < _SMALL_CELL, variance / np.maximum(size - 1, 1), 0)
-    unseen = unseen_death(data, name)
-    return _UNSEEN * unseen.chance * (variance == 0) * unseen.death**2 if unseen else 0
+    if (unseen := unseen_death(data, name)) is None:
+        return 0
+    return np.minimum(unseen.total / _OUTWEIGHED, 1) * unseen.chance * (variance == 0) * unseen.death**2
 
 
 def _textbook_factor(name: str, data: Data, table: LifeTable | None) -> Array | float:

@@ -24,12 +24,14 @@ _NOTE = "There are few deaths, so the intervals allow for one more in the age gr
 
 
 class Unseen(NamedTuple):
-    """Both are shaped (populations, ages), and are 0 for a population that is not small."""
+    """The first two are shaped (populations, ages), and are 0 for a population that is not small."""
 
     #: What one death adds to the input.
     death: Array
     #: The chance that the unseen death falls in each closed group. It is 0 in those with more than a few.
     chance: Array
+    #: The deaths that there were, shaped (populations, 1).
+    total: Array
 
 
 def unseen_death(data: Data, name: str) -> Unseen | None:
@@ -41,7 +43,8 @@ def unseen_death(data: Data, name: str) -> Unseen | None:
     value, ages = data[name], data.ages(name)
     counted = covariance.variance > 0
     death = np.where(counted, covariance.variance / np.where(counted, value, 1), np.inf)
-    small = counted.any(axis=1) & ((value / death).sum(axis=1) < FEW_DEATHS)
+    total = (value / death).sum(axis=1, keepdims=True)
+    small = counted.any(axis=1) & (total[:, 0] < FEW_DEATHS)
     if not small.any():
         return None
     # A rate with no deaths does not show its exposure. The largest for each year of age stands in.
@@ -50,17 +53,17 @@ def unseen_death(data: Data, name: str) -> Unseen | None:
     chance = np.diff(np.minimum(ages.x, _LIFETIME), append=min(ages.x[-1], _LIFETIME)) / _LIFETIME
     chance = chance * (value < _SPARSE * death) * small[:, None]
     data.note(_NOTE, chance > 0)
-    return Unseen(np.where(small[:, None], death, 0), chance)
+    return Unseen(np.where(small[:, None], death, 0), chance, total)
 
 
 def add_unseen_deaths(drawn: Array, unseen: Unseen, streams: Streams) -> None:
-    """In each draw, one death at any age if that has few; and one on average in the open group, which centres 1/m."""
+    """Adds a death at any age, if that has few, and one in the open group, which centres 1/m. Each is a gamma of 1."""
     for row, random in enumerate(streams.generators("unseen deaths")):
         if unseen.death[row, -1] > 0:
             drawn[:, row, -1] += unseen.death[row, -1] * random.exponential(size=streams.draws)
             group = unseen.chance[row].cumsum().searchsorted(random.random(streams.draws), side="right")
             hit = np.flatnonzero(group < drawn.shape[-1])
-            drawn[hit, row, group[hit]] += unseen.death[row, group[hit]]
+            drawn[hit, row, group[hit]] += unseen.death[row, group[hit]] * random.exponential(size=len(hit))
 
 
 def within_a_lifetime(table: LifeTable, point: LifeTable, data: Data) -> LifeTable:

@@ -1,10 +1,13 @@
 """Intervals against a simulation in which the truth is known."""
 
+import runpy
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import hale_framework as hale
+from docs_support import ROOT
 from made_up import AGES, death_rates, rows, value, yld_rates
 
 AREAS = 2000
@@ -37,3 +40,14 @@ def test_95_percent_intervals_cover_the_truth_in_93_to_97_percent_of_areas(simul
     found, true = rows(result, measure, age=age, sampler=sampler), value(truth, measure, age=age)
     assert len(found) == AREAS
     assert 0.93 <= ((found["lower"] <= true) & (true <= found["upper"])).mean() <= 0.97
+
+
+@pytest.mark.parametrize(
+    ("people", "cell", "form"), [(2_500, 2_000, "counts"), (2_500, 8, "standard errors"), (1_000_000, 100, "limits")]
+)
+def test_a_slice_of_the_coverage_study(people, cell, form):
+    study = runpy.run_path(str(ROOT / "benchmarks" / "interval_coverage.py"))
+    found = study["coverage"](people, cell, form, areas=300, draws=300)
+    # 300 areas tell a share to 1.3 points, so the sexes and the two ages are taken together.
+    assert found.groupby("sampler")["covered"].mean().between(0.92, 0.98).all()
+    assert found["oldest"].max() <= 110 + 1e-6
