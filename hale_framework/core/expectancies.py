@@ -1,5 +1,6 @@
 """HALE together with the further measures that its calculator gives, such as the years in each health state."""
 
+import re
 from collections.abc import Callable, Mapping
 
 import attrs
@@ -8,6 +9,8 @@ from hale_framework.core.ages import Array, ByAge
 
 #: A measure that starts with this is the years to be lived in the health state that follows it.
 YEARS_IN = "years_in_"
+#: `from_ill_hale` is the measure `hale` for those who are in the state `ill` at that age.
+FROM_STATE = re.compile(rf"from_(?P<state>.+?)_(?P<measure>le|hale|{YEARS_IN}.+)")
 
 
 @attrs.frozen(eq=False)

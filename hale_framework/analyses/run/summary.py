@@ -6,7 +6,7 @@ import pandas as pd
 
 from hale_framework.analyses.run.overview import overview
 from hale_framework.contracts.combination import METHOD_COLUMNS
-from hale_framework.core.expectancies import YEARS_IN
+from hale_framework.core.expectancies import FROM_STATE, YEARS_IN
 from hale_framework.core.notes import KEYS, period_or_year, population_names
 from hale_framework.display.measures import describe, interval_text
 from hale_framework.engine.measures import measure_names
@@ -64,7 +64,11 @@ def _sections(rows: pd.DataFrame, metrics: pd.DataFrame) -> Iterator[tuple[str, 
     added = [name for name in dict.fromkeys(rows["measure"]) if name not in own]
     if states := [name for name in added if name.startswith(YEARS_IN)]:
         yield "Years in each state of health", states, 2
-    if others := [name for name in added if name not in states]:
+    starts = {name: found["state"] for name in added if (found := FROM_STATE.fullmatch(name))}
+    for state in dict.fromkeys(starts.values()):
+        own_years = [name for name in starts if starts[name] == state and name != f"from_{state}_hale"]
+        yield f"Years still to be lived by those who are {state} at that age", own_years, 2
+    if others := [name for name in added if name not in (*states, *starts)]:
         yield "Further measures", others, 4
     for name, unit in zip(metrics["name"], metrics["unit"].fillna(""), strict=True):
         if measures := [measure for measure in measure_names(name) if measure in present]:
