@@ -52,6 +52,7 @@ def test_a_total_that_cuts_across_other_causes_is_left_out():
     [
         (["Stroke", "Cardiovascular diseases", "Frailty"], "Stroke with Cardiovascular diseases"),
         (["Cancer (C00-C97)", "Lung (C33, C34)", "Heart (I20-I25)"], "Cancer (C00-C97) with Lung (C33, C34)."),
+        (["C", "C50", "I20-I25"], "C50 with C."),
     ],
 )
 def test_overlapping_causes_in_a_table_of_ones_own_are_named(names, pair):

@@ -37,7 +37,7 @@ def effects(table: LifeTable, rates: Array | None, deaths: Array, illness: Array
     """
     table = LifeTable(table.ages, table.qx[..., None, :], table.ax[..., None, :])
     after = without(table, 1 - cut * deaths)
-    found = {"le_gain": after.ex[..., 0] - table.ex[..., 0]}
+    found: dict[str, Array] = {"le_gain": after.ex[..., 0] - table.ex[..., 0]}
     if rates is not None:
         rates = rates[..., None, :]
         healthy = after.expectancy(1 - rates * (1 - cut * illness))

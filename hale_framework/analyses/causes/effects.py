@@ -72,7 +72,10 @@ class Effects:
         drawn = self._drawn(rows, (table, rates), mixes, age)
         for name, values in point.items():
             chosen = wanted[name] & np.isfinite(values)
-            columns = {"population_id": self.source.ids[rows][np.nonzero(chosen)[0]], "cause": mixes.labels[chosen]}
+            columns: dict[str, np.ndarray] = {
+                "population_id": self.source.ids[rows][np.nonzero(chosen)[0]],
+                "cause": mixes.labels[chosen],
+            }
             # Adding 0 turns −0.0, which would print with its sign, into 0.0.
             columns["value"] = np.where(np.abs(values[chosen]) < 1e-12, 0, values[chosen]) + 0.0
             if drawn:
@@ -109,7 +112,7 @@ def _from_age(stages: Stages, age: int) -> tuple[LifeTable, Array | None]:
     assert stages.table is not None
     table = from_age(stages.table, age)
     rates = implied_rates(stages.table, stages.hale) if stages.hale else None
-    return table, rates and stages.table.average(rates, table.ages)
+    return table, stages.table.average(rates, table.ages) if rates else None
 
 
 def _wanted(mixes: Mixes) -> dict[str, Mask]:

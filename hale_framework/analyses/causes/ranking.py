@@ -13,7 +13,7 @@ def ranked(run: RunTables) -> pd.DataFrame:
     """By the gain in HALE, or in life expectancy where there is no HALE. What has no gain comes last, with no rank."""
     rows = run["cause_effects"].astype({"cause": object, "measure": object})
     wide = rows.pivot(index=[*ONE_LIST, "cut", "age", "cause"], columns="measure", values=["value", "lower", "upper"])
-    wide.columns = [name + ("" if end == "value" else f"_{end}") for end, name in wide.columns.tolist()]
+    wide.columns = [f"{column[1]}_{column[0]}".removesuffix("_value") for column in wide.columns]
     wide = wide.reindex(columns=NUMBERS).astype(float).reset_index()
     gains = wide["hale_gain"].fillna(wide["le_gain"]).groupby([wide[key] for key in ONE_LIST])
     wide.insert(4, "rank", gains.rank(method="min", ascending=False).astype("Int64"))

@@ -98,9 +98,9 @@ def _by_age(totals: pd.DataFrame, parts: pd.DataFrame) -> Tables:
             table["total"] = table.sum(axis=1)
         texts = table.map(lambda value, row=row: _number(row, value)).rename_axis("age").reset_index()
         if row["difference_lower"] is not None:
-            names = [*table.columns[:2], "difference"] if len(table.columns) > 1 else ["difference"]
+            parted = [*table.columns[:2], "difference"] if len(table.columns) > 1 else ["difference"]
             for end in ("lower", "upper"):
-                texts.loc[len(texts)] = [f"{end} limit", *(_number(row, row[f"{name}_{end}"]) for name in names)]
+                texts.loc[len(texts)] = [f"{end} limit", *(_number(row, row[f"{name}_{end}"]) for name in parted)]
         tables.append((_title(row, totals), texts))
     return tables
 

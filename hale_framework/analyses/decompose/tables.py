@@ -85,7 +85,7 @@ def joined(found: Sequence[tuple[Mapping[str, Any], Frames]], pairs: pd.DataFram
     """Whole tables, in order of pair, measure and methods. Each block comes with its measure, its order and methods."""
     totals = pd.concat([own["decomposition_totals"].assign(**about) for about, own in found], keys=range(len(found)))
     totals = totals.sort_values(["pair", "order"], kind="stable").assign(pair_id=np.arange(len(totals), dtype=np.int32))
-    numbers = {block: own.set_index("pair")["pair_id"] for block, own in totals.groupby(level=0)}
+    numbers = [own.set_index("pair")["pair_id"] for _, own in totals.groupby(level=0)]
     columns = ["pair_id", *PAIR_COLUMNS, *COLUMNS["decomposition_totals"]]
     frames = {"decomposition_totals": totals.join(pairs, on="pair").reindex(columns=columns).reset_index(drop=True)}
     codes, names = pd.factorize(np.array(causes, dtype=object))

@@ -131,6 +131,10 @@ def _sharing_codes(names: Sequence[str]) -> Iterator[tuple[str, str]]:
         if (codes := _CODES.search(name)) and not re.search(r"(?i)\b(other|rest|remain|excl|except)", name):
             ranges = re.findall(rf"({_CODE})(?: ?[-–] ?({_CODE}))?", codes[1])
             spans[name] = [(f"{first}.0"[:5], f"{last or first}.9"[:5]) for first, last in ranges]
+    # Eurostat names a whole chapter by its letters, as `C` and `A_B`, and what is left of it as `C_OTH`.
+    for chapter in (name for name in names if spans and re.fullmatch(r"[A-Z](_[A-Z])*", name)):
+        part = re.compile(rf"[{chapter.replace('_', '')}]\d|{chapter}_OTH")
+        yield from ((name, chapter) for name in names if part.match(name))
     for (one, own), (other, theirs) in combinations(spans.items(), 2):
         if any(low <= end and start <= high for low, high in own for start, end in theirs):
             yield one, other

@@ -171,7 +171,9 @@ def _with_sums(totals: Sequence[Reading], causes: Sequence[Reading], measures: S
     if table["lower"].isna().all():
         sums[["lower", "upper"]] = np.nan
     rows = table[~pd.Series(cells).duplicated().to_numpy()].drop(columns=CAUSE)
-    rows = rows.assign(**{name: sums[name].to_numpy() for name in sums}).astype({"row": COLUMNS["row"]})
+    rows = rows.assign(**{name: sums[name].to_numpy() for name in ("value", "lower", "upper")}).astype(
+        {"row": COLUMNS["row"]}
+    )
     home = next(i for i, own in enumerate(tables) if len(own))
     result = list(totals)
     result[home] = attrs.evolve(totals[home], table=_compact(stack([totals[home].table, rows])))

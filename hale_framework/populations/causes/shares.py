@@ -41,7 +41,7 @@ class Totals:
         if measure in self.series or other is None or (people := self.people(other.grid)) is None:
             return self.series.get(measure)
         factor = people if measure in _RATE_OF else 1 / np.where(people > 0, people, np.inf)
-        return Series(other.ages, *(None if x is None else x * factor for x in (other.value, other.lower, other.upper)))
+        return attrs.evolve(other, errors=None).times(factor)
 
 
 @attrs.frozen(eq=False)
@@ -156,7 +156,7 @@ def _layout(measure: str, given: Groups, total: AgeGrid, one_file: bool) -> tupl
         for piece in part:
             weight = 1 if measure in _RATE_OF or len(part) == 1 else (piece.end - piece.start) / span
             matrix[[i for i, group in enumerate(ended) if group == groups[piece.row]], column] = weight
-    used = matrix.any(axis=1)
+    used = [bool(row.any()) for row in matrix]
     stand_ins = np.array([[used[i] and _overlap(own, other) for other in ended] for i, own in enumerate(ended)])
     return layout.ages, matrix, stand_ins
 

@@ -8,8 +8,8 @@ import pandas as pd
 
 from hale_datasets.locations import find_location
 from hale_framework.core.tidy import BY, Reading
-from hale_framework.reading.parsing.labels import constant, present, relabel, row_keys, stack
-from hale_framework.reading.parsing.words import RATES
+from hale_framework.reading.parsing.labels import constant, labels, present, relabel, row_keys, stack, where
+from hale_framework.reading.parsing.words import ALL_CAUSES, RATES, squash
 
 
 def add_populations(readings: list[Reading], implied: Sequence[bool]) -> list[Reading]:
@@ -19,7 +19,8 @@ def add_populations(readings: list[Reading], implied: Sequence[bool]) -> list[Re
     pairs = [(count, rate) for count, rate in RATES.items() if {count, rate} <= measures]
     if not pairs:
         return readings
-    table = stack([readings[at].table for at in chosen])
+    tables = dict(zip(chosen, _of_all_causes([readings[at].table for at in chosen]), strict=True))
+    table = stack(list(tables.values()))
     places = relabel(pd.Categorical(table["location"]), _place)
     strata = [name for name in table.columns if name.startswith(BY)]
     keys = [places, *(table[name] for name in ("year", "period", "sex", "age", "age_end", *strata))]
@@ -37,18 +38,29 @@ def add_populations(readings: list[Reading], implied: Sequence[bool]) -> list[Re
     rows = np.sort(origin[origin >= 0])
     for reading in readings:
         rows = rows[~_is_given(reading.table, places[rows], table["year"].to_numpy()[rows])]
-    edges = np.cumsum([0, *(len(readings[at].table) for at in chosen)])
+    edges = np.cumsum([0, *map(len, tables.values())])
     result = list(readings)
     for at, start, end in zip(chosen, edges[:-1], edges[1:], strict=True):
         own = rows[(rows >= start) & (rows < end)]
         if len(own):
-            added = readings[at].table.iloc[own - start]
+            added = tables[at].iloc[own - start]
             added = added.assign(
                 measure=constant("population", len(own)), value=population[cells[own]], lower=np.nan, upper=np.nan
             )
             notes = (*readings[at].notes, "Populations were worked out as number / rate.")
             result[at] = attrs.evolve(readings[at], table=stack([readings[at].table, added]), notes=notes)
     return result
+
+
+def _of_all_causes(tables: list[pd.DataFrame]) -> list[pd.DataFrame]:
+    """Where deaths are split by cause, the rows of all causes give the population, and the many others are spared."""
+    if not all(BY + "cause" in table for table in tables):
+        return tables
+    whole = [where(labels(table[BY + "cause"]), lambda label: squash(label) in ALL_CAUSES) for table in tables]
+    deaths = [own[(table["measure"] == "deaths").to_numpy()] for table, own in zip(tables, whole, strict=True)]
+    if not any(own.any() for own in deaths) or all(own.all() for own in deaths):
+        return tables
+    return [table[own] for table, own in zip(tables, whole, strict=True)]
 
 
 def _place(name: str) -> str:

@@ -7,6 +7,7 @@ import pytest
 
 from analyses.made_up import told, value
 from analyses.made_up_causes import SHARES, by_cause
+from docs_support import follow
 from hale_framework import AgeGrid, InputError, LifeTable, causes, export, figures, load, repeat, report, run, sql
 from hale_framework.analyses.causes.deletion import without
 
@@ -104,3 +105,9 @@ def test_a_plain_run_gives_its_causes_while_its_files_are_there_and_an_analysis_
     assert list(pd.read_csv(export(2, "out.csv"))) == list(direct.effects)
     assert list(figures.causes(load(2)).data["cause"]) == list(view["cause"][:3])
     assert "What each cause costs" in report(1, "report.html").read_text(encoding="utf-8")
+
+
+def test_the_page_runs(cli):
+    outcomes, variables = follow("docs/causes.md", cli)
+    assert "Heart disease costs the most" in outcomes[0].out and "Heart disease" in outcomes[-1].out
+    assert variables["change"].causes["value"].sum() == pytest.approx(variables["change"].totals["difference"].item())
