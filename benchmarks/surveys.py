@@ -25,10 +25,10 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 from made_up_surveys import DESIGN, LEVELS, life_table, people, share_ill
 
 LOADERS = {
-    "csv": pd.read_csv,
-    "parquet": lambda path: duckdb.read_parquet(str(path)).df(),
-    "dta": pd.read_stata,
-    "sav": pyreadstat.read_sav,
+    "csv": {"pandas": pd.read_csv},
+    "parquet": {"DuckDB": lambda path: duckdb.read_parquet(str(path)).df()},
+    "dta": {"pandas": pd.read_stata, "pyreadstat": pyreadstat.read_dta},
+    "sav": {"pyreadstat": pyreadstat.read_sav},
 }
 
 
@@ -52,7 +52,7 @@ def timed(path: Path) -> dict[str, float]:
         hale.run([life_table(), file], ill="health=fair,poor", design=DESIGN)
 
     seconds = {}
-    for name, work in (("run", run), ("load", LOADERS[path.suffix[1:]])):
+    for name, work in (("run", run), *LOADERS[path.suffix[1:]].items()):
         work(path.with_stem("small"))
         start = time.process_time()
         work(path)
@@ -70,9 +70,9 @@ def speed(count: int, formats: list[str]) -> None:
             write(people(), path.with_stem("small"))
             child = subprocess.run([sys.executable, __file__, "--time", path], capture_output=True, check=True)
             found = json.loads(child.stdout)
+            loads = (f"{name} {found[name]:.2f} s, ratio {found['run'] / found[name]:.1f}" for name in LOADERS[kind])
             print(
-                f"{kind}: {len(records):,} records, run {found['run']:.2f} s, load {found['load']:.2f} s, "
-                f"ratio {found['run'] / found['load']:.1f}, peak {found['gb']:.2f} GB"
+                f"{kind}: {len(records):,} records in {found['run']:.2f} s and {found['gb']:.2f} GB", *loads, sep="; "
             )
 
 

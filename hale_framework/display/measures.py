@@ -7,6 +7,7 @@ import attrs
 import pandas as pd
 
 from hale_framework.core.expectancies import FROM_STATE, YEARS_IN
+from hale_framework.display.wording import wording_of
 from hale_framework.engine.measures import measure_names
 from hale_framework.store.run_tables import RunTables
 
@@ -45,10 +46,12 @@ MEASURES = {
 
 
 def describe(name: str, run: RunTables | None = None) -> Measure:
-    """Given the run, its metrics' measures are put in words too. Any other keeps its name."""
+    """Given the run, HALE is named for what it measured, and its metrics are put in words. Any other keeps its name."""
     if found := FROM_STATE.fullmatch(name):
         inner = describe(found["measure"], run)
         return attrs.evolve(inner, name=name, label=f"{inner.label} if {found['state']} at the start")
+    if run and name in ("hale", "yld_rate"):
+        return attrs.evolve(MEASURES[name], label=wording_of(run)(MEASURES[name].label, capital=False))
     if name.startswith(YEARS_IN):
         return Measure(name, f"years in {name.removeprefix(YEARS_IN)}", "years", 2, "the ")
     for metric, unit in metric_units(run).items() if run and name not in MEASURES else ():

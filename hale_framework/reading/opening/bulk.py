@@ -91,6 +91,9 @@ class Parquet(Content):
         return names
 
     def table(self, sheet: str | None) -> pd.DataFrame:
+        return self.some_columns(None)
+
+    def some_columns(self, wanted: Sequence[str] | None) -> pd.DataFrame:
         names = self._names
         limits.check_count(self.name, len(names), limits.COLUMNS, "columns")
         try:
@@ -98,13 +101,15 @@ class Parquet(Content):
                 hide_progress_bar(connection)
                 quoted = _literal(self.path).replace("'", "''")
                 aliases = ", ".join(f"c{at}" for at in range(len(names)))
+                kept = [at for at, name in enumerate(names) if wanted is None or name in wanted]
                 connection.execute(
-                    f"create temp view cells({aliases}) as from read_parquet('{quoted}', hive_partitioning = false)"
+                    f"create temp view cells as select {', '.join(f'c{old} as c{at}' for at, old in enumerate(kept))} "
+                    f"from read_parquet('{quoted}', hive_partitioning = false) as file({aliases})"
                 )
                 [(count,)] = connection.execute("select count(*) from cells").fetchall()
                 limits.check_count(self.name, count, limits.ROWS, "rows")
                 types = [row[1] for row in connection.execute("describe cells").fetchall()]
-                return framed(Layout([], names, 0), _fetch(connection, types))
+                return framed(Layout([], [names[at] for at in kept], 0), _fetch(connection, types))
         except duckdb.Error as error:
             raise self._damaged(error) from None
 

@@ -15,6 +15,7 @@ from scipy.sparse.csgraph import connected_components
 
 from hale_framework.core.ages import Array, Index, Mask
 from hale_framework.reading.surveys.design import Design
+from hale_framework.reading.surveys.numbering import numbered
 
 #: The cells of one block have their full covariance. Its size grows with the square of their number.
 MOST_CELLS = 1_500
@@ -71,7 +72,7 @@ def linearised(design: Design, bins: Index, variables: Sequence[Means]) -> tuple
     if design.psu is None:
         pair, unit, own = None, np.arange(units), bins
     else:
-        pair, found = pd.factorize(design.psu * count + bins)
+        pair, found = numbered(design.psu * count + bins)
         unit, own = np.divmod(found, count)
 
     def by_unit(values: Array, members: Any) -> Any:

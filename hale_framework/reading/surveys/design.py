@@ -14,6 +14,7 @@ from hale_framework.core.ages import Array, Index, Mask
 from hale_framework.errors import InputError, counted, did_you_mean, listing
 from hale_framework.reading.parsing.labels import labels, where
 from hale_framework.reading.parsing.words import fold
+from hale_framework.reading.surveys.numbering import numbered
 from hale_framework.reading.surveys.records import Records
 from hale_framework.reading.surveys.request import Request, quoted
 
@@ -62,9 +63,9 @@ def read_design(records: Records, request: Request, answered: Mask) -> Design:
     if "psu" in roles:
         own, known = _numbered(records, "psu", used)
         # PSU numbers repeat across strata. A record that has neither adds no PSU.
-        anchor = int((placed & known).argmax())
+        whole = placed & known
         nested = stratum * (own.max() + 1) + own
-        psu, pairs = pd.factorize(np.where(placed & known, nested, nested[anchor]))
+        psu, pairs = numbered(nested if whole.all() else np.where(whole, nested, nested[whole.argmax()]))
         stratum = pairs // (own.max() + 1)
     design = Design(
         weight, count, psu, stratum, _scales(records, request, stratum if psu is None else stratum[psu], weight)
@@ -97,7 +98,7 @@ def _weights(records: Records, column: str, answered: Mask) -> Array:
     cure = "Correct it. If it is a code for no weight, make it blank or 0."
     records.refuse(values < 0, column, "and a weight or count can't be negative", cure)
     records.left_out(int((answered & ~(values > 0)).sum()), f"they have an answer, but {column!r} is blank or 0")
-    return np.nan_to_num(values)
+    return np.fmax(values, 0)
 
 
 def _numbered(records: Records, key: str, used: Mask) -> tuple[Index, Mask]:
@@ -107,14 +108,16 @@ def _numbered(records: Records, key: str, used: Mask) -> tuple[Index, Mask]:
     cells = records.table[column]
     codes: NDArray[Any]
     if pd.api.types.is_numeric_dtype(cells):
-        codes = pd.factorize(cells, use_na_sentinel=False)[0]
+        codes = numbered(
+            cells.to_numpy() if isinstance(cells.dtype, np.dtype) else cells.to_numpy(float, na_value=np.nan)
+        )[0]
         blank = cells.isna().to_numpy()
     else:
         found = labels(cells)
         codes, blank = found.codes, where(found, lambda label: label in ("", "NA", "."))
     what = "stratum" if key == "strata" else "PSU"
     records.refuse(blank & used, column, f"so its {what} is not known", "Fill it in, or remove the record.")
-    return codes.astype(np.intp), ~blank
+    return codes.astype(np.intp, copy=False), ~blank
 
 
 def _scales(records: Records, request: Request, stratum: Index, weight: Array) -> Array:

@@ -13,12 +13,13 @@ from numpy.typing import NDArray
 from hale_framework.contracts.source import Source
 from hale_framework.core.ages import Array, Mask
 from hale_framework.errors import InputError, counted, listing
-from hale_framework.reading.opening.labelled import Labelled
 from hale_framework.reading.parsing import words
 from hale_framework.reading.parsing.headings import Heading, parse_heading
 from hale_framework.reading.parsing.labels import first_row, labels
 from hale_framework.reading.shaping.columns import Column
 from hale_framework.reading.shaping.values import read_values
+from hale_framework.reading.surveys.loading import load_columns
+from hale_framework.reading.surveys.numbering import numbered
 from hale_framework.reading.surveys.request import RECORD_COLUMNS, Request, find_column, no_column
 
 #: Among people's records, these are the day of an interview or a time in it, and no survey year.
@@ -67,10 +68,15 @@ class Records:
 
     def coded(self, column: str) -> Coded:
         cells = self.table[column]
-        found, named = labels(cells), self.value_labels.get(column, {})
-        values = found.categories.tolist()
+        if isinstance(cells.dtype, np.dtype) and cells.dtype.kind in "iu":
+            codes, distinct = numbered(cells.to_numpy())
+            values = list(map(str, distinct.tolist()))
+        else:
+            found = labels(cells)
+            codes, values = found.codes, found.categories.tolist()
+        named = self.value_labels.get(column, {})
         ordered = isinstance(cells.dtype, pd.CategoricalDtype) and bool(cells.dtype.ordered)
-        return Coded(found.codes, values, [named.get(value) or value for value in values], ordered)
+        return Coded(codes, values, [named.get(value) or value for value in values], ordered)
 
     def numbers(self, column: str) -> Array:
         cells = Column(0, Heading(column, measure=column), self.table[column])
@@ -99,10 +105,7 @@ def load_records(source: Source, request: Request, columns: Sequence[str]) -> Re
     wanted = list(dict.fromkeys([*roles.values(), *columns, *replicates]))
     if twice := [column for column in wanted if headers.count(column) > 1]:
         raise InputError(f"{source.name} has two columns named {twice[0]!r}.", "Rename one.")
-    content = source._content
-    if isinstance(content, Labelled):
-        return Records(source, content.codes(wanted), content.value_labels, roles, replicates, headers)
-    return Records(source, content.table(None)[wanted], {}, roles, replicates, headers)
+    return Records(source, *load_columns(source, wanted), roles, replicates, headers)
 
 
 def find_roles(source: Source, request: Request) -> dict[str, str]:

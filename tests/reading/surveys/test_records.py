@@ -237,3 +237,13 @@ def test_a_mistake_gets_one_message(cli, change, flags, message):
     outcome = cli("run table.csv people.csv", flags)
     assert (outcome.status, outcome.out, outcome.err.count("\n")) == (2, "", 1)
     assert message in outcome.err
+
+
+def test_a_large_text_file_is_read_alike_and_a_shifted_row_is_refused(tmp_path):
+    records, path = people(size=2000).assign(remark='said "no", twice'), tmp_path / "people.csv"
+    records.loc[5, "health"] = None
+    records.to_csv(path, index=False)
+    assert_allclose(values(run(path), "hale", "upper"), values(run(records), "hale", "upper"))
+    path.write_text(path.read_text() + "1,1,1,234,male,50,good,7\n")
+    with pytest.raises(hale.InputError, match="Row 36002 of"):
+        run(path)
