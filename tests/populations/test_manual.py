@@ -19,4 +19,5 @@ def test_the_page_on_intervals_works(cli):
     sampling, model = (
         value(run, "hale", "upper", 65) - value(run, "hale", "lower", 65) for run in map(hale.load, (1, 2))
     )
-    assert model / sampling == pytest.approx(2, abs=0.35)
+    # The five groups add about as much error each.
+    assert model / sampling == pytest.approx(5**0.5, rel=0.1)
