@@ -19,7 +19,7 @@ _ALPHABETS = {
                    "æøå é", "à èéìòù", " áéíóúýðþæö", "éë ïöüèâ")),
     "cp1250": (1.5, ("ąćęłńóśż ź", "áčéěířšýžů ďňóťú", "áčéíšýžľ äďĺňóôŕťú", "áéíóöőü úű", "ăşţâî ", "čćšž đ")),
     "cp1254": (2.5, ("çğıöşüİ âî",)),
-    "cp1257": (3, ("ąčėšųūž ęį", "āēīšū čģķļņž", "äõöü šž")),
+    "cp1257": (5, ("ąčėšųūž ęį", "āēīšū čģķļņž", "äõöü šž")),
     "cp850": (4, ("éèàôê çâîûùëï", "äöüß é", "áéíóñ úü", "ãçáéíóê õúâôà")),
     "mac_roman": (4, ("éèàôê çâîûùëï", "äöüß é", "áéíóñ úü", "ãçáéíóê õúâôà")),
     "cp1251": (1, ("оеаинтсрвлкмдпуяі ыьгзбчйхжшюцщэфъёїєґјљњћђџў",)),
@@ -31,6 +31,7 @@ _ALPHABETS = {
 _CHINESE = (
     "年龄岁性别男女人口数死亡率合计总平均地区省市县国全中及以上下不满期望预寿命健康患病残疾组份万千表分的和城镇乡村"
     "北京天津河山西内蒙古辽宁吉林黑龙江海苏浙安徽福建东南湖广重庆四川贵州云藏陕甘肃青夏新疆台湾香港澳门自治来源单位"
+    "州阳长江德昌兴泰华丰清源泉武汉深圳大太原庄沙郑济岛沈哈尔滨连厦波温无锡常通徐朝淀浦桂柳兰银乌鲁木齐拉萨族盟旗街道"
     "齡歲別數計總區縣國滿預壽殘組萬鎮鄉臺灣東園雲義蘭蓮門連高雄桃竹苗栗彰化投嘉屏宜花基隆"
 )
 _JAPANESE = (
@@ -40,13 +41,14 @@ _JAPANESE = (
 _KOREAN = (
     "연령나이세성별남여녀자인구수사망률율합계총전체국시도군기대명상미만년지역행정서울특부산광천주경강원충청북라제종"
     "생존확평균건간각단위통료한민중동양안"
+    "포천안성화영진의송파초용마노은문금악작등랑봉택흥김해창순목익춘릉속거보령논당홍예태옥괴음곡담장함완신달칠밀산하"
 )
 #: An encoding, its cost, its usual characters, and the narrower standard and first bytes of its common ones.
 _SCRIPTS = {
     "gb18030": (0.5, _CHINESE, "gb2312", range(0xB0, 0xD8)),
     "cp950": (2, _CHINESE, "big5", range(0xA4, 0xC7)),
     "cp932": (1.5, _JAPANESE, "shift_jis", range(0x88, 0x99)),
-    "euc_jp": (3, _JAPANESE, "euc_jp", range(0xB0, 0xD0)),
+    "euc_jp": (8, _JAPANESE, "euc_jp", range(0xB0, 0xD0)),
     "cp949": (1.5, _KOREAN, "euc_kr", range(0xB0, 0xC9)),
 }
 _SIGNS = "\xa0–—‘’“”„«»…°ºª‰±×·§©®™€£№†≥≤\u3000、。，：；（）～〜－％＋・"
@@ -105,8 +107,9 @@ def _alphabetic(common: str, others: str, word: str) -> float:
     cost += 6 * sum(a.islower() and b.isupper() and not (a + b).isascii() for a, b in pairwise(word))
     marked = sum(letter.isalpha() and not letter.isascii() for letter in word)
     if latin:
-        # Accents are a minority in a word. Italian has these two only at its end.
-        return cost + 3 * max(0, 2 * marked - len(word) - 1) + 5 * len(re.findall(r"[ìò]\B", word))
+        # Accents are a minority in a word. Italian has ì and ò only at its end, and Portuguese has õ only before e.
+        misplaced = re.findall(r"[ìò]\B|õ(?!e)" if "ã" in common else r"[ìò]\B", word)
+        return cost + 3 * max(0, 2 * marked - len(word) - 1) + 5 * len(misplaced)
     mixed = marked and re.search(r"[A-Za-z]", word)
     return cost + (8 if mixed else 0) + (0.2 * marked if word.isupper() else 0)
 

@@ -11,7 +11,7 @@ from hale_framework.contracts.source import Source
 from hale_framework.core.places import place_identity
 from hale_framework.core.tidy import Reading
 from hale_framework.errors import listing
-from hale_framework.reading.parsing.headings import parse_heading
+from hale_framework.reading.parsing.headings import JOINT, parse_heading
 from hale_framework.reading.parsing.labels import combine, labels, present, relabel, where
 from hale_framework.reading.parsing.words import fold
 
@@ -25,13 +25,14 @@ def with_one_place_column(table: pd.DataFrame, source: Source) -> pd.DataFrame:
     places = [
         header
         for header in headers
-        if parse_heading(source._target(header) or _GROUP.sub("", fold(header))).key == "location"
+        if parse_heading(source._target(header) or _GROUP.sub("", fold(header.rpartition(JOINT)[2]))).key == "location"
         and headers.count(header) == 1
     ]
+    places.sort(key=lambda header: bool(_GROUP.search(fold(header))))
     for header in places[1:]:
         first, other = labels(table[places[0]]), labels(table[header])
         in_first, in_other = where(first, bool), where(other, bool)
-        either = (in_first | in_other).mean() > 0.5 and not (in_first & in_other).any()
+        either = (in_first | in_other).sum() > len(table) / 2 and not (in_first & in_other).any()
         if either and in_first.any() and in_other.any():
             table = table.drop(columns=header).assign(**{places[0]: combine(first, other, lambda a, b: a or b)})
             source.note(f"Each row's location was taken from {places[0]} or {header}, whichever it has.")

@@ -9,7 +9,7 @@ import attrs
 
 from hale_framework import InputError, Reader, Source
 from hale_framework.toolkit import NothingToRead, fold, listing, parse_age, parse_period
-from hale_plugins.readers.common import find_column, header_words, squash, with_keys
+from hale_plugins.readers.common import JOINT, find_column, header_words, squash, with_keys
 from hale_plugins.readers.eurostat_workbook import dataset_of, from_workbook
 
 if TYPE_CHECKING:
@@ -28,6 +28,7 @@ _LIFE_TABLE = {
     "lifexp": "ex", "lifeexpectancyatgivenexactage": "ex",
 }  # fmt: skip
 _SPARE = ("dataflow", "lastupdate", "freq", "structure", "structureid", "structurename", "confstatus")
+_HEADERS = (*_SPARE, "geo", "sex", "age", "unit", "time", "timeperiod", "value", "obsvalue", "obsflag")
 
 
 @attrs.frozen
@@ -111,6 +112,7 @@ def _from_bulk(table: "pd.DataFrame") -> "pd.DataFrame":
 def _from_list(table: "pd.DataFrame") -> "pd.DataFrame":
     from hale_framework.toolkit import labels, relabel, where
 
+    table = table.rename(columns=lambda name: max(name.split(JOINT), key=lambda part: squash(part) in _HEADERS))
     headers = list(table.columns)
     if find_column(table, "structure_name"):
         # In this form each column of codes is followed by one of their labels.

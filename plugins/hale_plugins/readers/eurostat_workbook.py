@@ -26,6 +26,7 @@ _DIMENSIONS = {
     "icd10": "icd10|internationalstatisticalclassification.*",
     "": "lastupdated?|extractedon|sourceofdata|dataset|freq|timefrequency|dataextracted.*",
 }
+_VALUE = re.compile(r"[\d.]+|:")
 _FLAG = re.compile(r"[a-z]{0,4}|\([a-z]{1,4}\)")
 
 
@@ -34,17 +35,35 @@ def dataset_of(source: Source) -> str:
     if not source.sheets or source.options.header_rows is not None or source.options.range:
         return ""
     found = _DATASET.search(opening(source))
-    headed = any(_is_header(row) for rows in source.sheets.values() for row in rows[:40])
+    headed = any(_is_header(row) for rows in source.sheets.values() for row in _flush_left(rows[:40]))
     return found[1] if found and headed else ""
 
 
 def from_workbook(source: Source) -> "pd.DataFrame":
     import pandas as pd
 
-    tables = [table for rows in source.sheets.values() for table in _tables(rows, source)]
+    tables = [table for rows in source.sheets.values() for table in _tables(_flush_left(rows), source)]
     if not tables:
         raise InputError(f"{source.name} is from Eurostat, and has no rows of data.", "Download it again.")
     return pd.concat(tables).fillna("").astype("category").astype({"flag": bool})
+
+
+def _flush_left(rows: Sequence[Row]) -> Sequence[Row]:
+    left = min((next(at for at, cell in enumerate(row) if cell) for row in rows if any(row)), default=0)
+    return [row[left:] for row in rows] if left else rows
+
+
+def _end_of_table(rows: Sequence[Row], start: int) -> int:
+    """An empty row ends it, unless more values follow."""
+    end = start
+    for at in range(start, len(rows)):
+        if not any(rows[at]):
+            continue
+        is_data = any(map(_VALUE.fullmatch, rows[at][1:])) and _dimension(rows[at][0]) not in _DIMENSIONS
+        if at > end and not is_data:
+            break
+        end = at + 1
+    return end
 
 
 def _dimension(cell: str) -> str:
@@ -71,7 +90,7 @@ def _tables(rows: Sequence[Row], source: Source) -> Iterator["pd.DataFrame"]:
         row, cells = rows[at], [cell for cell in rows[at] if cell]
         at += 1
         if _is_header(row):
-            end = next((below for below in range(at, len(rows)) if not any(rows[below])), len(rows))
+            end = _end_of_table(rows, at)
             if end > at:
                 yield _table(row, above, rows[at:end], at + 1, source).assign(**stated)
             stated, above, at = {}, [], end
@@ -104,4 +123,5 @@ def _table(header: Row, above: list[Row], body: Sequence[Row], first_row: int, s
         table[name] = np.tile(spanned[columns], len(body))
     flags = [cells[:, at + 1] if at + 1 < len(header) and at + 1 not in columns else [""] * len(body) for at in columns]
     table |= {"value": cells[:, columns].ravel(), "flag": np.array(flags, dtype=object).T.ravel() != ""}
-    return pd.DataFrame(table, index=pd.Index(np.repeat(np.arange(len(body)) + first_row, len(columns)), name="row"))
+    numbers = pd.Index(np.repeat(np.arange(len(body)) + first_row, len(columns)), name="row")
+    return pd.DataFrame(table, index=numbers)[np.repeat(list(map(any, body)), len(columns))]

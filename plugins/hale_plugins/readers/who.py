@@ -101,7 +101,7 @@ def _with_groups_as_places(table: "pd.DataFrame") -> "pd.DataFrame":
         return table
     groups = reduce(lambda first, second: combine(first, second, lambda a, b: f"{a} {b}".strip()), columns)
     if header := find_column(table, *_COLUMNS["location"]):
-        name = country_name if header == "COUNTRY" else str
+        name = country_name if squash(header) == "country" else str
         groups = combine(labels(table[header]), groups, lambda country, group: name(country) or group)
     return table.assign(**{header or "Location": groups})
 

@@ -149,12 +149,12 @@ def _from_download(table: "pd.DataFrame", source: Source) -> "pd.DataFrame":
 
 def _counts_persons(table: "pd.DataFrame", counts: list[str]) -> bool:
     """Extracts keep WPP's headers and may have persons, whole or as means of two, where WPP has three decimals."""
-    import pandas as pd
+    from hale_framework.toolkit import labels, present
 
     if not counts or find_column(table, "midperiod"):
         return False
-    numbers = pd.to_numeric(table[counts].astype(object).to_numpy().ravel(), errors="coerce")
-    return bool((numbers % 0.5 == 0).all() and len(numbers) > 10)
+    cells = [cell for header in counts for cell in present(labels(table[header])) if cell[-1:].isdecimal()]
+    return len(cells) > 10 and not any(re.search(r"[.,](?![05]0*$)\d+$", cell) for cell in cells)
 
 
 def _is_on_1_january(table: "pd.DataFrame", titles: str) -> bool:

@@ -54,6 +54,7 @@ def test_the_data_browsers_workbook_has_a_sheet_for_each_sex_and_flags_beside_it
             ["TIME", "2019", None, "2020", None],
             ["GEO (Labels)"],
             ["Belgium", 18 + more, None, 17 + more, "p"],
+            [],
             ["Malta", 19 + more, "b", ":", None],
             [],
             ["Special value"],
@@ -101,6 +102,13 @@ def test_a_region_of_two_agencies_is_two_places_and_a_country_is_one():
     assert names(*files) == [{"Oceania (wpp)", "Fiji"}, {"Oceania (gbd)", "Fiji"}]
     assert "Oceania" in names(files[0], write("location,ex\nOceania,70\nFiji,68\n"))[0]
     assert "Oceania" in names(files[0], hale.InputFile(files[1], labels={"Oceania": "Oceania"}))[0]
+
+
+@pytest.mark.parametrize(("last", "first"), [("1 200", 100), ("", 100), ("0.125", 100_000)])
+def test_wpps_counts_are_thousands_unless_all_are_whole(last, first):
+    lines = [f"404,Kenya,2019,{age},{100 + age}" for age in range(12)]
+    text = "\n".join(["LocID,Location,Time,Age,DeathMale", *lines, "", f"404,Kenya,2019,12,{last}"])
+    assert value(read(write(text)), "deaths", age=0) == first
 
 
 def test_gbds_accent_tells_the_state_of_mexico_without_ids():
