@@ -23,6 +23,7 @@ from hale_framework.populations.causes.rows import (
     ADD_TOTALS,
     CAUSE,
     COMPONENTS,
+    NO_TOTALS,
     Separated,
     cause_names,
     names_cause,
@@ -36,7 +37,6 @@ from hale_framework.studies.study import Study
 
 #: No population has lived this long, or this free of ill health. A sum of causes that does so lacks some.
 _OLDEST_MEAN_AGE, _LEAST_ILL_HEALTH = 92, 0.05
-_WORDS = {"mortality": "deaths", "disability": "YLDs"}
 
 
 @attrs.frozen(eq=False)
@@ -97,6 +97,8 @@ def _sha256(path: Path) -> str:
 
 def causes_of(inputs: CauseInputs, job: Job, base: RunTables, level: int | None) -> tuple[Causes, list[Note]]:
     """`level` is the deepest level of GBD's hierarchy to tell apart."""
+    for summed in inputs.rows.summed:
+        _check_sum(summed, base)
     names, from_gbd = cause_names(inputs.rows.causes)
     deep = hierarchy.deeper_than(level, names) if level else []
     if len(deep) == len(names):
@@ -114,7 +116,6 @@ def causes_of(inputs: CauseInputs, job: Job, base: RunTables, level: int | None)
             "Give deaths or YLDs by cause for the same populations as the totals.",
         )
     messages = [message for component in components.values() for message in component.notes]
-    messages += [_summed(component, base, len(names)) for component in inputs.rows.summed]
     if across:
         messages.append(f"These totals overlap other listed causes, and were left out: {listing(across)}.")
     if wholes := [tree.names[i] for i in np.unique(tree.parent) if i < len(tree.names)]:
@@ -131,17 +132,16 @@ def causes_of(inputs: CauseInputs, job: Job, base: RunTables, level: int | None)
     return Causes(tree, components), [Note("note", message) for message in messages]
 
 
-def _summed(component: str, base: RunTables, count: int) -> str:
-    """The note on totals that are sums of the causes, unless those can't be all of them."""
+def _check_sum(component: str, base: RunTables) -> None:
+    """Refuse a total that is the sum of the causes, if those can't be all of them."""
     estimates = base["estimates"]
     table = estimates[estimates["age"] < 70].pivot_table("value", ["population_id", "age"], "measure", observed=True)
     table = table.reindex(columns=["le", "gap"]).reset_index().drop_duplicates("population_id")
-    lead = f"There are no {_WORDS[component]} for all causes together"
+    lead = NO_TOTALS[component]
     if component == "mortality" and (oldest := (table["age"] + table["le"]).max()) > _OLDEST_MEAN_AGE:
         raise InputError(f"{lead}, and the listed causes alone give a life that lasts to {oldest:.0f}.", ADD_TOTALS)
     if component == "disability" and (least := (table["gap"] / table["le"]).min()) < _LEAST_ILL_HEALTH:
         raise InputError(f"{lead}, and the listed causes alone make only {least:.1%} of life unhealthy.", ADD_TOTALS)
-    return f"{lead}, so the {count} listed causes were added up. If any cause is missing, every result is wrong."
 
 
 def cause_rows(inputs: CauseInputs, job: Job) -> pd.DataFrame:

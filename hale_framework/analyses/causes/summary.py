@@ -51,7 +51,7 @@ def answer(run: RunTables) -> str:
         for name in ("hale_gain", "le_gain")
         if row[name] is not None
     ]
-    text = f"{words.capitalised(row['cause'])} costs the most{f' ({who})' if who else ''}."
+    text = f"Of the listed causes, {row['cause']} costs the most{f' ({who})' if who else ''}."
     if gains:
         text += f" If it were {change(run)}, that would add {' and '.join(gains)}, at {row['age'] or 'birth'}."
     if row["ill_years"] is not None:

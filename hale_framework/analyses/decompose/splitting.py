@@ -39,6 +39,12 @@ class Splitter:
         if draws and not self._draws_parts:
             message = f"The parts of {self.measure.name} have no intervals, which would take too long."
             self.match.note("note", f"{message} Pick fewer pairs with --where, or lower --draws.")
+        if draws and self.causes and (overlapping := self.causes.share_members(*self.match.ids)).any():
+            message = (
+                "The two sides share some years or places. That cancels in the intervals of the totals, but each "
+                "side's shares of the causes were drawn apart, so the causes' intervals are too wide."
+            )
+            self.match.notes.append(Note("note", message, np.concatenate([ids[overlapping] for ids in self.match.ids])))
         for rows in blocks(len(self.match.pairs), each):
             yield self._block(rows, draws)
 

@@ -59,6 +59,8 @@ class Mix:
                 # Scaling back to 1 takes from a cause's error its own share of it.
                 sd = np.minimum(self.spread[row, some] / np.maximum(1 - share, 0.2), 1.5)
                 weights = share * np.exp(sd * random.standard_normal((draws, len(some), 1)))
+            else:
+                continue
             drawn[:, row, some] = weights / weights.sum(axis=1, keepdims=True)
         return drawn
 
@@ -111,6 +113,14 @@ class Causes:
         labels = np.arange(size) + size * self.tree.split(anywhere)
         mixes = {name: [self._mix(name, ids, ages, known[name]) for ids in sides] for name in wanted}
         return Mixes(mixes, labels, given, notes)
+
+    def share_members(self, first: Index, second: Index) -> Mask:
+        """The pairs whose causes come in part from the same rows, as those of overlapping periods do."""
+        found = np.zeros(len(first), bool)
+        for component in self.components.values():
+            sides = [(set(component.members[i]), set(component.members[j])) for i, j in zip(first, second, strict=True)]
+            found |= np.array([a != b and bool(a & b) for a, b in sides], dtype=bool)
+        return found
 
     def _coverage(self, name: str, sides: Sequence[Index]) -> tuple[Mask, Mask, Mask]:
         """The rows that have a component by cause, the causes that all their members have, and those that some have."""

@@ -22,6 +22,10 @@ COMPONENTS = {"mortality": ("deaths", "mx"), "disability": ("yld", "yld_rate", "
 BY_CAUSE = [measure for measures in COMPONENTS.values() for measure in measures]
 _OTHER_TOTALS = {"mortality": ("qx", "lx", "Lx", "ex"), "disability": ("hale", "utility")}
 _IN_HEADER = re.compile(r"(deaths|mx|yld_rate|ylds?)_(?:from_|due_to_)?(.+)")
+NO_TOTALS = {
+    "mortality": "There are no deaths for all causes together",
+    "disability": "There are no YLDs for all causes together",
+}
 ADD_TOTALS = 'Add rows with the cause "All causes". From GBD, download that cause too.'
 
 
@@ -57,7 +61,7 @@ def separate(readings: Sequence[Reading]) -> Separated:
     for component, measures in COMPONENTS.items():
         if by_cause.intersection(measures) and not have.intersection(measures):
             _check_can_be_summed(component, causes, have)
-            totals = _with_sums(totals, causes, measures[:2])
+            totals = _with_sums(totals, causes, component)
             summed.append(component)
     return Separated(totals, causes, summed)
 
@@ -155,13 +159,13 @@ def _check_can_be_summed(component: str, causes: Sequence[Reading], have: set[st
         raise InputError(lead, ADD_TOTALS)
 
 
-def _with_sums(totals: Sequence[Reading], causes: Sequence[Reading], measures: Sequence[str]) -> list[Reading]:
+def _with_sums(totals: Sequence[Reading], causes: Sequence[Reading], component: str) -> list[Reading]:
     """The sums over the broadest causes, as rows of the first file that has any."""
     names, from_gbd = cause_names(causes)
     across = hierarchy.cutting_across(names)
     tree = hierarchy.hierarchy_of([name for name in names if name not in across], from_gbd)
     top = {hierarchy.identity(name) for name, up in zip(tree.names, tree.parent, strict=True) if up == len(tree.names)}
-    tables = [reading.table[reading.table["measure"].isin(measures)] for reading in causes]
+    tables = [reading.table[reading.table["measure"].isin(COMPONENTS[component][:2])] for reading in causes]
     table = stack(tables)
     table = table[where(labels(table[CAUSE]), lambda label: hierarchy.identity(label) in top)]
     table = table[~pd.Series(row_keys([_cells(table), table[CAUSE]], len(table))).duplicated().to_numpy()]
@@ -176,5 +180,7 @@ def _with_sums(totals: Sequence[Reading], causes: Sequence[Reading], measures: S
     )
     home = next(i for i, own in enumerate(tables) if len(own))
     result = list(totals)
-    result[home] = attrs.evolve(totals[home], table=_compact(stack([totals[home].table, rows])))
+    note = f"{NO_TOTALS[component]}, so the listed causes were added up. If any is missing, every result is wrong."
+    table = _compact(stack([totals[home].table, rows]))
+    result[home] = attrs.evolve(totals[home], table=table, notes=(*totals[home].notes, note))
     return result

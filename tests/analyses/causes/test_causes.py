@@ -111,3 +111,10 @@ def test_the_page_runs(cli):
     outcomes, variables = follow("docs/causes.md", cli)
     assert "Heart disease costs the most" in outcomes[0].out and "Heart disease" in outcomes[-1].out
     assert variables["change"].causes["value"].sum() == pytest.approx(variables["change"].totals["difference"].item())
+
+
+def test_a_populations_intervals_do_not_depend_on_the_others():
+    counted = by_cause(people=5000, location="North")
+    uncounted = counted.query("cause == 'All causes'").assign(location="South")
+    alone, together = (causes(rows, draws=50).effects for rows in (counted, pd.concat([counted, uncounted])))
+    assert together.query("location == 'North'")[["lower", "upper"]].equals(alone[["lower", "upper"]])
