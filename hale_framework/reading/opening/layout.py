@@ -14,9 +14,9 @@ from hale_framework.contracts.reader import NoTable
 from hale_framework.contracts.source import Rows
 from hale_framework.errors import InputError
 from hale_framework.reading.opening import limits
+from hale_framework.reading.opening.header_rows import header_rows, is_pair, join, last_header_row, numbers_columns
 from hale_framework.reading.parsing.ages import Group, parse_age
-from hale_framework.reading.parsing.captions import stated
-from hale_framework.reading.parsing.headings import JOINT, parse_heading
+from hale_framework.reading.parsing.headings import parse_heading
 from hale_framework.reading.parsing.labels import cell_text, from_codes
 from hale_framework.reading.parsing.numbers import is_number
 from hale_framework.reading.parsing.periods import parse_period
@@ -57,75 +57,31 @@ def find_layout(name: str, rows: Rows) -> Layout:
     if max(filled) == 1 and head[0] and head[0][0] and any(is_number(row[0]) for row in head[1:2] if row):
         return Layout([], head[0][:1], 1)
     first = _first_data_row(head, filled)
+    numbered = next((at for at in range(1, (first or 0) + 1) if numbers_columns(head[at], head[at - 1])), 0)
+    if numbered:
+        head[numbered], filled[numbered] = [], 0
+        first = _first_data_row(head, filled)
     if first is None:
         raise NoTable(
             f"{name} holds no table with rows of numbers.",
             "It needs a header row, such as `age,deaths,population`, with the data below it.",
         )
     used = [any(cells) for cells in zip_longest(*head[first : first + 5], fillvalue="")]
-    left = used.index(True)
-    wide = [at for at in range(first) if filled[at] > 1]
-    while len(wide) > 1 and sum(used) > 2 and _opens_block(head[wide[-1]], left):
-        wide.pop()
-    bottom = wide[-1] if wide else None
-    if bottom is None and first and filled[first] == 2 and any(head[first - 1][1:]):
-        # Of two columns, the first may have no header.
-        bottom = first - 1
+    bottom = last_header_row(head, first, used)
     if bottom is None:
         raise NoTable(
             f"{name} has no header: row {first + 1} is data already, so nothing says what its columns hold.",
             "Add a first row that names them, such as `age,population_male,deaths_male`.",
         )
-    # The header of the first column may go on below the others.
-    while bottom + 1 < first and filled[bottom + 1] == 1 and _names_key(head[bottom + 1][left:][:1]):
-        if _names_key(head[bottom][left:][:1]):
-            break
-        head[bottom + 1] = [*head[bottom][:left], head[bottom + 1][left], *head[bottom][left + 1 :]]
-        head[bottom], filled[bottom], bottom = [], 0, bottom + 1
-    top, stacked = _header_rows(head, bottom, used)
+    top, stacked = header_rows(head, bottom, used)
     titles = [
-        ": ".join(x.rstrip(": ") for x in row if x) if _is_pair(row) else " ".join(filter(None, row))
+        ": ".join(x.rstrip(": ") for x in row if x) if is_pair(row) else " ".join(filter(None, row))
         for row in head[:top]
         if any(row)
     ]
-    headers = _join(stacked)
-    return Layout(titles, headers, bottom + 1, Head(head[: bottom + 1], headers))
-
-
-def _header_rows(head: list[list[str]], bottom: int, used: list[bool]) -> tuple[int, list[list[str]]]:
-    """Where the header starts, and its rows."""
-    left = used.index(True)
-    top, stacked = bottom, [head[bottom]]
-    for at in reversed(range(bottom)):
-        row = head[at]
-        if not any(row):
-            continue
-        if not any(row[left + 1 :]):
-            # `Age` may stand alone between the captions and the symbols.
-            if not _names_key(row[left:]) or _is_complete(_join(stacked), used):
-                break
-        elif _is_pair(row) or (not _qualifies(row, left) and (at < top - 1 or _is_complete(_join(stacked), used))):
-            break
-        top, stacked = at, [row, *stacked]
-    return top, stacked
-
-
-def _names_key(cells: list[str]) -> bool:
-    return bool(cells and cells[0]) and parse_heading(cells[0]).key not in ("", "id", "derived")
-
-
-def _is_pair(row: list[str]) -> bool:
-    """Whether a row is a name with its value, as `Area name:, Wales` and `Sex, Females` are."""
-    cells = [cell for cell in row if cell]
-    if len(cells) != 2 or row[row.index(cells[0]) + 1] != cells[1]:
-        return False
-    return cells[0].endswith(":") or (_names_key(cells) and bool(stated(": ".join(cells))))
-
-
-def _opens_block(row: list[str], left: int) -> bool:
-    """Whether a row is the heading of the first block of data: `At birth, Life expectancy (years)`."""
-    cells = [cell for cell in row if cell]
-    return len(cells) == 2 and row[left] == cells[0] and bool(stated(cells[0])) and parse_heading(cells[1]).known
+    headers = join(stacked)
+    skip = max(bottom, numbered) + 1
+    return Layout(titles, headers, skip, Head(head[:skip], headers))
 
 
 def _are_ages(numbers: list[str]) -> bool:
@@ -150,7 +106,7 @@ def _first_data_row(head: list[list[str]], filled: list[int]) -> int | None:
         keyed = any(h.key not in ("", "id", "derived") for h in headings)
         groups = sum(isinstance(parse_age(cell), Group) for cell in cells if cell not in numbers)
         only_years = all(map(parse_period, numbers))
-        if _is_pair(row) and not below_header:
+        if is_pair(row):
             continue
         if _are_ages(numbers) and not any(map(is_number, head[at - 1] if at else [])):
             below_header, opening, closing = True, row.index(cells[0]), len(row) - 1
@@ -159,7 +115,7 @@ def _first_data_row(head: list[list[str]], filled: list[int]) -> int | None:
             return at
         if below_header:
             opens = next(index for index, cell in enumerate(row) if cell) <= opening
-            continues = groups > 2 or (only_years and (not opens or keyed))
+            continues = groups > 2 or (only_years and (not opens or keyed or (cells == numbers and not row[0])))
             unfilled = opens and not keyed and len(cells) < filled[at - 1] and not any(row[closing:])
             if unfilled or ((numbers or groups) and not continues):
                 return at
@@ -179,63 +135,6 @@ def _is_record(row: list[str], above: list[str]) -> bool:
         return False
     kinds = "".join("n" if is_number(cell) else "" if parse_age(cell) else "w" for cell in row if cell)
     return bool(row[0]) and "nw" in kinds and any(is_number(cell) and not parse_period(cell) for cell in row)
-
-
-def _is_complete(headers: list[str], used: list[bool]) -> bool:
-    """Whether the headers can do without the row above them."""
-    names = [name for name, wanted in zip_longest(headers, used) if wanted]
-    if not all(names[1:]) or len(set(names)) < len(names):
-        return False
-    headings = [parse_heading(name or "") for name in names]
-    if not any(heading.known or heading.key not in ("", "id") for heading in headings) and not names[0]:
-        return False
-    long = any(heading.key == "measure" for heading in headings)
-    return long or not any(not h.key and not h.measure and not h.bound for h in headings)
-
-
-def _qualifies(row: list[str], left: int) -> bool:
-    """Whether a row gives only years or sexes for the columns below it."""
-    headings = [parse_heading(cell) for cell in row[left + 1 :] if cell]
-    return (not row[left] or _names_key(row[left:])) and all((h.year or h.sex) and not h.measure for h in headings)
-
-
-def _join(rows: list[list[str]]) -> list[str]:
-    """One header for each column. A cell of an upper row spans the empty cells to its right."""
-    columns = [list(cells) for cells in zip_longest(*rows, fillvalue="")]
-    if len(rows) > 1:
-        _move_centred_captions(columns)
-    for at in range(1, len(columns)):
-        before, cells = columns[at - 1], columns[at]
-        for level in range(len(rows) - 1):
-            spans = any(before[level + 1 :]) or not parse_heading(before[level]).key
-            if not cells[level] and any(cells[level + 1 :]) and cells[:level] == before[:level] and spans:
-                cells[level] = before[level]
-    return [JOINT.join(dict.fromkeys(filter(None, cells))) for cells in columns]
-
-
-def _move_centred_captions(columns: list[list[str]]) -> None:
-    """Over `Total, Male, Female, Total, Male, Female`, a caption typed in the middle covers its three."""
-    below = [cells[-1] for cells in columns]
-    starts = next(
-        ([at for at, x in enumerate(below) if x == cell] for cell in below if cell and below.count(cell) > 1), []
-    )
-    if not starts:
-        return
-    width = starts[1] - starts[0]
-    runs = [columns[at : at + width] for at in starts]
-    shapes = {tuple((bool(cells[-2]), cells[-1]) for cells in run) for run in runs}
-    captions = [at for at, cells in enumerate(runs[0]) if cells[-2]]
-    spanned = starts[0] and columns[starts[0] - 1][-2] and not parse_heading(columns[starts[0] - 1][-2]).key
-    if (
-        len(shapes) == 1
-        and width > 2
-        and len(captions) == 1
-        and 0 < captions[0] < width - 1
-        and all(below[starts[0] : starts[1]])
-        and not spanned
-    ):
-        for run in runs:
-            run[0][-2], run[captions[0]][-2] = run[captions[0]][-2], ""
 
 
 def to_frame(name: str, layout: Layout, body: Iterable[Sequence[str]], delimiter: str = "") -> pd.DataFrame:

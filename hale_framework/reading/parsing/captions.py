@@ -13,7 +13,7 @@ from hale_framework.reading.parsing.words import any_of, fold, spellings, squash
 
 _FOOTNOTE = re.compile(rf"{any_of(spellings('footnote'), unaccented)}\s*\d?\s*[:：]|[#*†©] ?\w+ \w")
 _LIFE_TABLE = re.compile(any_of(spellings("life_table")))
-_OTHER_SUBJECT = re.compile(any_of(spellings("other_subject")))
+_OTHER_SUBJECT = re.compile(any_of(spellings("other_subject", "cause_word")))
 _EXCEPT = re.compile(r"\b(?:exclud|includ|except|compar|than\b)")
 #: A year that dates an edition, or only starts a series.
 _EDITION = re.compile(
@@ -21,7 +21,7 @@ _EDITION = re.compile(
     r"(?![-/ ]+(?:to )?\d)"
     r"|\d{4}(?:\+|\W?(?:based?|revision|edition|standard|onwards))|(?:released|updated|printed|extracted|published)\b.*"
 )
-_PARTS = re.compile(r" - |[;,，、|()]|(?<=\d)[.:] ")
+_PARTS = re.compile(r" - |[;,，、|()]|(?<=\d)\. |: ")
 #: A longer span of years in a title is that of a series, and not the period of one table.
 _LONGEST_PERIOD = 5
 
@@ -31,7 +31,7 @@ def is_footnote(text: str) -> bool:
 
 
 def names_another_subject(text: str) -> bool:
-    """Whether it speaks of births, ratios, changes or the like."""
+    """Whether it speaks of births, ratios, one cause or the like."""
     return bool(_OTHER_SUBJECT.search(re.sub(r"live births|per .*births", "", fold(text))))
 
 

@@ -50,7 +50,7 @@ _FILLER = re.compile(
 )
 #: A life-table symbol that explains a name or is explained: `Death rate (mx)`, `nqx - ...`, `... q(x,n)`.
 _SYMBOL = re.compile(
-    r"(?:^|[(\[]|\| |, )(n?[mMqalLedTp]x)(?:[)\]]$|$| - |: | \|)"
+    r"(?:^|[(\[]|\| |, | - )(n?[mMqalLedTp]x)(?:[)\]]$|$| - |: | \|)"
     r"|(?:^|[ (\[])n?([mMqQalLeEdDTpPS]) ?\( ?[xX](?: ?[,;] ?(?:[nN1]|x ?\+ ?[1n]))? ?\)"
 )
 #: The share in good health, without a sex, a year or a bound, which are taken out first.
@@ -106,10 +106,10 @@ def parse_heading(text: str) -> Heading:
     inner: dict[str, str] = {}
     stem = name
     if measure is None:
-        stem, inner = _take_facets(name)
+        stem, inner = _take_facets(_SYMBOL.sub(" ", name) if _symbol(name) else name)
         measure = None if _symbol(name) in words.DERIVED else _quantity(stem)
-    elif _symbol(name):
-        inner = {key: label for key, label in _take_facets(name)[1].items() if key != "age"}
+    elif _symbol(name) or re.search(r" x\b", name):
+        inner = {key: label for key, label in _take_facets(_SYMBOL.sub(" ", name))[1].items() if key != "age"}
     heading = Heading(text, unit=unit, **(inner | facets))  # type: ignore[arg-type]
     if measure is not None:
         return attrs.evolve(heading, measure=measure, known=bool(measure))
@@ -193,6 +193,10 @@ def _key(parts: list[str]) -> str:
         return ""
     if key := next((words.KEYS[squash(text)] for text in candidates if squash(text) in words.KEYS), ""):
         return key
+    if (labelled := re.fullmatch(r"(.+) (?:label|name|description)", fold(parts[-1]))) and squash(
+        labelled[1]
+    ) in words.KEYS:
+        return words.KEYS[squash(labelled[1])]
     # A header in two languages, or with its symbol: `Alter / Age`, `年齢 x`.
     halves = {words.KEYS.get(squash(half)) for half in re.split(r" ?/ ?| - | (?=[xX]$)", parts[-1])}
     return (halves.pop() or "") if len(halves) == 1 else ""

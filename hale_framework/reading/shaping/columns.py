@@ -1,6 +1,5 @@
 """Decides what each column of a table is: a key, a column of values, or something else."""
 
-import re
 from collections import Counter
 
 import attrs
@@ -12,14 +11,7 @@ from hale_framework.core.tidy import BY, QUANTITIES
 from hale_framework.errors import InputError, listing
 from hale_framework.reading.parsing import words
 from hale_framework.reading.parsing.ages import parse_age
-from hale_framework.reading.parsing.headings import (
-    JOINT,
-    Heading,
-    among_ages,
-    is_total_of_years,
-    parse_heading,
-    sexes_in,
-)
+from hale_framework.reading.parsing.headings import JOINT, Heading, among_ages, is_total_of_years, parse_heading
 from hale_framework.reading.parsing.labels import first_row, texts
 from hale_framework.reading.parsing.numbers import is_number, parse_number, split_interval
 from hale_framework.reading.parsing.periods import parse_period
@@ -29,12 +21,10 @@ from hale_framework.reading.shaping.key_columns import correspond, find_keys_by_
 from hale_framework.reading.shaping.life_table_columns import know_by_numbers
 from hale_framework.reading.shaping.roles import Column, Roles
 from hale_framework.reading.shaping.spanners import without_flags, without_spanners
+from hale_framework.reading.shaping.symbols import adopt_sample_sizes, adopt_symbols, tell_survivors_from_years_lived
 
 __all__ = ["Column", "Roles", "assign_roles", "is_named", "mapped", "note_stray_text"]
 
-_SAMPLE_SIZE = re.compile(
-    r"(?:(?:(?:fe)?males?|(?:wo)?men) )?(?:unweighted )?(?:n|bases?)(?: (?:fe)?males?| (?:wo)?men)?"
-)
 _RANK = {word: rank for rank, word in enumerate(words.KEYS)}
 
 
@@ -107,7 +97,7 @@ def assign_roles(table: pd.DataFrame, source: Source, context: Context | None = 
     refuse_parts_of_years(roles, context.name)
     find_keys_by_content(roles, source)
     derived = know_by_numbers(roles, derived, stated, source)
-    _adopt_symbols(_adopt_sample_sizes(derived, roles, source), roles, source)
+    adopt_symbols(adopt_sample_sizes(derived, roles, source), roles, source)
     roles.values = _without_clashes(_settle(roles, source), source)
     return roles
 
@@ -146,6 +136,8 @@ def _preference(column: Column, key: str, stated: set[int], rivals: int) -> tupl
     rank = _RANK.get(squash(column.heading.text), len(_RANK))
     # Of `country` and `province`, the finer is the place.
     finest = key == "location" and rivals > 1 and rank > _RANK["locationname"]
+    if rivals > 1 and key == "measure" and any(parse_heading(label).known for label in column.distinct()[:200]):
+        return column.at not in stated, -(10**9) - 1, rank
     if rivals > 1 and key in ("sex", "age") and not column.is_typed():
         # Words are surer than codes.
         understood = parse_age if key == "age" else lambda label: squash(label) in words.SEXES
@@ -178,50 +170,6 @@ def note_stray_text(roles: Roles, source: Source) -> None:
             source.note(
                 f"The column {column.heading.text!r} has text among its numbers: {listing(map(repr, text), 3)}."
             )
-
-
-def _adopt_sample_sizes(derived: list[Column], roles: Roles, source: Source) -> list[Column]:
-    """`n` beside a prevalence is its sample size, unless it is the width of the age groups. Gives back the rest."""
-    measures = {column.heading.measure for column in roles.values}
-    if "prevalence" not in measures or "sample_size" in measures:
-        return derived
-    for column in [*derived, *roles.values]:
-        text = column.heading.text
-        # Beside deaths, a capital N is the population.
-        if not _SAMPLE_SIZE.fullmatch(fold(text)) or ("deaths" in measures and "N" in text):
-            continue
-        sizes = [number.value for label in column.distinct() if (number := parse_number(label))]
-        # The open group's width may be written as anything.
-        if sum(size > 0 and size not in (1, 4, 5, 10) for size in sizes) * 2 > len(sizes):
-            heading = Heading(text, measure="sample_size", known=True, sex=min(sexes_in(text), default=""))
-            derived = [other for other in derived if other is not column]
-            roles.values = [*(c for c in roles.values if c is not column), attrs.evolve(column, heading=heading)]
-            source.note(f"The column {text} was read as the sample size of the prevalence.")
-    return derived
-
-
-def _adopt_symbols(derived: list[Column], roles: Roles, source: Source) -> None:
-    """`Dx`, `Nx`, `Px` and `Ex` are deaths and population, unless they stand in a life table."""
-    measures = {column.heading.measure for column in roles.values}
-    unused = []
-    for column in derived:
-        measure = {"Dx": "deaths", "nDx": "deaths", "Nx": "population", "nNx": "population", "Px": "population"}.get(
-            column.heading.text
-        )
-        if measure and not measures & {measure, "lx", "Lx", "qx"}:
-            roles.values.append(column.meaning(key="", measure=measure, known=True))
-            measures.add(measure)
-            source.note(f"The column {column.heading.text} was read as {measure}.")
-        else:
-            parts = column.heading.text.split(JOINT)
-            unused.append(next((x for x in reversed(parts) if parse_heading(x).key == "derived"), parts[-1]))
-    if "deaths" in measures and not measures & {"population", "lx", "Lx", "qx", "mx"}:
-        for at, column in enumerate(roles.values):
-            if column.heading.text == "Ex":
-                roles.values[at] = column.meaning(measure="population")
-                source.note("The column Ex was read as population (exposure).")
-    if unused:
-        source.note(f"Life-table columns that follow from the others were left out: {listing(dict.fromkeys(unused))}.")
 
 
 def _without_clashes(columns: list[Column], source: Source) -> list[Column]:
@@ -273,7 +221,7 @@ def _settle(roles: Roles, source: Source) -> list[Column]:
             roles.others.append(column)
         else:
             settled.append(column)
-    return _tell_survivors_from_years_lived(settled, source)
+    return tell_survivors_from_years_lived(settled, source)
 
 
 def _is_blank(column: Column) -> bool:
@@ -286,23 +234,3 @@ def _counts_rows(column: Column) -> bool:
         return False
     numbers = pd.to_numeric(column.cells.astype(object), errors="coerce").to_numpy(dtype=float)
     return bool(numbers[0] in (0, 1) and (np.diff(numbers) == 1).all())
-
-
-def _tell_survivors_from_years_lived(columns: list[Column], source: Source) -> list[Column]:
-    """Where case is no guide, as among `AGE,LX`, survivors are the column that starts at a round radix."""
-    measures = Counter((c.heading.measure, c.heading.sex, c.heading.year, c.heading.bound) for c in columns)
-    result = []
-    for column in columns:
-        heading = column.heading
-        rest = heading.sex, heading.year, heading.bound
-        twice = measures[(heading.measure, *rest)] > 1
-        alone = heading.measure == "Lx" and not measures[("lx", *rest)]
-        if heading.measure in ("lx", "Lx") and (twice or alone or "LX" in heading.text):
-            numbers = [parse_number(re.sub(r"[, ](?=000)", "", label)) for label in column.distinct()]
-            radix = max((n.value for n in numbers if n and n.value > 0), default=0)
-            measure = "lx" if radix in (1, 1e3, 1e4, 1e5, 1e6) else "Lx"
-            if measure != heading.measure:
-                source.note(f"The column {heading.text} was read as {measure}, going by its values.")
-                column = column.meaning(measure=measure)
-        result.append(column)
-    return result

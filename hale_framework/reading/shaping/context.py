@@ -19,6 +19,7 @@ _ONE_CAUSE = re.compile(
     r"(?i)\b(?:deaths?|mortality)(?: rates?)? (?:from|due to|attributable to) (?!all|any|the|\d)"
     r"|(?:cancer|suicide|maternal|covid(?:-19)?) (?:deaths?|mortality)|(?:癌|肿瘤|病|伤害)死亡"
 )
+_CAUSE = re.compile(words.any_of(words.spellings("cause_word")))
 _ASIDE = re.compile(r"[\[(].*[)\]]$|.*https?://")
 #: How the note on a year or a place ends, if it may give way to those of other inputs.
 INFERRED = "was inferred from the title."
@@ -118,7 +119,9 @@ class Context:
     def warn_of_one_cause(self) -> None:
         """A title is too loose to refuse a table by, but `Deaths from cancer` must not pass unremarked."""
         for title in self.titles:
-            if _ONE_CAUSE.search(title):
+            if _ONE_CAUSE.search(title) or (
+                _CAUSE.search(fold(title)) and "deaths" in quantities_in(title) and "all" not in fold(title).split()
+            ):
                 self.source.note(f"The title, {title[:80]!r}, suggests one cause. Life tables need all causes.")
 
     def unit(self, measure: str, measures: set[str], alone: bool) -> Unit | None:

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from itertools import pairwise
 
+import pandas as pd
+
 from hale_datasets.locations import find_location
 from hale_framework.contracts.source import Source
 from hale_framework.core.tidy import QUANTITIES
@@ -90,8 +92,7 @@ def _prefer_labels_to_codes(roles: Roles, tests: dict[str, Callable[[list[str]],
 def correspond(first: Column, second: Column) -> bool:
     """Whether each label of one column always stands beside the same label of the other."""
     one, other = labels(first.cells), labels(second.cells)
-    pairs = len(set(row_keys([one, other], len(one)).tolist()))
-    return pairs == len(set(one.codes.tolist())) == len(set(other.codes.tolist()))
+    return len({len(pd.unique(codes)) for codes in (row_keys([one, other], len(one)), one.codes, other.codes)}) == 1
 
 
 def _find_numbered_keys(roles: Roles, taken: set[str], source: Source) -> None:
@@ -105,7 +106,11 @@ def _find_numbered_keys(roles: Roles, taken: set[str], source: Source) -> None:
         cells = [cell for cell in column.first(2000) if cell]
         if len(cells) < 2 or len(roles.values) < 1 + (column in roles.values):
             continue
-        if "age" not in taken and _rise_as_ages(cells, by_age, roles):
+        named = {words.KEYS.get(word) for word in words.fold(column.heading.text).split()}
+        if "sex" in named - taken and set(cells) <= {"1", "2", "3"}:
+            _adopt("sex", column, roles, source)
+            taken.add("sex")
+        elif "age" not in taken and _rise_as_ages(cells, by_age, roles):
             _adopt("age", column, roles, source)
             taken.add("age")
         elif "year" not in taken and column.at == 0 and all(parse_period(x) and "." not in x for x in cells):

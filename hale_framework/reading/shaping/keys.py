@@ -1,18 +1,17 @@
 """The key columns of a table, checked: every label of a row that stays is understood."""
 
 import re
-from collections import Counter
 from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 
-from hale_datasets.locations import find_location, location_by_id
 from hale_framework.contracts.reader import NothingToRead
 from hale_framework.core.tidy import BY, QUANTITIES
 from hale_framework.errors import InputError, listing
 from hale_framework.reading.parsing import words
 from hale_framework.reading.parsing.ages import NoGroup, parse_age
+from hale_framework.reading.parsing.captions import stated
 from hale_framework.reading.parsing.headings import parse_heading
 from hale_framework.reading.parsing.labels import (
     Mask,
@@ -29,12 +28,17 @@ from hale_framework.reading.parsing.numbers import is_number
 from hale_framework.reading.parsing.periods import Period, parse_period
 from hale_framework.reading.parsing.words import squash
 from hale_framework.reading.shaping.context import Context
+from hale_framework.reading.shaping.key_labels import (
+    are_gbd_ids,
+    gbd_name,
+    tell_namesakes_apart,
+    without_codes,
+    without_marks,
+)
 from hale_framework.reading.shaping.roles import Roles
+from hale_framework.reading.shaping.spanners import is_everyone
 
 _SEX_CODES = {"1": "male", "2": "female", "3": "both"}
-#: Its ID in GBD.
-_GEORGIA_THE_STATE = 533
-_CODED = re.compile(r"(?:[\w-]+ ?: ?|\w+ - (?=\D)|\d+\.? (?=[^\W\d])|0\d+\.? |\[\w+\] ?)(.+)")
 _EXAMPLES = {
     "age": "Write ages as 0, 1-4, 5-9 and 85+.",
     "year": "Write a year as 2019, and a period as 2016-2018.",
@@ -61,19 +65,19 @@ def read_keys(roles: Roles, index: pd.Index, blocks: dict[str, pd.Categorical], 
         # R writes NA for an empty cell. As a location it is Namibia.
         keys[key] = relabel(keys[key], lambda label: "" if label == "NA" else label)
     for key in keys.keys() & _PARSERS.keys():
-        keys[key] = _without_codes(keys[key], _PARSERS[key])
+        keys[key] = without_codes(keys[key], _PARSERS[key])
     if "sex" in keys and "H" in (letters := present(keys["sex"])):
         # H is hommes or hombres, and M beside it is mujeres.
         named = {"H": "male", "M": "female"} if len({"F", "M"} & set(letters)) == 1 else {}
         keys["sex"] = relabel(keys["sex"], lambda label: named.get(label, label))
     if "location" in keys and context.laid_out:
-        keys["location"] = _without_marks(keys["location"], context)
+        keys["location"] = without_marks(keys["location"], context)
     if "code" in keys:
         codes = keys.pop("code")
         is_gbd = squash(roles.keys["code"].heading.text) == "locationid"
-        keys["location"] = relabel(codes, _gbd_name) if is_gbd and _are_gbd_ids(codes) else codes
+        keys["location"] = relabel(codes, gbd_name) if is_gbd and are_gbd_ids(codes) else codes
     elif "location" in keys:
-        _tell_namesakes_apart(keys, roles, context)
+        tell_namesakes_apart(keys, roles, context)
     if "period" in keys:
         keys["year"] = combine(keys.pop("period"), keys["year"], lambda p, year: p if parse_period(p) else year)
     if (scales := keys.pop("scale", None)) is not None:
@@ -100,77 +104,6 @@ def read_keys(roles: Roles, index: pd.Index, blocks: dict[str, pd.Categorical], 
     if "sex" in table and set(present(labels(table["sex"]))) & _SEX_CODES.keys():
         source.note("Sex codes were read as 1 for male, 2 for female and 3 for both.")
     return table
-
-
-def _without_codes(column: pd.Categorical, parse: Callable[[str], object]) -> pd.Categorical:
-    """`F: Females` and `2 Kvinner` are their labels, and `Männer / Men` is either half."""
-
-    def label(text: str) -> str:
-        if not text or parse(text):
-            return text
-        coded = _CODED.fullmatch(text)
-        halves = [half for half in text.split(" / ") if parse(half)]
-        # In `5 weeks 3`, what follows the number is no label by itself.
-        if coded and not coded[1].isdecimal() and parse(coded[1]):
-            return coded[1]
-        return halves[0] if halves and len(set(map(parse, halves))) == 1 else text
-
-    return relabel(column, label)
-
-
-def _without_marks(places: pd.Categorical, context: Context) -> pd.Categorical:
-    """Without pointers to footnotes. A raised digit that has lost its format is one if few names have such."""
-    names = present(places)
-    bare = {name: words.unmarked(name) for name in names}
-    digits = {name: name[:-1] for name in names if re.search(r"[a-z]{3}[1-9]$", name)}
-    if len(digits) * 4 < len(names):
-        bare |= digits
-    counts = Counter(bare.values())
-    changed = {name: short for name, short in bare.items() if short != name and counts[short] == 1}
-    if not changed:
-        return places
-    context.source.note(f"Marks of footnotes were taken off the names of places: {listing(changed, 3)}.")
-    return relabel(places, lambda name: changed.get(name, name))
-
-
-def _gbd_name(label: str) -> str:
-    place = location_by_id(int(label)) if label.isdecimal() else None
-    return place.name if place else label
-
-
-def _are_gbd_ids(codes: pd.Categorical) -> bool:
-    """Anyone may number their districts 1, 2, 3, but 2 and 3 are no places of GBD's."""
-    return all(_gbd_name(label) != label for label in present(codes))
-
-
-def _tell_namesakes_apart(keys: dict[str, pd.Categorical], roles: Roles, context: Context) -> None:
-    """Georgia the state is not Georgia the country, if their `location_id` differ."""
-    column = next((c for c in roles.others if squash(c.heading.text) == "locationid"), None)
-    if column is None:
-        return
-    if column.is_typed():
-        ids, places = column.cells.to_numpy(dtype=float, na_value=-1), keys["location"]
-        one = np.zeros(len(places.categories))
-        one[places.codes] = ids
-        if _GEORGIA_THE_STATE not in one and (one.take(places.codes) == ids).all():
-            return
-    pairs = combine(keys["location"], labels(column.cells), lambda name, number: f"{name}\x1f{number}")
-    numbers: dict[str, list[str]] = {}
-    for pair in present(pairs):
-        name, _, number = pair.rpartition("\x1f")
-        if name and number:
-            numbers.setdefault(name, []).append(number)
-    renamed = {}
-    for name, found in numbers.items():
-        place = find_location(name)
-        for number in found:
-            if (len(found) > 1 or (name, number) == ("Georgia", str(_GEORGIA_THE_STATE))) and not (
-                place and str(place.location_id) == number
-            ):
-                renamed[f"{name}\x1f{number}"] = f"{name} ({number})"
-    if renamed:
-        keys["location"] = relabel(pairs, lambda pair: renamed.get(pair, pair.rpartition("\x1f")[0]))
-        context.source.note(f"Places that share a name with another were given their ID: {listing(renamed.values())}.")
 
 
 def _scaled_unit(unit: str, scale: str) -> str:
@@ -209,6 +142,10 @@ def _add_constants(keys: dict[str, pd.Categorical], roles: Roles, length: int, c
             )
         keys[key] = constant(cell_text(value), length)
     by_age = "age" in keys or any(column.heading.measure in QUANTITIES for column in roles.values)
+    cause = next((stated(title)["cause"] for title in context.titles if "cause" in stated(title)), "")
+    if cause and not keys.keys() & {"cause", f"{BY}cause"}:
+        every = any(map(is_everyone, words.fold(cause).split())) or squash(cause) in words.ALL_CAUSES
+        keys[f"{BY}cause" if "cause" in source.by else "cause"] = constant("All causes" if every else cause, length)
     by_age = by_age or not all(column.heading.measure for column in roles.values)
     for key in ("location", "year", *(["sex", "age"] if by_age else [])):
         if key not in keys and key not in across and (label := context.label(key)):

@@ -1,5 +1,6 @@
 """Knows a life table's columns by their numbers, which follow from one another in any language."""
 
+import re
 from collections import defaultdict
 from typing import NamedTuple
 
@@ -81,7 +82,9 @@ def _annuities(columns: list[Column], sample: _Sample) -> dict[Column, str]:
     named = [column for column in columns if column.heading.measure == "ax"]
     if not any((sample.numbers(column)[-1][:-1] > sample.n).mean() > 0.5 for column in named):
         return {}
-    return dict.fromkeys([*named, *(column for column in columns if column.heading.text == "Mx")], "annuity")
+    return dict.fromkeys(
+        [*named, *(column for column in columns if re.fullmatch(r"M\(?x\)?", column.heading.text))], "annuity"
+    )
 
 
 def _identified(columns: list[Column], sample: _Sample) -> dict[Column, str]:

@@ -24,7 +24,7 @@ class Bounded(NamedTuple):
 
 def pair_bounds(columns: list[Column], name: str) -> list[Bounded]:
     def identity(heading: Heading) -> tuple[object, ...]:
-        rate = heading.measure in words.RATES and bool(heading.unit and heading.unit.relative)
+        rate = heading.measure in (*words.RATES, "") and bool(heading.unit and heading.unit.relative)
         return heading.measure, heading.sex, heading.year, heading.age, rate and heading.unit
 
     series: dict[tuple[object, ...], Bounded] = {}

@@ -88,7 +88,7 @@ def _header_rows(table: pd.DataFrame) -> list[int]:
 
 def _is_data(row: list[str]) -> bool:
     cells = [cell for cell in row if cell]
-    if len(cells) < 2:
+    if len(cells) < 2 or (len(cells) * 2 <= len(row) and all(map(parse_period, cells))):
         return False
     numbers = [cell for cell in cells[1:] if is_number(cell)]
     if not row[0] or parse_heading(row[0]).key not in ("", "id", "derived"):

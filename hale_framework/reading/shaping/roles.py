@@ -6,7 +6,7 @@ import attrs
 import pandas as pd
 
 from hale_framework.reading.parsing.headings import Heading
-from hale_framework.reading.parsing.labels import labels, present
+from hale_framework.reading.parsing.labels import cell_text, labels, present
 
 
 @attrs.frozen(eq=False)
@@ -26,7 +26,7 @@ class Column:
 
     def first(self, count: int) -> list[str]:
         """The first cells, as text."""
-        return list(map(str, labels(self.cells.iloc[:count])))
+        return list(map(cell_text, self.cells.iloc[:count].tolist()))
 
 
 @attrs.define

@@ -16,6 +16,11 @@ _ALL = re.compile(words.any_of(words.spellings("all", "total")))
 _FLAG = re.compile(r"[a-zA-Z]{1,2}|[*†‡()]+|\[?[a-z]\]?|\([a-z]\)")
 
 
+def is_everyone(caption: str) -> bool:
+    """As `All races` is."""
+    return bool(_ALL.match(words.fold(caption)))
+
+
 def without_flags(columns: list[Column], context: Context) -> list[Column]:
     """Without the columns that only mark the value before them as final, provisional or estimated."""
     flagged = [column for before, column in pairwise(columns) if _holds_flags(column, before)]
@@ -43,7 +48,7 @@ def without_spanners(columns: list[Column], context: Context) -> list[Column]:
     if not distinct or any(column.heading.known for column in values if not column.heading.bound):
         return columns
     common = {x for x in distinct if all(x in own for own in captions.values()) and not names_another_subject(x)}
-    whole = [x for x in distinct if _ALL.match(words.fold(x))][:1]
+    whole = [x for x in distinct if is_everyone(x)][:1]
     read = {c: _without(c, {*common, *whole}) for c in captions}
     read = {column: heading for column, heading in read.items() if heading.known or not heading.measure}
     # Without a quantity in the header or the title, the caption is what the numbers are.

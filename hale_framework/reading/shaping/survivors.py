@@ -23,23 +23,38 @@ def add_probabilities(readings: list[Reading]) -> list[Reading]:
         table = reading.table
         if "lx" not in present(labels(table["measure"])) or any(_has_more(other.table, table) for other in readings):
             continue
-        rows = _in_order(table, "lx")
-        whole = (rows["value"].dropna() % 1 == 0).all() and rows["value"].max() >= 1e4
-        living = (rows["value"] >= _FEWEST) if whole else (rows["value"] > 0)
+        every = _in_order(table, "lx")
+        whole = (every["value"].dropna() % 1 == 0).all() and every["value"].max() >= 1e4
+        living = (every["value"] >= _FEWEST) if whole else (every["value"] > 0)
         # Blanks and zeros after the last survivors end the table. A blank before them stays, and is a fault.
-        rows = rows[living[::-1].groupby(rows["who"][::-1]).cummax()[::-1]]
+        rows = every[living[::-1].groupby(every["who"][::-1]).cummax()[::-1]]
         rows = rows[rows["value"].notna() | ~rows.duplicated(["who", "age"], keep=False)]
         last = ~rows["who"].duplicated(keep="last")
         qx = (1 - rows["value"].shift(-1) / rows["value"]).mask(last, 1.0)
         if (qx < 0).any():
             continue
-        added = rows.drop(columns="who").assign(
-            measure=constant("qx", len(rows)), value=qx, lower=np.nan, upper=np.nan, age_end=np.float32("nan")
-        )
+        added = [
+            _as("qx", rows, qx),
+            _as("ax", rows[last], _years_left(every)[rows.index[last]]).dropna(subset="value"),
+        ]
         kept = table[(table["measure"] != "lx") | table.index.isin(rows.index)]
         notes = (*reading.notes, "qx was worked out from lx, as 1 - l(x+n) / l(x).")
-        result[at] = attrs.evolve(reading, table=stack([kept, added]), notes=notes)
+        result[at] = attrs.evolve(reading, table=stack([kept, *added]), notes=notes)
     return result
+
+
+def _as(measure: str, rows: pd.DataFrame, values: "pd.Series[float]") -> pd.DataFrame:
+    return rows.drop(columns="who").assign(
+        measure=constant(measure, len(rows)), value=values, lower=np.nan, upper=np.nan, age_end=np.float32("nan")
+    )
+
+
+def _years_left(rows: pd.DataFrame) -> "pd.Series[float]":
+    """Life expectancy at each age of an lx that runs down to zero. NaN where it stops before that."""
+    following = rows.groupby("who")[["age", "value"]].shift(-1)
+    lived = ((following["age"] - rows["age"]) * (rows["value"] + following["value"]) / 2).fillna(0)
+    extinct = rows.groupby("who")["value"].transform("last") == 0
+    return (lived[::-1].groupby(rows["who"][::-1]).cumsum()[::-1] / rows["value"]).where(extinct)
 
 
 def _has_more(other: pd.DataFrame, table: pd.DataFrame) -> bool:

@@ -20,6 +20,7 @@ from hale_framework.reading.shaping.identities import check_identities
 from hale_framework.reading.shaping.keys import read_keys, sex_of, year_of
 from hale_framework.reading.shaping.melting import in_rows, melt
 from hale_framework.reading.shaping.panels import split_panels
+from hale_framework.reading.shaping.places_across import split_places
 from hale_framework.reading.shaping.rows import Body, find_body, is_blank
 from hale_framework.reading.shaping.survivors import between_birthdays
 
@@ -29,6 +30,12 @@ def make_tidy(frame: pd.DataFrame, source: Source) -> pd.DataFrame:
     if frame.empty:
         raise NothingToRead(f"{name} has no rows of data.", "Check that it was saved or downloaded whole.")
     panels = split_panels(frame)
+    # Later tables of a sheet are often of subgroups, whose names are no places.
+    panels = [
+        own
+        for at, panel in enumerate(panels)
+        for own in (split_places(panel, source) if not at or list(panel) == list(panels[0]) else [panel])
+    ]
     bodies = [find_body(panel, source) for panel in panels]
     footnotes = [
         line
@@ -118,6 +125,12 @@ def _check_other_columns(keys: pd.DataFrame, roles: Roles, context: Context) -> 
                 numbers_rows = column.heading.key == "id" and len(present(cells)) == len(cells)
                 if not numbers_rows and len(pd.unique(row_keys([same, cells], len(some)))) > groups:
                     header = column.heading.text
+                    if not header:
+                        raise InputError(
+                            f"Rows of {context.name} differ in column {column.at + 1} ({listing(present(cells), 3)}), "
+                            "which has no header.",
+                            "Give it one, such as `location` or `sex`.",
+                        )
                     raise InputError(
                         f"Rows of {context.name} differ in the column {header!r} ({listing(present(cells), 3)}), "
                         "which is not a key that is known.",

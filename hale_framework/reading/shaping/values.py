@@ -43,6 +43,7 @@ def read_values(columns: list[Column], source: Source, name: str) -> list[Values
         shown = {m for one in parsed.values() for m, cell in one.shown.items() if m == "," or "," in cell}
     elif any((column.cells % 1 > 0).any() for column in columns if column.is_typed()):
         shown.add(".")
+    shown = shown or {mark for one in parsed.values() for mark in _beside_whole_numbers(one)}
     results = [_numbers(parsed[c.at], shown, source, name) if c.at in parsed else _typed(c, name) for c in columns]
     marks = {cell for one in parsed.values() for cell, number in one.numbers.items() if number.suppressed}
     if marks:
@@ -52,6 +53,16 @@ def read_values(columns: list[Column], source: Source, name: str) -> list[Values
             f"({listing(map(repr, sorted(marks)), 3)}), and left blank."
         )
     return results
+
+
+def _beside_whole_numbers(parsed: _Parsed) -> set[str]:
+    """In a column of 412, 875, 1.204 and 2.930, the point parts thousands. Gives the decimal mark that this shows."""
+    numbers = [number for number in parsed.numbers.values() if not math.isnan(number.value)]
+    marks = [number.doubtful for number in numbers if number.doubtful]
+    whole = [number.value for number in numbers if not number.doubtful]
+    if len(marks) < 3 or len(set(marks)) > 1 or sum(x >= 10 for x in whole) < 3 or any(x % 1 or x > 999 for x in whole):
+        return set()
+    return set(_MARKS) - set(marks)
 
 
 def _typed(column: Column, name: str) -> Values:

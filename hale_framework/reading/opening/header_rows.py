@@ -1,0 +1,142 @@
+"""Which rows above a table's data are its header, and the one header that they give each column."""
+
+from itertools import takewhile, zip_longest
+
+from hale_framework.reading.parsing.captions import stated
+from hale_framework.reading.parsing.headings import JOINT, parse_heading
+from hale_framework.reading.parsing.numbers import is_number
+from hale_framework.reading.parsing.words import PLAIN_UNITS, squash
+
+
+def last_header_row(head: list[list[str]], first: int, used: list[bool]) -> int | None:
+    left = used.index(True)
+    wide = [at for at in range(first) if sum(map(bool, head[at])) > 1]
+    while len(wide) > 1 and _opens_block(head[wide[-1]], left) and (sum(used) > 2 or ":" in head[wide[-1]][left]):
+        wide.pop()
+    # With one column of values, the header may have a single cell.
+    wide = wide or [at for at in range(first) if any(map(stated, head[at][left + 1 :]))]
+    if not wide:
+        # Of two columns, the first may have no header.
+        return first - 1 if first and sum(map(bool, head[first])) == 2 and any(head[first - 1][1:]) else None
+    bottom, below = wide[-1], wide[-1] + 1
+    if below < first and _names_key(head[below][left:]) and not any(head[below][left + 1 :]) and not head[bottom][left]:
+        # The first column's header stands a row below the others.
+        head[bottom], head[below] = [], [*head[below][: left + 1], *head[bottom][left + 1 :]]
+        return below
+    return bottom
+
+
+def header_rows(head: list[list[str]], bottom: int, used: list[bool]) -> tuple[int, list[list[str]]]:
+    """Where the header starts, and its rows."""
+    left = used.index(True)
+    top, stacked = bottom, [head[bottom]]
+    for at in reversed(range(bottom)):
+        row = head[at]
+        if not any(row):
+            continue
+        # Across an empty row, only years or sexes can still belong to the header.
+        needed = at == top - 1 and not _is_complete(join(stacked), used)
+        if not any(row[left + 1 :]):
+            # `Age` may stand alone between the captions and the symbols.
+            if not _names_key(row[left:]) or _is_complete(join(stacked), used):
+                break
+        elif is_pair(row) or not (_qualifies(row, left) or _lacks_stub(head, top, stacked, left) or needed):
+            break
+        top, stacked = at, [row, *stacked]
+    return top, stacked
+
+
+def _lacks_stub(head: list[list[str]], top: int, stacked: list[list[str]], left: int) -> bool:
+    """Whether the first column's header is in the full rows just above those found."""
+    above = takewhile(lambda row: sum(map(bool, row)) > 1, reversed(head[:top]))
+    return not any(row[left] for row in stacked) and any(
+        _names_key(row[left:]) or (row[left] and sum(map(bool, row)) > 2) for row in above
+    )
+
+
+def _names_key(cells: list[str]) -> bool:
+    return bool(cells and cells[0]) and parse_heading(cells[0]).key not in ("", "id", "derived")
+
+
+def is_pair(row: list[str]) -> bool:
+    """Whether a row is a name with its value, as `Area name:, Wales` and `Sex, Females` are."""
+    cells = [cell for cell in row if cell]
+    if len(cells) != 2 or row[row.index(cells[0]) + 1] != cells[1]:
+        return False
+    return cells[0].endswith(":") or (_names_key(cells) and bool(stated(": ".join(cells))))
+
+
+def _opens_block(row: list[str], left: int) -> bool:
+    """Whether a row is the heading of the first block of data: `At birth, Life expectancy (years)`."""
+    cells = [cell for cell in row if cell]
+    if is_pair(row):
+        return True
+    return len(cells) == 2 and row[left] == cells[0] and bool(stated(cells[0])) and parse_heading(cells[1]).known
+
+
+def numbers_columns(row: list[str], above: list[str]) -> bool:
+    """Whether a row only numbers the columns under their names: `(1), (2), (3)`, or `A, 1, 2, 3`."""
+    cells = [cell.strip("()") for cell in row if cell]
+    marked = any(cell.startswith("(") for cell in row)
+    cells = cells[1:] if cells and cells[0] in ("A", "\u0410") else cells
+    counts_up = cells == [str(number) for number in range(1, len(cells) + 1)] and len(cells) > 3 - 2 * marked
+    return counts_up and sum(map(bool, above)) * 2 > len(cells) and not any(map(is_number, above))
+
+
+def _is_complete(headers: list[str], used: list[bool]) -> bool:
+    """Whether the headers can do without the row above them."""
+    names = [name for name, wanted in zip_longest(headers, used) if wanted]
+    if not all(names[1:]) or len(set(names)) < len(names):
+        return False
+    if len(names) > 2 and all(squash(name) in PLAIN_UNITS for name in names[1:]):
+        return False
+    headings = [parse_heading(name or "") for name in names]
+    if not any(heading.known or heading.key not in ("", "id") for heading in headings) and not names[0]:
+        return False
+    long = any(heading.key == "measure" for heading in headings)
+    return long or not any(not h.key and not h.measure and not h.bound for h in headings)
+
+
+def _qualifies(row: list[str], left: int) -> bool:
+    """Whether a row gives only years or sexes for the columns below it."""
+    headings = [parse_heading(cell) for cell in row[left + 1 :] if cell]
+    return (not row[left] or _names_key(row[left:])) and all((h.year or h.sex) and not h.measure for h in headings)
+
+
+def join(rows: list[list[str]]) -> list[str]:
+    """One header for each column. A cell of an upper row spans the empty cells to its right."""
+    columns = [list(cells) for cells in zip_longest(*rows, fillvalue="")]
+    if len(rows) > 1:
+        _move_centred_captions(columns)
+    for at in range(1, len(columns)):
+        before, cells = columns[at - 1], columns[at]
+        for level in range(len(rows) - 1):
+            spans = any(before[level + 1 :]) or not parse_heading(before[level]).key
+            if not cells[level] and any(cells[level + 1 :]) and cells[:level] == before[:level] and spans:
+                cells[level] = before[level]
+    return [JOINT.join(dict.fromkeys(filter(None, cells))) for cells in columns]
+
+
+def _move_centred_captions(columns: list[list[str]]) -> None:
+    """Over `Total, Male, Female, Total, Male, Female`, a caption typed in the middle covers its three."""
+    below = [cells[-1] for cells in columns]
+    starts = next(
+        ([at for at, x in enumerate(below) if x == cell] for cell in below if cell and below.count(cell) > 1), []
+    )
+    if not starts:
+        return
+    width = starts[1] - starts[0]
+    runs = [columns[at : at + width] for at in starts]
+    shapes = {tuple((bool(cells[-2]), cells[-1]) for cells in run) for run in runs}
+    captions = [at for at, cells in enumerate(runs[0]) if cells[-2]]
+    spanned = starts[0] and columns[starts[0] - 1][-2] and not parse_heading(columns[starts[0] - 1][-2]).key
+    if (
+        len(shapes) == 1
+        and width > 2
+        and len(captions) == 1
+        and 0 < captions[0] < width - 1
+        and all(below[starts[0] : starts[1]])
+        and not spanned
+    ):
+        for run in runs:
+            run[0][-2], run[captions[0]][-2] = run[captions[0]][-2], ""
