@@ -48,8 +48,8 @@ def test_unchanged_disability_has_no_part_in_a_decomposition():
 def test_the_error_of_a_shared_input_cancels_in_a_comparison(cli):
     path = FOLDER / "own_reference.csv"
     assert cli("run", path, "--reference", path, "--yld observed --yld reference").status == 0
-    found = pd.read_csv(io.StringIO(cli("compare --baseline observed --format csv").out)).query("measure == 'hale'")
-    assert len(found) == 19 and found[["difference", "lower", "upper"]].to_numpy() == approx(0, abs=1e-6)
+    found = hale.compare(baseline="observed").differences
+    assert len(found) >= 19 and found[["difference", "lower", "upper"]].to_numpy(float) == approx(0, abs=1e-6)
 
 
 def test_a_plan_on_a_table_that_is_open_at_75(cli):

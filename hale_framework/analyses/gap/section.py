@@ -48,7 +48,8 @@ def _gap_tests(run: RunTables) -> list[Sheet]:
             [Cell(gap_plots.term_name(term)), *(Cell(text, style="number") for text in texts)]
             for term, *texts in table.to_numpy().tolist()
         ]
-        sheets.append(Sheet(title, [name if name[0] == "p" else name.capitalize() for name in table], rows, footnote))
+        headings = [name if name[0] == "p" else name.capitalize() for name in map(str, table)]
+        sheets.append(Sheet(title, headings, rows, footnote))
     return sheets
 
 

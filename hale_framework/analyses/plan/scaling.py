@@ -28,7 +28,7 @@ def scaled_table(table: LifeTable, factor: Array, extend: bool = False) -> LifeT
     mx, most = before * factor, np.maximum(ax * before, 0.99)
     ax = ax / np.maximum(ax * mx / most, 1)
     qx = n * mx / (1 + (n - ax) * mx)
-    open_ex = table.ax[..., -1:] / factor
+    open_ex: Array = table.ax[..., -1:] / factor
     if extend and opens_early(table.ages):
         open_ex = scaled_table(extended(table), factor).ex[..., len(n) : len(n) + 1]
     return LifeTable(table.ages, with_last(qx, 1.0), with_last(ax, open_ex))

@@ -102,6 +102,11 @@ def _doubt_open_group(data: Data, ages: AgeGrid, mx: Array, closure: str) -> Non
             "Give mortality for every age group.",
             ages.starts[0] < 50,
         )
+    elif ages.starts[-1] < 50:
+        data.note(
+            f"All ages from {ages.starts[-1]} share one death rate, which depends on how old the population is. So "
+            "life expectancy can be wrong by many years. Give mortality by age, up to 65 or more."
+        )
     elif ages.n[-2] == 1 and ages.starts[-1] < 95 and closure != "kannisto":
         data.note(
             f"Age {ages.starts[-1]} was taken to hold everybody older too, but its death rate is like a single year's. "
