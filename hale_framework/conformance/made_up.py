@@ -77,7 +77,7 @@ class Others:
 
 def batch(setting: Setting, names: Iterable[str], others: Others, bounds: bool) -> Data:
     """Three populations with these inputs."""
-    series = {}
+    series: dict[str, Series] = {}
     for name in names:
         if name.endswith(":*"):
             series |= _family(name.removesuffix("*"), setting.ages)

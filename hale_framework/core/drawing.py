@@ -91,7 +91,8 @@ def _moves(source: Source, streams: "Streams") -> Array:
 
 
 def _factor_shifts(source: Source, streams: "Streams") -> Array:
-    shifts, last, z = np.empty((*source.value.T.shape, streams.draws), np.float32), None, np.zeros(0)
+    shifts, last = np.empty((*source.value.T.shape, streams.draws), np.float32), None
+    z: Array = np.zeros(0)
     for row, key in enumerate(source.keys):
         if key != last:
             last, z = key, streams._for([key]).normal("factors", source.spread.shape[1])[:, 0].T

@@ -86,11 +86,12 @@ class Calibrated(YldEstimator):
         for data in own:
             if (table := everyone.table(data)) is None or base.lacks(data):
                 continue
-            found = {}
+            found: dict[int, Sequence[Anchor] | str] = {}
             for row, who in enumerate(data.populations):
                 key = key_of(who, data.sex)
                 chosen = [calibrate(anchor) for anchor in choose(key)] or [self._why_none(key, published)]
-                found[row] = next((reason for reason in chosen if isinstance(reason, str)), chosen)
+                reasons = [reason for reason in chosen if isinstance(reason, str)]
+                found[row] = reasons[0] if reasons else [anchor for anchor in chosen if isinstance(anchor, Anchor)]
             yield from self._carried(data, table, found, _log_odds(base, data, table), schedules)
 
     def _base_for(self, published: Mapping[Key, Published]) -> YldEstimator:

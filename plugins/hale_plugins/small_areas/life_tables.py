@@ -23,7 +23,6 @@ _USUAL_SD = (0.25, 0.25, 0.25, 0.25, 0.22, 0.15, 0.08)
 @attrs.frozen
 class _Smoothing(LifeTableMethod):
     needs = ("raw_deaths+raw_population",)
-    uses = ("raw_completeness",)
     basis = "smoothed"
 
     def lacks(self, data: Data) -> str | None:
@@ -125,6 +124,7 @@ class EmpiricalBayes(_Smoothing):
     """
 
     name = "empirical-bayes"
+    uses = ("raw_completeness",)
     citation = "hale-framework's own model (docs/methods.md), after Gonzaga and Schmertmann's TOPALS."
 
     def fit(self, likelihood: splines.Likelihood, areas: int) -> splines.Posterior:

@@ -94,7 +94,7 @@ def _factors(covariance: Array) -> Array:
 def with_fixed_penalty(likelihood: Likelihood, areas: int, penalty: float) -> Posterior:
     """The α that maximises the log likelihood less penalty/2 × Σ(differences of α)² (Schmertmann's TOPALS)."""
     differences = np.diff(np.eye(len(KNOTS)), axis=0)
-    alpha = np.zeros((areas, len(KNOTS)))
+    alpha: Array = np.zeros((areas, len(KNOTS)))
     for _ in range(NEWTON_STEPS):
         alpha, covariance = _newton_step(likelihood, alpha, penalty * differences.T @ differences)
     return Posterior(alpha, _factors(covariance))
@@ -102,7 +102,8 @@ def with_fixed_penalty(likelihood: Likelihood, areas: int, penalty: float) -> Po
 
 def with_learnt_penalty(likelihood: Likelihood, areas: int, start: Array) -> Posterior:
     """α ~ N(0, Σ). A Newton step for each α alternates with Σ = the mean of αα′ + its posterior covariance."""
-    alpha, spread = np.zeros((areas, len(KNOTS))), start
+    alpha: Array = np.zeros((areas, len(KNOTS)))
+    spread = start
     for _ in range(EM_ROUNDS):
         precision = np.linalg.inv(spread)
         alpha, covariance = _newton_step(likelihood, alpha, precision)
