@@ -50,6 +50,9 @@ CORRECTIONS = (
         "A life expectancy that can't be true is skipped, or its table is opened earlier.",
         "can't be true|only one age group|impossibly lo(?:ng, so|w)",
     ),
+    Correction("A prevalence of good health is no longer taken for one of disability.", "prevalence is of good health"),
+    Correction("A title gives its year, place, sex and age to the table.", "(?:inferred|taken) from the title"),
+    Correction("The column n beside a prevalence is its sample size.", "read as the sample size", True),
     Correction("A fitted model's error is wider in a new place.", "not on this place", True, _of_health),
     Correction(
         "A life expectancy that can't be true is skipped, or its open group is widened.",

@@ -39,7 +39,7 @@ def names_another_subject(text: str) -> bool:
 def stated(text: str) -> dict[str, str]:
     """The keys that a line states outright, as `Females`, `2020/22` and `Area name: Wales` do."""
     text = unmarked(plain(text).lstrip("# "))
-    found = {}
+    found: dict[str, str] = {}
     for key in ("sex", "year", "age", "location"):
         if _is_label(key, text) and not (key == "age" and (text.isdecimal() or not isinstance(parse_age(text), Group))):
             return {key: text}

@@ -29,7 +29,7 @@ _OF_BOUND = re.compile(r"\b(?:bound|limit|ci|ui|cl|confidence|uncertainty|interv
 _SEX_WORDS = [
     word
     for word in (*spellings("male", "female"), *(x for x in spellings("both") if re.search("sex|geschl|køn|kjø", x)))
-    if (len(word) > 2 and fold(word) not in ("man", "mann", "mle", "fmle", "boys", "girls", "filles", "garcons"))
+    if (len(word) > 2 and fold(word) not in ("man", "mann", "mle", "fmle", "nok", "boys", "girls", "filles", "garcons"))
     or (UNSPACED.search(word) and word not in "남여")
 ]
 _ONE_SEX = re.compile(any_of(_SEX_WORDS))

@@ -55,10 +55,20 @@ def _columns(table: pd.DataFrame, context: Context) -> tuple[list[Column], set[i
             column = column.meaning(key="", measure="x")
         if heading:
             stated.add(at)
+        elif _is_abbreviation(column):
+            column = column.meaning(key="", measure=words.identifier(header))
         columns.append(column)
     columns = without_flags(columns, context)
     free = without_spanners([column for column in columns if column.at not in stated], context)
     return sorted([*free, *(c for c in columns if c.at in stated)], key=lambda column: column.at), stated
+
+
+def _is_abbreviation(column: Column) -> bool:
+    """`AR` and `EV` mean a year in some languages. Over other numbers, they are the names of indicators."""
+    if column.heading.key != "year" or len(column.heading.text) > 3:
+        return False
+    cells = [cell for cell in column.first(50) if cell]
+    return all(is_number(cell) and not parse_period(cell, in_cell=True) for cell in cells)
 
 
 def assign_roles(table: pd.DataFrame, source: Source, context: Context | None = None) -> Roles:

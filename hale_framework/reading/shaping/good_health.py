@@ -35,7 +35,7 @@ def as_ill_health(
         if state == "ill" or (long["value"][rows] > 1).any():
             continue
         young, old = _young_and_old(long[rows])
-        falls = young > 0.5 and young - old > 0.15
+        falls = young > 0.35 and young - old > 0.15
         if state == "either" or (not state and falls) or (state == "good" and where != "header" and old - young > 0.1):
             raise _unclear(state, where, young, old, context)
         if state == "good":

@@ -108,11 +108,11 @@ def _implied(table: pd.DataFrame, measure: str) -> pd.DataFrame:
     step = next(
         (10.0**-digits for digits in range(6) if np.allclose(value.round(digits), value, rtol=1e-12, atol=0)), 0
     )
-    least: pd.Series[float] | float = 0.001
+    least = pd.Series(0.001, index=rows.index)
     if measure == "lx":
-        q, least = 1 - after / value, np.maximum(20 * step / value, 0.001)
+        q, least = 1 - after / value, (20 * step / value).clip(lower=0.001)
     elif measure == "ex":
-        q, least = (after + n - value) / (after + n / 2), np.maximum(4 * step / value, 0.02)
+        q, least = (after + n - value) / (after + n / 2), (4 * step / value).clip(lower=0.02)
     else:
         q = value * n if measure == "mx" else value
     # A probability that is given for some groups only does not reach to the next of them.

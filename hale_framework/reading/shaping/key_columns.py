@@ -60,7 +60,14 @@ def refuse_parts_of_years(roles: Roles, name: str) -> None:
     measures = {column.heading.measure for column in roles.values}
     for column in (*roles.values, *roles.others):
         part = squash(column.heading.text)
-        if part in _PARTS_OF_YEAR and (measures & {"deaths", "mx", ""}) and len(found := column.distinct()) > 1:
+        if part not in _PARTS_OF_YEAR or not measures & {"deaths", "mx", ""} or len(found := column.distinct()) < 2:
+            continue
+        # A month that only dates each census tells no rows apart.
+        if (
+            pd.Series(row_keys([labels(key.cells) for key in roles.keys.values()], len(column.cells)))
+            .duplicated()
+            .any()
+        ):
             raise InputError(
                 f"{name} has figures for each {column.heading.text.lower()} ({listing(found, 3)}), and a life table "
                 "needs those of whole years.",
