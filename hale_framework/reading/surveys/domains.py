@@ -68,8 +68,9 @@ def find_domains(records: Records, answered: Mask, request: Request, others: Seq
 
 def _groups(records: Records, key: str, column: str) -> tuple[NDArray[np.int64], list[str]]:
     coded = records.coded(column)
-    # As a place, NA is Namibia. A group may be called "Not stated" and still be wanted.
-    blank = [not label or (key != "location" and is_refusal(label)) for label in coded.labels]
+    # Short labels are places here: DK is Denmark, and NA is Namibia.
+    unknown = [is_refusal(label) and (len(label) > 3 or label in ("NA", ".")) for label in coded.labels]
+    blank = [not label or (key != "location" and out) for label, out in zip(coded.labels, unknown, strict=True)]
     if key == "year":
         wrong = [not (empty or year_of(label)) for label, empty in zip(coded.labels, blank, strict=True)]
         cure = "Give years such as 2019, or add year=none to --design."

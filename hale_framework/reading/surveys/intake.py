@@ -10,12 +10,13 @@ import pandas as pd
 from hale_framework.contracts.reader import Reader
 from hale_framework.contracts.source import Source
 from hale_framework.core.input_file import InputFile
-from hale_framework.core.tidy import QUANTITIES, Reading
+from hale_framework.core.tidy import BY, QUANTITIES, Reading
 from hale_framework.errors import InputError, listing
 from hale_framework.reading.inputs import read_inputs
 from hale_framework.reading.parsing.headings import parse_heading
 from hale_framework.reading.parsing.labels import labels, present, row_keys
 from hale_framework.reading.parsing.numbers import parse_number
+from hale_framework.reading.parsing.words import KEYS
 from hale_framework.reading.surveys.design import design_in
 from hale_framework.reading.surveys.headers import beside, columns_of, kind_of
 from hale_framework.reading.surveys.records import Records, find_roles, load_records
@@ -79,6 +80,7 @@ class _Intake:
                 name = next((part for part in question.column.split(",") if part not in self.headers), question.column)
                 raise no_column(f"--{question.kind}", name, "the inputs", self.headers)
         self._check_options()
+        self._check_groups(others)
         others = [self._without_rivals(reading) for reading in others]
         done = [
             with_cells(Table(reading, marks, self.request))
@@ -112,6 +114,18 @@ class _Intake:
         table = reading.table[~found]
         table = table.assign(measure=table["measure"].cat.remove_unused_categories())
         return attrs.evolve(reading, table=table, notes=(*reading.notes, note))
+
+    def _check_groups(self, others: Sequence[Reading]) -> None:
+        """A mistyped --by would give the whole sample's figures in place of each group's."""
+        held = {name for reading in others for name in reading.table} | {
+            "by:cause",
+            *(BY + key for key in KEYS.values()),
+        }
+        for records, _ in self.records:
+            held |= {*records.roles, *(BY + name for name in records.source.options.constants)}
+        for records, _ in self.records[:1]:
+            for name in (name for name in records.source.by if BY + name not in held):
+                raise no_column("--by", name, records.source.name, records.headers)
 
     def _check_options(self) -> None:
         design = self.request.design

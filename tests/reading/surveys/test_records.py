@@ -223,6 +223,7 @@ def test_intervals_cover_the_truth_in_clustered_samples():
         ),
         ({}, "--ill health=poor --design weight=wt", "--design weight= names the column 'wt'"),
         ({}, "--ill health=poor --design wieght=weight", "Did you mean weight?"),
+        ({}, "--ill health=poor --by strata", "--by names the column 'strata'"),
         ({}, "--ill health", "does not say which of these are ill"),
         ({}, "", f"Add --ill health=ANSWER,ANSWER --design {DESIGN}."),
         ({}, f"--design {DESIGN}", "no column of health is named"),
