@@ -19,6 +19,8 @@ _BASES = {method.name: method for method in (Global, Observed, China3p, China4p)
 #: is DRIFT_SD × t^DRIFT_POWER. OTHER_SD is for another place or sex than the anchor's, and SHAPE_SD for its tilt and
 #: bend, where the published figures leave those free.
 DRIFT_SD, DRIFT_POWER, OTHER_SD, SHAPE_SD = 0.0035, 0.85, 0.045, 0.08
+#: A fall in life expectancy marks a shock, which may change health too. This is the further error for each year of it.
+SHOCK_SD = 0.009
 #: Life expectancies that differ by more than this are hardly of one life table.
 _OTHER_TABLE = 0.5
 _GIVE_ONE = "Give a table with the columns location, year, sex, age and hale, with --reference."
@@ -134,7 +136,7 @@ class Calibrated(YldEstimator):
                 wanted = [self._log_odds_by(anchor, own, table.ages, log_odds[row], schedules) for anchor in chosen]
                 rows.append(row)
                 offsets.append(np.mean(wanted, axis=0) - self._follow * plain[row])
-                errors.append(_errors(chosen[0], own, table.ages))
+                errors.append(_errors(chosen[0], own, table.ages, _fall(chosen[0], own, schedules)))
                 for message in _remarks(chosen[0], own):
                     messages.setdefault((False, message), []).append(row)
         for (skipped, message), concerned in messages.items():
@@ -175,11 +177,20 @@ def _schedules(
     return found
 
 
-def _errors(anchor: Anchor, own: Key, ages: AgeGrid) -> list[tuple[str, Array]]:
+def _fall(anchor: Anchor, own: Key, schedules: Mapping[Key, Schedule]) -> float:
+    """How far the population's life expectancy is below its own in the anchor's year, if that is earlier."""
+    now, then = schedules.get(own), schedules.get(own._replace(year=anchor.key.year))
+    if now is None or then is None or (own.year or 0) <= (anchor.key.year or 0):
+        return 0.0
+    comparable = now.table.ages.starts[0] == then.table.ages.starts[0]
+    return max(float(then.table.ex[0] - now.table.ex[0]), 0.0) if comparable else 0.0
+
+
+def _errors(anchor: Anchor, own: Key, ages: AgeGrid, fall: float) -> list[tuple[str, Array]]:
     """The anchor's error and the age pattern's, which all that it serves share; and the population's own."""
     terms = anchors.shapes(ages)
     elsewhere = (own.place != anchor.key.place) + (own.sex != anchor.key.sex) + (own.strata != anchor.key.strata)
-    drift = DRIFT_SD * anchors.years_apart(own, anchor.key) ** DRIFT_POWER
+    drift = np.hypot(DRIFT_SD * anchors.years_apart(own, anchor.key) ** DRIFT_POWER, SHOCK_SD * fall)
     # One drift serves all the years on a side of the anchor, so a trend is as uncertain as its end.
     side = (own.year or 0) > (anchor.key.year or 0)
     return [

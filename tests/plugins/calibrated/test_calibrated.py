@@ -65,6 +65,13 @@ def test_the_interval_grows_with_the_years_and_away_from_the_anchors_place():
     )
 
 
+def test_a_fall_in_life_expectancy_widens_the_interval():
+    inputs = mortality()
+    shocked = inputs.assign(mx=inputs["mx"] * np.where(inputs["year"] == 2012, 1.4, 1))
+    usual, fallen = (width(calibrated(table, published(), where="year=2012")) for table in (inputs, shocked))
+    assert fallen > 3 * usual
+
+
 def test_each_place_takes_its_own_anchor_and_one_without_is_skipped():
     inputs = pd.concat([mortality(), mortality("Chile", level=0.8), mortality("Kenya")])
     result = calibrated(inputs, pd.concat([published(), published(location="Chile", hale=[68.0])]), sampler="none")
