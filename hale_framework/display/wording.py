@@ -87,7 +87,7 @@ class Wording:
 
     def throughout(self, item: T) -> T:
         """A plot, or any part of a page, with all its texts reworded. Its tables of data stay as they are."""
-        return self._within(item) if self.phrases else item  # type: ignore[no-any-return]
+        return self._within(item) if self.phrases else item
 
     def _within(self, item: Any) -> Any:
         if isinstance(item, str):

@@ -79,7 +79,7 @@ class Labelled(Content):
         import pyreadstat
 
         read = getattr(pyreadstat, f"read_{self.kind}")
-        return read(str(self.path), encoding=self.encoding, disable_datetime_conversion=True, **options)  # type: ignore[no-any-return]
+        return read(str(self.path), encoding=self.encoding, disable_datetime_conversion=True, **options)
 
     def _stata(self, columns: Sequence[str]) -> pd.DataFrame:
         """pandas reads Stata's rows several times faster, and a chunk at a time keeps a wide file out of memory."""

@@ -81,7 +81,7 @@ def group_ages(
             f"No record of {records.source.name} has an age, an answer and a weight.", "Check the columns."
         )
     start, end = ages.start[seen], ages.end[seen]
-    people = np.bincount(start.astype(int), counts[seen])
+    people = np.bincount(start.astype(int), counts[seen]).astype(float)
     oldest, banded = len(people) - 1, bool((end - start > 1).sum() > 1)
     top_coded = bool(np.isinf(end).any()) or (not banded and _piles_up(people))
     starts = list(asked or (sorted(set(start.astype(int).tolist())) if banded else _default(int(start.min()), oldest)))

@@ -62,7 +62,7 @@ def outcome_of(records: Records, question: Question, column: str, request: Reque
         sides = {"states": given}
         values = {STATE + coded.labels[at]: np.zeros(len(records), bool) for at in given}
         for at in given:
-            values[STATE + coded.labels[at]] |= coded.codes == at  # type: ignore[operator]
+            values[STATE + coded.labels[at]] |= coded.codes == at
     else:
         named = named or _yes(coded, given, question, records.source.name)
         rest = [at for at in given if at not in named]

@@ -50,7 +50,7 @@ def cells_of(records: Records, columns: Mapping[Question, str], request: Request
     frames, variables = [], []
     for outcome in outcomes:
         people = outcome.answered if design.count is None else outcome.answered * design.count
-        counts = np.bincount(bins, people, int(np.prod(shape)) + 1)[:-1].reshape(shape)
+        counts = np.bincount(bins, people, int(np.prod(shape)) + 1)[:-1].reshape(shape).astype(float)
         frame, members = _layout(records, outcome.question, domains, grid, counts)
         name = {BY + INDICATOR: name} if (name := request.indicators.get(outcome.question)) else {}
         for measure, values in outcome.values.items():

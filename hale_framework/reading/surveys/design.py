@@ -49,7 +49,7 @@ class Design:
     @property
     def sizes(self) -> Array:
         """The number of PSUs in each stratum."""
-        return np.bincount(self.stratum, self.draws)
+        return np.asarray(np.bincount(self.stratum, self.draws), float)
 
 
 def read_design(records: Records, request: Request, answered: Mask) -> Design:

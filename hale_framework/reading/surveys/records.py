@@ -110,7 +110,7 @@ def load_records(source: Source, request: Request, columns: Sequence[str]) -> Re
 
 def find_roles(source: Source, request: Request) -> dict[str, str]:
     """`--design` goes first, then a study file's `columns`, then the headers' own meaning."""
-    headers, roles = source.columns, {}
+    headers, roles = source.columns, dict[str, str]()
     asked = {find_column(question.column, headers) for question in request.questions}
     rank = {word: position for position, word in enumerate(words.KEYS)}
     targets = {header: source._target(header) for header in headers if header not in asked}

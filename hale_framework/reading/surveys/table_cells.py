@@ -10,7 +10,6 @@ from hale_framework.core.ages import Array, Index
 from hale_framework.core.survey_names import INDICATOR, STATE
 from hale_framework.core.tidy import BY, MORTALITY, Reading
 from hale_framework.errors import InputError
-from hale_framework.reading.parsing.labels import labels
 from hale_framework.reading.surveys.answers import is_refusal, named_values
 from hale_framework.reading.surveys.covariance import covariance_rows
 from hale_framework.reading.surveys.records import Coded
@@ -116,7 +115,7 @@ def _levels(table: Table, question: Question) -> tuple[pd.DataFrame, pd.DataFram
 
 
 def _named(table: Table, question: Question, shares: pd.DataFrame) -> list[str]:
-    levels = labels(pd.Series(shares.columns)).tolist()
+    levels = list(map(str, shares.columns))
     if not question.answers:
         raise InputError(
             f"The column {question.column!r} of {table.reading.name} holds levels, and {question.flag} names none.",

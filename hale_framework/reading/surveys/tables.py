@@ -136,7 +136,7 @@ class Table:
             rows[_VALUES] = rows[_VALUES].div(self._divisor(rows, column, base, size), axis=0)
         highest, lowest = rows["value"].max(), rows["value"].min()
         if highest > 1 or lowest < 0:
-            row = rows["row"][rows["value"].idxmax() if highest > 1 else rows["value"].idxmin()]
+            row = rows["row"][rows["value"] == (highest if highest > 1 else lowest)].iloc[0]
             raise InputError(
                 f"Row {row} of {self.reading.name} gives {highest if highest > 1 else lowest:g} for {question.flag}, "
                 "which must lie between 0 and 1.",
