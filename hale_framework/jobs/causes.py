@@ -13,8 +13,10 @@ from hale_framework.core.ages import Mask
 from hale_framework.core.notes import Note
 from hale_framework.core.places import place_identity
 from hale_framework.core.tidy import Reading
+from hale_framework.engine.evaluation import Progress
 from hale_framework.errors import InputError, listing
 from hale_framework.jobs import provenance
+from hale_framework.jobs.execution import execute
 from hale_framework.jobs.job import Job, read_study
 from hale_framework.populations.causes import hierarchy
 from hale_framework.populations.causes.component import component_of
@@ -95,10 +97,22 @@ def _sha256(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def causes_of(inputs: CauseInputs, job: Job, base: RunTables, level: int | None) -> tuple[Causes, list[Note]]:
-    """`level` is the deepest level of GBD's hierarchy to tell apart."""
+def execute_totals(inputs: CauseInputs, job: Job, progress: Progress | None) -> RunTables:
+    """The run with all causes. Where its totals are sums of the listed causes, they must be plausible."""
+    try:
+        base = execute(job, progress)
+    except InputError as error:
+        if "mortality" not in inputs.rows.summed:
+            raise
+        cause = f"{NO_TOTALS['mortality']}, so the listed causes were added up. {error}"
+        raise InputError(cause, 'If some causes are not listed, add rows with the cause "All causes".') from None
     for summed in inputs.rows.summed:
         _check_sum(summed, base)
+    return base
+
+
+def causes_of(inputs: CauseInputs, job: Job, level: int | None) -> tuple[Causes, list[Note]]:
+    """`level` is the deepest level of GBD's hierarchy to tell apart."""
     names, from_gbd = cause_names(inputs.rows.causes)
     deep = hierarchy.deeper_than(level, names) if level else []
     if len(deep) == len(names):

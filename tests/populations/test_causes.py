@@ -75,7 +75,8 @@ def test_rounding_is_scaled_away_with_a_note():
 def test_causes_stand_in_for_a_missing_total_only_where_they_can_be_all():
     whole = {"Heart": (0.4, 0.3), "Other": (0.6, 0.7)}
     assert gains(by_cause(whole, total=False, people=1e4)) == pytest.approx(gains(by_cause(whole, people=1e4)))
-    assert "a life that lasts to" in refusal(by_cause({"Heart": (0.1, 0.5), "Road": (0.05, 0.4)}, total=False))
+    assert "causes were added up" in refusal(by_cause({"Heart": (0.1, 0.5), "Road": (0.05, 0.4)}, total=False))
+    assert "of life unhealthy" in refusal(by_cause({"Heart": (0.6, 0.1), "Road": (0.4, 0.05)}, total=False))
     assert "do not cover" in refusal(download({"Neoplasms": (0.5, 0.5), "Injuries": (0.5, 0.5)}, total=False))
 
 

@@ -14,8 +14,7 @@ from hale_framework.display.summary import warn_of_notes
 from hale_framework.engine.drawn import by_methods, without_draws
 from hale_framework.engine.evaluation import Progress, point_parts
 from hale_framework.errors import InputError
-from hale_framework.jobs.causes import cause_rows, causes_of, read_causes
-from hale_framework.jobs.execution import execute
+from hale_framework.jobs.causes import cause_rows, causes_of, execute_totals, read_causes
 from hale_framework.jobs.notes import refuse_skips, skip_reasons
 from hale_framework.jobs.recomputation import combination_ids
 from hale_framework.store.database import DEFAULT_DATABASE
@@ -51,9 +50,9 @@ def causes(
     basis = basis_of(inputs, run, db, **options)
     by_cause = read_causes(basis.study, basis.parent)
     job = basis.job(by_cause.readings, ages=None)
-    base = execute(job, progress)
+    base = execute_totals(by_cause, job, progress)
 
-    listed, notes = causes_of(by_cause, job, base, cause_level)
+    listed, notes = causes_of(by_cause, job, cause_level)
     notes += without_draws(job.methods)
     numbers = combination_ids(base)
     found = [

@@ -18,7 +18,7 @@ from hale_framework.display.summary import warn_of_notes
 from hale_framework.engine.drawn import without_draws
 from hale_framework.engine.evaluation import Progress
 from hale_framework.errors import InputError
-from hale_framework.jobs.causes import cause_rows, causes_of, read_causes
+from hale_framework.jobs.causes import cause_rows, causes_of, execute_totals, read_causes
 from hale_framework.jobs.execution import execute
 from hale_framework.jobs.job import Job
 from hale_framework.jobs.notes import refuse_skips, skip_reasons
@@ -63,11 +63,11 @@ def decompose(
     readings = by_cause.readings if by_cause else basis.readings()
     sides = find_between(between, readings[0], basis.study.by, basis.study.pool)
     job = basis.job(readings, where=basis.where(key, (sides.a, sides.b)), **changes)
-    base = execute(job, progress)
+    base = execute_totals(by_cause, job, progress) if by_cause else execute(job, progress)
 
     measures, notes = chosen_measures(names, job, set(base["estimates"]["measure"].unique()))
     pairs, unpaired = pair_up(job.assembly.keys, sides, job.study.by)
-    listed, remarks = causes_of(by_cause, job, base, cause_level) if by_cause else (None, [])
+    listed, remarks = causes_of(by_cause, job, cause_level) if by_cause else (None, [])
     notes += [*unpaired, *remarks, *without_draws(job.methods), *on_intervals(job, pairs, base)]
     found = [block for match in matches(job, pairs, notes) for block in _split(match, measures, age, job, listed)]
     frames = joined(found, _named(pairs, sides, job), listed.labels if listed else ()) if found else {}
