@@ -15,6 +15,10 @@ SOURCES = {
     compared_run: ["ranking", "agreement", "residuals", "differences"],
     gap_analysis: ["gap_panel", "gap_models", "gap_components", "gap_loadings"],
     lambda: hale.decompose(panel(), between="sex=male,female"): ["decomposition"],
+    lambda: hale.contrast(panel(), between="sex=male,female", ages=0, draws=20): ["contrast"],
+    lambda: hale.rank(panel(years=[2020]), ages=0, draws=20): ["rank"],
+    lambda: hale.trend(panel(["North"]), ages=0, draws=20): ["trend"],
+    lambda: hale.gradient(panel(years=[2020]), over="location=West,South,North", ages=0, draws=20): ["gradient"],
     lambda: hale.plan(panel(["North"], [2020], ["male"]), le=82, draws=20): ["plan"],
 }
 SOURCES[full_run] = sorted(set(figures.__all__) - {"Figure"} - {name for names in SOURCES.values() for name in names})

@@ -22,6 +22,11 @@ def contrast_board(run: RunTables) -> Board:
     )
 
 
+def _title(board: Board, what: str) -> str:
+    first = board.tables["statistics"].rows.iloc[0]
+    return f"{what}: the value {first['b']} minus that {first['a']}"
+
+
 def _caption(board: Board) -> str:
     first = board.tables["statistics"].rows.iloc[0]
     return f"A difference above 0 means that the value is higher {first['b']} than {first['a']}."
@@ -38,7 +43,7 @@ def by_age(board: Board) -> Plot:
         spec = ranges(value, category("group"), None, tips, transform, rule_at("x", 0))
     remark = plots.remark(board, "difference_lower", "Bands" if joined else "Lines")
     follows = (*POPULATION, "method", "metric")
-    return Plot("contrast", "The difference by age", _caption(board), spec, "statistics", follows, remark=remark)
+    return Plot("contrast", _title(board, "By age"), _caption(board), spec, "statistics", follows, remark=remark)
 
 
 def by_place(board: Board) -> Plot | None:
@@ -46,6 +51,6 @@ def by_place(board: Board) -> Plot | None:
         return None
     spec = plots.in_order(_AXIS, count, plots.as_value("difference") + plots.NAMES, None, "zero")
     spec["transform"] = calculate(zero="0")
-    title = f"The difference in each {'place' if board.populations['location'].nunique() > 1 else 'group'}"
+    title = _title(board, "By place" if board.populations["location"].nunique() > 1 else "By group")
     follows, remark = ("when", "sex", *table.CHOICES), plots.remark(board, "difference_lower")
     return Plot("contrasts", title, _caption(board), spec, "statistics", follows, remark=remark)

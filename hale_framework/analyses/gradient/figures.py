@@ -18,8 +18,8 @@ def line(board: Board) -> Plot:
     title = f"Share of the population, lined up from {first['key']} {first['a']} to {first['b']}"
     x = number("position", title, format=".0%") | {"scale": {"domain": [0, 1]}}
     caption = (
-        "Each group stands at the middle of its share of the population. The slope index is the rise of the red line "
-        "from 0% to 100%. The vertical axis does not start at zero."
+        "Each group stands at the middle of its share of the population. The slope index is the rise of the red line, "
+        "extended from 0% to 100%. The vertical axis does not start at zero."
     )
     remark, spec = plots.remark(board, "lower", "Blue lines", "points"), plots.fitted_line(x, "Group")
     return Plot("gradient", "The groups and their gradient", caption, spec, "points", ONE_SUBJECT, remark=remark)

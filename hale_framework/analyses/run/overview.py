@@ -44,7 +44,7 @@ def _sorted(run: RunTables, keys: pd.DataFrame, most: int, everyone: int) -> Ove
     if (keys["sex"] == "both").sum() >= keys["sex"].value_counts().max():
         keys = keys[keys["sex"] == "both"]
     whole = is_whole(keys)
-    ids, positions, cut = [], {}, False
+    ids, positions, cut = list[int](), dict[int, int](), False
     for sex in (sex for sex in SEXES if (keys["sex"] == sex).any()):
         own, room = keys["sex"] == sex, max(most // keys["sex"].nunique(), 4)
         order = keys[own & ~whole].sort_values("value", ascending=False, kind="stable").index.tolist()

@@ -133,7 +133,7 @@ def overview(run: RunTables, rows: pd.DataFrame) -> tuple[str, list[dict[str, ob
     records = words.records(short.head(words.MOST_ROWS))
     varying = {*labels[0], *(["period"] if "year" in labels[0] else [])}
     shared = {name: None if name in varying else value for name, value in records[0].items()}
-    measure = "" if "measure" in varying else f" in {describe(shared['measure'], run).phrase}"
+    measure = "" if "measure" in varying else f" in {describe(records[0]['measure'], run).phrase}"
     age = "" if "age" in varying else f" at {shared['age'] or 'birth'}"
     return f"{measure}{age}{who(shared)}{words.first_rows(short)}", labels, records
 

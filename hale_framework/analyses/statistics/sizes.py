@@ -39,6 +39,10 @@ def total_among(assembly: Assembly, sets: Sets) -> str | None:
     def is_sum(name: str) -> "pd.Series[Any]":
         return (2 * rows[name] - by_set[name].transform("sum")).abs() < slack * rows[name]
 
-    fits = is_sum("people") & (others > 1) & (is_sum("deaths") | (rows["deaths"].isna() & (others >= _FEW)))
+    # Where all have the same death rate, as in a made-up example, the deaths of three add up whenever their people do.
+    rates_differ = (rows["deaths"] / rows["people"]).round(9).groupby(rows["set"]).transform("nunique") > 1
+    fits = (
+        is_sum("people") & (others + rates_differ > 2) & (is_sum("deaths") | (rows["deaths"].isna() & (others >= _FEW)))
+    )
     share = fits.groupby(rows["label"]).mean()
     return str(share.idxmax()) if (share > 0.5).any() else None

@@ -121,3 +121,13 @@ def test_slips_get_one_message(cli, flags, words):
     deaths(grid(year=[2010, 2011, 2012], sex=["female"])).to_csv("a.csv", index=False)
     outcome = cli("contrast a.csv", flags)
     assert outcome.status == 2 and words in outcome.err and outcome.err.count("\n") == 1
+
+
+def test_the_sex_gap_of_a_survey_has_the_standard_error_that_r_gives(data):
+    folder = data / "oracles/survey_design"
+    options = {"ill": "unhealthy", "design": "weight=weight,strata=stratum,psu=psu", "age_groups": range(20, 85, 5)}
+    inputs = [folder / "microdata.csv", folder / "life_table.csv"]
+    rows = hale.contrast(inputs, between="sex=male,female", measure="hale", draws=20_000, **options).statistics
+    both = pd.read_csv(folder / "expected_sex_gap.csv").merge(rows.query("statistic == 'difference'"))
+    assert len(both) == 13 and both["value"].tolist() == pytest.approx(both["healthy_female_minus_male"], abs=1e-10)
+    assert width(both) / 3.92 == pytest.approx(both["se"], rel=0.02)

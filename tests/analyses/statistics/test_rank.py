@@ -109,10 +109,17 @@ def test_it_warns_of_modelled_and_smoothed_data(six, options, words):
     assert words in caveats and bool(words) == bool(caveats)
 
 
-def test_workers_give_the_same_bits(six, monkeypatch):
-    alone = hale.rank(six, ages=0, workers=1).statistics
+def test_a_dask_cluster_gives_the_same_bits(six, monkeypatch):
+    from distributed import LocalCluster
+
+    options = {"ages": 0, "life_table": "empirical-bayes"}
+    alone = hale.rank(six, **options, workers=1).statistics
     monkeypatch.setattr("hale_framework.engine.evaluation.TASK_POPULATIONS", 2)
-    pd.testing.assert_frame_equal(hale.rank(six[::-1], ages=0, workers=2).statistics, alone, check_exact=True)
+    local = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": "127.0.0.1:0"}
+    quiet = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=1, threads_per_worker=2, **local, scheduler_kwargs=quiet) as cluster:
+        spread = hale.rank(six[::-1], **options, scheduler=cluster.scheduler_address).statistics
+    pd.testing.assert_frame_equal(spread, alone, check_exact=True)
 
 
 def test_a_large_run_keeps_fewer_ages_and_says_so(six, monkeypatch):
