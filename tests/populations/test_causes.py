@@ -77,7 +77,7 @@ def test_causes_stand_in_for_a_missing_total_only_where_they_can_be_all():
     assert gains(by_cause(whole, total=False, people=1e4)) == pytest.approx(gains(by_cause(whole, people=1e4)))
     assert "causes were added up" in refusal(by_cause({"Heart": (0.1, 0.5), "Road": (0.05, 0.4)}, total=False))
     assert "of life unhealthy" in refusal(by_cause({"Heart": (0.6, 0.1), "Road": (0.4, 0.05)}, total=False))
-    assert "do not cover" in refusal(download({"Neoplasms": (0.5, 0.5), "Injuries": (0.5, 0.5)}, total=False))
+    assert "do not cover" in refusal(download({"Neoplasms": (0.6, 0.7), "Injuries": (0.4, 0.3)}, total=False))
 
 
 def test_every_layout_gives_the_same_gains():
