@@ -53,6 +53,7 @@ def test_a_life_table_s_columns_are_known_by_their_numbers(header, columns, foun
 
 def test_columns_that_are_not_of_one_table_are_refused():
     assert "lx and qx are not of one life table" in refusal(life_table("age,lx,qx", "x l m"))
+    assert "lx rises after row 3" in refusal(write("age,lx\n0,100000\n1,99000\n5,99500\n"))
     assert "3 times deaths / population" in refusal(write("age,deaths,population,mx\n0+,10,1000,0.03\n"))
 
 
@@ -86,6 +87,23 @@ def test_the_text_above_a_table_gives_its_keys(top, expected):
 def test_an_age_that_is_assumed_is_told_and_one_that_is_unclear_stops():
     assert "was read as ex at birth" in told(read(write("year,life expectancy\n2019,80\n")))
     assert "several ages" in refusal(write("Life expectancy at birth and at 65\nyear,male\n2019,80\n"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Life expectancy of 65-year-old women\nyear,value\n2019,21\n",
+        "year,life expectancy\n2019,21\nNote: at age 65\nNote: females only\n",
+        "year,Age reached,life expectancy,Group\n2019,65,21,Women\n2020,65,,Women\n",
+    ],
+)
+def test_a_sex_or_age_that_is_stated_anywhere_is_used(text):
+    assert value(read(write(text)), "ex", sex="female", age=65, year=2019) == 21
+
+
+def test_a_later_table_does_not_take_the_unit_of_another_quantity():
+    reading = read(write("Population\nIn thousands\nage,male\n0+,3\n\nDeaths\nage,male\n0+,40\n"))
+    assert cells(reading) == {("population",): 3000, ("deaths",): 40}
 
 
 def test_a_cause_above_the_table_is_not_lost():
@@ -124,6 +142,8 @@ LAYOUTS = {
     "hombres y mujeres": "sexo,edad,defunciones\nH,0,1\nH,5,2\nM,0,3\nM,5,4\n",
     "marks": "Age 1),Deaths\\2,Sex*\n0-4,1,Male\n5+ 2),2,Male\n0-4,3,Female\n5+ 2),4,Female\n",
     "unused clash": "sex,age,deaths,check,check\nM,0,1,7,8\nM,5,2,7,8\nF,0,3,7,8\nF,5,4,7,8\n",
+    "ages under sexes": "Deaths\nYear,Males,,Females,\n,0,5,0,5\n2019,1,2,3,4\n",
+    "sexes under no name": "Group,age,deaths\nMen,0,1\nMen,5,2\nWomen,0,3\nWomen,5,4\n",
     "next page": "Deaths\nage,2019\nMales,\n0,1\n5,2\nFemales,\n0,3\nDeaths (continued)\nage,2019\n5,4\n",
 }
 

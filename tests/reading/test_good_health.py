@@ -11,6 +11,7 @@ GOOD, ILL = "65-74,0.9\n75-84,0.7\n85+,0.4\n", "65-74,0.1\n75-84,0.3\n85+,0.6\n"
     ("top", "body", "turned"),
     [
         ("Prevalence of good health by age\nAge,Persons", GOOD, True),
+        ("Proportion in good health\nAge,Persons", GOOD, True),
         ("People without disability\nage,prevalence", GOOD, True),
         ("age,Prevalence of good health", GOOD, True),
         ("age,proportion_healthy", GOOD, True),

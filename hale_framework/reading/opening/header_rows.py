@@ -61,6 +61,9 @@ def _names_key(cells: list[str]) -> bool:
 def is_pair(row: list[str]) -> bool:
     """Whether a row is a name with its value, as `Area name:, Wales` and `Sex, Females` are."""
     cells = [cell for cell in row if cell]
+    if len(cells) > 3 and len(cells) % 2 == 0 and all(cell.endswith(":") for cell in cells[::2]):
+        # Each of the tables that stand side by side has its own.
+        return True
     if len(cells) != 2 or row[row.index(cells[0]) + 1] != cells[1]:
         return False
     return cells[0].endswith(":") or (_names_key(cells) and bool(stated(": ".join(cells))))

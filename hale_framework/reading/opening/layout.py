@@ -108,6 +108,9 @@ def _first_data_row(head: list[list[str]], filled: list[int]) -> int | None:
         only_years = all(map(parse_period, numbers))
         if is_pair(row):
             continue
+        spanned = below_header and not row[0] and cells == numbers and len(numbers) >= 2 * len(set(numbers)) > 2
+        if spanned and all(map(parse_age, numbers)) and filled[at - 1] <= len(numbers) // 2 + 1:
+            continue
         if _are_ages(numbers) and not any(map(is_number, head[at - 1] if at else [])):
             below_header, opening, closing = True, row.index(cells[0]), len(row) - 1
             continue

@@ -72,6 +72,15 @@ def mentioned(text: str) -> dict[str, tuple[str, ...]]:
     return {key: named for key, named in found.items() if named} | {k: (v,) for k, v in stated(text).items()}
 
 
+def remarked(footnote: str) -> dict[str, str]:
+    """The sex or age in a footnote that says nothing else: `Note: females only`, `Note: at age 65`."""
+    text = re.sub(r"\b(?:only|data|figures|are|is|for)\b", " ", fold(footnote.rpartition(":")[2])).strip()
+    if is_footnote(footnote) and len(sexes_in(text)) == 1 and squash(text) in words.SEXES:
+        return {"sex": text}
+    age = AT_AGE.fullmatch(text)
+    return {"age": age[age.lastindex or 0]} if age and is_footnote(footnote) else {}
+
+
 def in_name(stem: str) -> dict[str, str]:
     """What the parts of a file's or a sheet's name state: `deaths_Kenya_2019`."""
     found: dict[str, str] = {}

@@ -42,6 +42,7 @@ AT_AGE = re.compile(
     rf"({_BIRTH})|{any_of(spellings('at_age'))} (\d{{1,3}})\b(?! (?:jan|jun|jul|dec|000))"
     rf"(?: {any_of(spellings('age_unit'))})?"
     r"|^(?:e|le|hale|hle) ?(\d{1,2})$|(\d+)[岁歳세]时?(?=.*(?:寿命|余命|여명))"
+    r"|(\d+) (?:years? olds?|jahrige[nr]?)\b"
 )
 _UNSPACED_QUANTITY = re.compile(any_of(filter(UNSPACED.search, words.QUANTITIES)))
 _FILLER = re.compile(
@@ -57,6 +58,7 @@ _SYMBOL = re.compile(
 _SHARE = re.compile(
     r"^(?!.*(?:male|men\b|\d|low|upp|high|error|\b(?:[lu]c[il]|se|[mf])\b)).*\b(?:prevalence|proportion)\b"
 )
+_SHARE_WORD = re.compile(r"\b(?:prevalence|proportion|share|percentage)\b")
 _IDENTIFIER = re.compile(r"|(?:.* )?(?:id|code|fips)|unnamed \d+|index|row|row (?:number|no)|no|column ?0|序号|编号")
 
 
@@ -159,6 +161,8 @@ def quantities_in(text: str) -> set[str]:
                 found.add(words.QUANTITIES[phrase])
                 break
         at += length
+    if _SHARE_WORD.search(fold(text)) and states_in(text) == {"good"}:
+        found.add("prevalence")
     return found | {words.QUANTITIES[word] for word in _UNSPACED_QUANTITY.findall(squash(take_unit(text)[1]))}
 
 

@@ -107,7 +107,7 @@ def assign_roles(table: pd.DataFrame, source: Source, context: Context | None = 
     refuse_parts_of_years(roles, context.name)
     find_keys_by_content(roles, source)
     derived = know_by_numbers(roles, derived, stated, source)
-    adopt_symbols(adopt_sample_sizes(derived, roles, source), roles, source)
+    adopt_symbols(adopt_sample_sizes(derived, roles, context), roles, source)
     roles.values = _without_clashes(_settle(roles, source), source)
     return roles
 
@@ -224,6 +224,9 @@ def _settle(roles: Roles, source: Source) -> list[Column]:
             column = column.meaning(measure=heading.whole, sex="", year="", age="", bound="")
         elif heading.sex == "both" and ("sex" in roles.keys or not (sexed or heading.whole or "oth" in heading.text)):
             column = column.meaning(sex="")
+        elif heading.bound == "se" and heading.measure and heading.measure not in plain and "" not in plain:
+            # A standard error of something that the table does not hold is a column like any other.
+            column = attrs.evolve(column, heading=Heading(heading.text, measure=words.identifier(heading.text)))
         if heading.measure == "rate" and "deaths" in stems:
             column = column.meaning(measure="mx", known=True)
         spare = heading.measure and not heading.known and (long or _counts_rows(column) or _is_blank(column))

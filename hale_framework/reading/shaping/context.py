@@ -8,7 +8,7 @@ import attrs
 from hale_framework.contracts.source import Source
 from hale_framework.errors import InputError, listing
 from hale_framework.reading.parsing import words
-from hale_framework.reading.parsing.captions import is_footnote, mentioned, stated
+from hale_framework.reading.parsing.captions import is_footnote, mentioned, remarked, stated
 from hale_framework.reading.parsing.headings import parse_heading, quantities_in
 from hale_framework.reading.parsing.periods import IN_TEXT
 from hale_framework.reading.parsing.units import Unit, take_unit
@@ -77,7 +77,8 @@ class Context:
                     return self._taken(key, named[0], where, firm=where != "title")
                 if key != "year":
                     break
-        return ""
+        remarks = (remarked(line).get(key) for line in self.footnotes)
+        return self._taken(key, label, "footnote") if (label := next(filter(None, remarks), "")) else ""
 
     def _taken(self, key: str, label: str, where: str, firm: bool = True) -> str:
         shown = "" if where == "sheet's name" else f", {label},"
@@ -100,9 +101,11 @@ class Context:
                 return where, found
         return "", set()
 
-    def names_a_quantity(self) -> bool:
+    def named_quantity(self) -> str:
+        """The one quantity that the study file, the sheet's name or the title gives. Empty if there is none."""
         where, found = self._named()
-        return (len(found) == 1 and where != "file's name") or "measure" in self.source.options.constants
+        titled = min(found) if len(found) == 1 and where != "file's name" else ""
+        return str(self.source.options.constants.get("measure", titled))
 
     def quantity(self, header: str) -> str:
         """What columns such as `Male` or `2019` hold."""

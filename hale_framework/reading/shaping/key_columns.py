@@ -11,20 +11,21 @@ from hale_framework.core.tidy import QUANTITIES
 from hale_framework.errors import InputError, listing
 from hale_framework.reading.parsing import words
 from hale_framework.reading.parsing.ages import Group, parse_age
-from hale_framework.reading.parsing.headings import parse_heading
+from hale_framework.reading.parsing.headings import parse_heading, sexes_in
 from hale_framework.reading.parsing.labels import labels, row_keys
 from hale_framework.reading.parsing.numbers import is_number
 from hale_framework.reading.parsing.periods import parse_period
 from hale_framework.reading.parsing.words import squash
 from hale_framework.reading.shaping.roles import Column, Roles
 
+_ROUND_AGES = frozenset(map(str, (1, *range(0, 105, 5))))
 _PARTS_OF_YEAR = frozenset(map(squash, words.spellings("part_of_year")))
 
 
 def find_keys_by_content(roles: Roles, source: Source) -> None:
     tests: dict[str, Callable[[list[str]], bool]] = {
         "measure": _are_quantities,
-        "sex": lambda found: _are_sexes(found) and max(map(len, found)) > 5 * min(map(str.isascii, found)),
+        "sex": lambda found: _are_sexes(found) and (any(map(sexes_in, found)) or {"M", "F"} <= set(found)),
         "age": _are_age_groups,
         "year": lambda found: all(map(parse_period, found)),
         "location": lambda found: sum(len(x) != 2 and bool(find_location(x)) for x in found) > 0.6 * len(found),
@@ -117,7 +118,9 @@ def _find_numbered_keys(roles: Roles, taken: set[str], source: Source) -> None:
         if "sex" in named - taken and set(cells) <= {"1", "2", "3"}:
             _adopt("sex", column, roles, source)
             taken.add("sex")
-        elif "age" not in taken and _rise_as_ages(cells, by_age, roles):
+        elif "age" not in taken and (
+            _rise_as_ages(cells, by_age, roles) or ("age" in named and set(cells) <= _ROUND_AGES)
+        ):
             _adopt("age", column, roles, source)
             taken.add("age")
         elif "year" not in taken and column.at == 0 and all(parse_period(x) and "." not in x for x in cells):

@@ -18,6 +18,7 @@ _RADIXES = (1, 100, 1e3, 1e4, 1e5, 1e6, 1e7)
 _ROWS = 3000
 #: The median relative error within which a column is one of these. Some rest on deaths in the middle of each group.
 _TOLERANCE = {"qx": 0.01, "dx": 0.01, "px": 0.01, "mx": 0.04, "Lx": 0.03, "Tx": 0.03, "ex": 0.04}
+_AS_COUNTS = {("deaths", "dx"), ("population", "Lx")}
 _KEPT = ("lx", "qx", "mx", "Lx", "ex")
 
 
@@ -110,7 +111,9 @@ def _identified(columns: list[Column], sample: _Sample) -> dict[Column, str]:
             # In Japanese and some other languages, the "death rate" of a life table is qx.
             fits = name == "qx" and errors[column]["mx"] > max(3 * errors[column]["qx"], 0.002)
         elif said:
-            fits = (said, name) in (("deaths", "dx"), ("population", "Lx")) and not {"deaths", "population"} <= named
+            # Deaths and person-years that are dx and Lx together give the right rates as they are.
+            as_counts = {(c.heading.measure, best.get(c)) for c in doubted} >= _AS_COUNTS
+            fits = (said, name) in _AS_COUNTS and not as_counts and (said == "deaths" or "deaths" not in named)
         else:
             fits = bool(name) and (name not in _KEPT or list(best.values()).count(name) == 1)
         if fits and name not in named:

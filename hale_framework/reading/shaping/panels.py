@@ -116,7 +116,10 @@ def _inherited(earlier: Sequence[str], own: Sequence[str]) -> list[str]:
 
     if all(map(keys, own)):
         replaced = set().union(*map(keys, own))
-        return [*(line for line in earlier if not keys(line) & replaced), *own]
+        # A unit below a quantity's heading is that quantity's.
+        under = next((at for at, line in enumerate(earlier) if keys(line) & replaced & {"measure"}), len(earlier))
+        kept = [line for at, line in enumerate(earlier) if at < under or not take_unit(line)[0]]
+        return [*(line for line in kept if not keys(line) & replaced), *own]
     return [*earlier[: max(0, len(earlier) - len(own))], *own]
 
 
@@ -177,5 +180,5 @@ def _heads(rows: Sequence[Sequence[str]], spans: list[tuple[int, int]]) -> list[
         shared, last = (cells[0][:-1], cells[0][-1:]) if any(cells[1:]) else (cells[0], [])
         for head, own in zip(heads, [[], *cells[1:]], strict=True):
             last = own or last
-            head += [shared, last] if len(shared) < 2 else [[": ".join(shared)], last]
+            head += [[": ".join(cell.rstrip(": ") for cell in shared)], last]
     return heads

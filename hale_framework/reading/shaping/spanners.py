@@ -52,7 +52,7 @@ def without_spanners(columns: list[Column], context: Context) -> list[Column]:
     read = {c: _without(c, {*common, *whole}) for c in captions}
     read = {column: heading for column, heading in read.items() if heading.known or not heading.measure}
     # Without a quantity in the header or the title, the caption is what the numbers are.
-    if not read or not (whole or any(heading.known for heading in read.values()) or context.names_a_quantity()):
+    if not read or not (whole or any(heading.known for heading in read.values()) or context.named_quantity()):
         return columns
     parts = [x for x in distinct if x not in common and x not in whole] if whole else []
     for caption in (x for x in distinct if x in common or x in whole):

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hale_framework.core.tidy import BY, Reading
+from hale_framework.errors import InputError
 from hale_framework.reading.parsing.labels import constant, labels, present, row_keys, stack
 from hale_framework.reading.parsing.words import any_of, fold, spellings
 from hale_framework.reading.shaping.context import Context
@@ -32,7 +33,10 @@ def add_probabilities(readings: list[Reading]) -> list[Reading]:
         last = ~rows["who"].duplicated(keep="last")
         qx = (1 - rows["value"].shift(-1) / rows["value"]).mask(last, 1.0)
         if (qx < 0).any():
-            continue
+            raise InputError(
+                f"In {reading.name}, lx rises after row {rows['row'][qx < 0].iloc[0]}, which no life table allows.",
+                "Correct it. lx is the number still alive at each age.",
+            )
         added = [
             _as("qx", rows, qx),
             _as("ax", rows[last], _years_left(every)[rows.index[last]]).dropna(subset="value"),

@@ -10,6 +10,7 @@ from hale_framework.errors import listing
 from hale_framework.reading.parsing.headings import JOINT, Heading, parse_heading, sexes_in
 from hale_framework.reading.parsing.numbers import parse_number
 from hale_framework.reading.parsing.words import fold
+from hale_framework.reading.shaping.context import Context
 from hale_framework.reading.shaping.roles import Column, Roles
 
 _SAMPLE_SIZE = re.compile(
@@ -17,9 +18,9 @@ _SAMPLE_SIZE = re.compile(
 )
 
 
-def adopt_sample_sizes(derived: list[Column], roles: Roles, source: Source) -> list[Column]:
+def adopt_sample_sizes(derived: list[Column], roles: Roles, context: Context) -> list[Column]:
     """`n` beside a prevalence is its sample size, unless it is the width of the age groups. Gives back the rest."""
-    measures = {column.heading.measure for column in roles.values}
+    measures = {column.heading.measure or context.named_quantity() for column in roles.values}
     if "prevalence" not in measures or "sample_size" in measures:
         return derived
     for column in [*derived, *roles.values]:
@@ -33,7 +34,7 @@ def adopt_sample_sizes(derived: list[Column], roles: Roles, source: Source) -> l
             heading = Heading(text, measure="sample_size", known=True, sex=min(sexes_in(text), default=""))
             derived = [other for other in derived if other is not column]
             roles.values = [*(c for c in roles.values if c is not column), attrs.evolve(column, heading=heading)]
-            source.note(f"The column {text} was read as the sample size of the prevalence.")
+            context.source.note(f"The column {text} was read as the sample size of the prevalence.")
     return derived
 
 
