@@ -1,7 +1,7 @@
 """The populations of a run with their inputs, while those are being joined and completed."""
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import TYPE_CHECKING
+from typing import Any
 
 import attrs
 import numpy as np
@@ -11,9 +11,6 @@ from hale_framework.core.data import Series
 from hale_framework.core.notes import Note
 from hale_framework.populations.keys import Key
 from hale_framework.populations.series import split
-
-if TYPE_CHECKING:
-    from hale_framework.populations.pooling import Aggregates
 
 
 @attrs.define
@@ -39,8 +36,8 @@ class Panel:
         self.added: list[int] = []
         #: Pools, as the rest were pooled, the named inputs that have come since.
         self.pool_later: Callable[[Sequence[str]], None] = lambda _: None
-        #: Both sexes, then the regions and wholes, each with its direct members.
-        self.sums: list[Aggregates] = []
+        #: Both sexes, then the regions and wholes, as `pooling.Aggregates`: each with its direct members.
+        self.sums: list[Any] = []
         #: The populations that there are, whatever --where picks.
         self.wanted: Mask = np.ones(len(keys), bool)
         #: The counts as they were before the tables were closed.
