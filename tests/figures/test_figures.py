@@ -20,6 +20,7 @@ SOURCES = {
     lambda: hale.trend(panel(["North"]), ages=0, draws=20): ["trend"],
     lambda: hale.gradient(panel(years=[2020]), over="location=West,South,North", ages=0, draws=20): ["gradient"],
     lambda: hale.plan(panel(["North"], [2020], ["male"]), le=82, draws=20): ["plan"],
+    lambda: hale.run(counts(mild=yld_rates(), sample_size=200), states="mild", draws=20): ["states"],
 }
 SOURCES[full_run] = sorted(set(figures.__all__) - {"Figure"} - {name for names in SOURCES.values() for name in names})
 
