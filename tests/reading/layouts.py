@@ -10,7 +10,7 @@ from reading.support import workbook
 
 AGES = [0, 1, *range(5, 90, 5)]
 SEXES, YEARS = ("male", "female"), (2018, 2019)
-#: Typed here, and not taken from the vocabulary. The last two are of no language that is known.
+#: Typed here, and not taken from the vocabulary. The last has Swahili headers, which it does not know.
 WORDS = [
     ("cp1252", "Age|Sex|Year|Males|Females|Total|Deaths|Population|Survivors|Probability of dying|Life expectancy",
      "Under 1 year|{} to {} years|{} years and over|per 1,000|Source: made up|Number"),
