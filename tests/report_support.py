@@ -109,22 +109,27 @@ class Shown:
 
     @property
     def answer(self):
-        return " ".join(self.page.locator("section").first.locator(".answer:visible").all_text_contents())
+        return " ".join(self.summary.locator(".answer:visible").all_text_contents())
+
+    @property
+    def summary(self):
+        """The first section that is no part of the overview."""
+        return self.page.locator(".part:not(:has(.lead)) section").first
 
     def table(self, title):
         rows = self.page.locator(".sheet", has=self.page.locator("h3", has_text=title)).first.locator("tbody tr")
         return rows.evaluate_all("rows => rows.map(row => [...row.cells].map(cell => cell.textContent))")
 
     def svg(self, name):
-        return self.page.locator(f"[data-figure={name}] svg").first.evaluate("svg => svg.outerHTML")
+        return self.page.locator(f"[data-figure={name}]:visible svg").first.evaluate("svg => svg.outerHTML")
 
     @property
     def figures(self):
         """The names of the figures, each of which must have drawn its data within the page."""
-        found = self.page.locator("figure").evaluate_all(
+        found = self.page.locator("figure:visible").evaluate_all(
             """figures => figures.map(figure => ({
                 name: figure.dataset.figure,
-                marks: figure.querySelectorAll(".role-mark:is(.mark-symbol, .mark-rect) path").length,
+                marks: figure.querySelectorAll(".role-mark:is(.mark-symbol, .mark-rect, .mark-shape) path").length,
                 broken: /NaN|undefined/.test(figure.querySelector(".chart").innerHTML),
             }))"""
         )

@@ -16,7 +16,7 @@ POPULATION = ("location", "strata", "when", "sex")
 #: What picks among one population's rows.
 VIEWPOINTS = ("method", "metric", "age")
 SEXES = {"both": "Both sexes", "female": "Females", "male": "Males"}
-WHOLES = ("Global", "World")
+WHOLES = ("Global", "World", "All")
 _WHOLE_NAMES = {"global", "world", "all", "total", "overall", "全国", "合计", "总计"}
 
 Selection = dict[str, Any]
@@ -50,17 +50,27 @@ class Board:
     #: The level of the intervals, such as `95%`.
     level: str = ""
 
+    def preferred(self) -> "pd.Series[bool]":
+        """The populations that have the fullest results, so that nothing opens on an empty panel."""
+        ids = self.populations.index
+        for table in self.tables.values():
+            if table.prefers:
+                return pd.Series(ids.isin(table.rows.loc[table.rows[table.prefers].notna(), "population_id"]), ids)
+        return pd.Series(True, ids)
+
     def select(self, **wanted: Any) -> Selection:
         """The keys of one population, and a viewpoint. What is not asked for takes its default."""
-        found = self.populations
+        found = self.populations.assign(preferred=self.preferred())
         for key in POPULATION:
             asked = wanted.get(key)
             if key == "when" and asked is not None and str(asked) not in set(found["when"]):
                 periods = found.loc[found["year"].astype(str) == str(asked), "when"].unique()
                 asked = periods[0] if len(periods) == 1 else asked
-            options = (found.sort_values("year", kind="stable") if key == "when" else found)[key].unique().tolist()
-            whole = next((name for name in WHOLES if name in options), options[0])
-            found = found[found[key] == _chosen(key, asked, options, options[-1] if key == "when" else whole)]
+            found = found.sort_values("year", kind="stable") if key == "when" else found
+            options = found[key].unique().tolist()
+            fullest = found.loc[found["preferred"], key].unique().tolist() or options
+            whole = next((name for name in WHOLES if name in fullest), fullest[0])
+            found = found[found[key] == _chosen(key, asked, options, fullest[-1] if key == "when" else whole)]
         selection: Selection = {key: found[key].iloc[0] for key in (*POPULATION, "span")}
         own = [(table, table.rows[table.rows["population_id"] == found.index[0]]) for table in self.tables.values()]
         for key in VIEWPOINTS:

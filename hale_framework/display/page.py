@@ -33,7 +33,7 @@ class Sentence:
     def filled(self, board: Board, selection: Selection) -> list[tuple[str, bool]]:
         """Its pieces, each with whether it is a figure to stress."""
         for row in board.rows(self.table, selection, self.follows).to_dict("records")[:1]:
-            fields = {str(name): value for name, value in row.items() if not pd.isna(value)} | _phrases(selection)
+            fields = {str(name): value for name, value in row.items() if not pd.isna(value)} | phrases(selection)
             for template in self.templates:
                 first, *rest = _FIELD.split(template)
                 if all(name in fields for name in rest[::3]):
@@ -45,13 +45,12 @@ class Sentence:
         return []
 
 
-def _phrases(selection: Selection) -> dict[str, str]:
+def phrases(selection: Selection) -> dict[str, str]:
     who = PEOPLE.get(selection["sex"], "people") + (f" ({selection['strata']})" if selection["strata"] else "")
-    who += (
-        " worldwide"
-        if selection["location"] in WHOLES
-        else f" in {selection['location']}" * bool(selection["location"])
-    )
+    if selection["location"] in WHOLES:
+        who += " in all places together" if selection["location"] == "All" else " worldwide"
+    else:
+        who += f" in {selection['location']}" * bool(selection["location"])
     who += f" in {selection['when']}" * bool(selection["when"])
     age = selection.get("age", 0)
     return {"who": who, "at": label("age", age), "another": "another " if age else ""}
@@ -122,10 +121,21 @@ class Text:
 class Bullets:
     title: str
     lines: Sequence[Cell]
+    #: With `folded`, the lines show when the reader opens the title.
     style: str = "bullets"
 
 
-Item = Plot | Sentence | Grid | OwnNotes | Sheet | Text | Bullets
+@attrs.frozen
+class View:
+    """A part of the overview, which the report's script fills."""
+
+    name: str
+    figure: bool = False
+    #: What stands there until then.
+    text: str = ""
+
+
+Item = Plot | Sentence | Grid | OwnNotes | Sheet | Text | Bullets | View
 
 
 def _present(items: Sequence[Item | None]) -> list[Item]:

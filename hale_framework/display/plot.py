@@ -1,5 +1,6 @@
 """A figure's one definition, and the object that a Python user gets from it."""
 
+import importlib.util
 import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,6 +17,12 @@ if TYPE_CHECKING:
     import altair
 
 WIDTH = 620
+FRAME = {
+    "width": WIDTH,
+    "autosize": {"type": "fit-x", "contains": "padding"},
+    "config": CONFIG,
+    "data": {"name": "rows"},
+}
 _BOOKKEEPING = ["span", "chosen", "places"]
 
 
@@ -38,12 +45,13 @@ class Plot:
     least_ages: int = 0
     #: A column that some row must have, in a run where only some populations do.
     needs: str | None = None
+    #: In a report, it is only for populations that have HALE, or only for those that have none.
+    healthy: bool | None = None
 
     def vega_lite(self) -> Spec:
         """The whole chart, to be given the dataset `rows`, and the chosen metric wherever a title has `{metric}`."""
         params = [{"name": "room", "value": WIDTH}]
-        frame = {"width": WIDTH, "autosize": {"type": "fit-x", "contains": "padding"}, "config": CONFIG}
-        return self.spec | frame | {"data": {"name": "rows"}, "params": params}
+        return self.spec | FRAME | {"params": params}
 
     def figure(self, board: Board | None = None, **wanted: Any) -> "Figure":
         if self.fixed is not None:
@@ -56,6 +64,11 @@ class Plot:
         ):
             raise InputError(f"The figure {self.name} has nothing to show for {about}.", "Choose another population.")
         return Figure(self, rows, " · ".join(filter(None, (about, self.remark))))
+
+
+def can_draw() -> bool:
+    """Whether Python can make images. vl-convert has no build for Windows on ARM."""
+    return importlib.util.find_spec("vl_convert") is not None
 
 
 def records(rows: pd.DataFrame) -> list[dict[str, Any]]:
@@ -93,6 +106,12 @@ class Figure:
         path = Path(path)
         if path.suffix.lower() not in (".svg", ".png", ".pdf"):
             raise InputError(f"A figure can't be saved as {path.name}.", "End the name in .svg, .png or .pdf.")
+        if not can_draw():
+            raise InputError(
+                "Saving a figure needs the package vl-convert-python, which is not installed.",
+                "Install it if there is one for your computer. Otherwise save the figure from the page that "
+                "`hale report` writes, with its PNG or SVG button.",
+            )
         with replacing(path) as draft:
             draft.write_bytes(self._image(path.suffix.lower()))
         return path
@@ -100,8 +119,12 @@ class Figure:
     def __repr__(self) -> str:
         return f"<Figure: {'. '.join(filter(None, (self._plot.title, self._subtitle)))}>"
 
-    def _repr_svg_(self) -> str:
-        return self._image(".svg").decode()
+    def _repr_svg_(self) -> str | None:
+        return self._image(".svg").decode() if can_draw() else None
+
+    def _repr_mimebundle_(self, include: object = None, exclude: object = None) -> dict[str, Any]:
+        """Where Python can't draw it, JupyterLab and VS Code can."""
+        return {} if can_draw() else {"application/vnd.vegalite.v5+json": self._spec()}
 
     def _spec(self) -> Spec:
         title = {"text": self._plot.title, "subtitle": self._subtitle, "limit": WIDTH - 24}

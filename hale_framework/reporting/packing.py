@@ -19,7 +19,7 @@ _LARGEST = 2.0**50
 
 def pack_board(board: Board) -> dict[str, Any]:
     keys = {}
-    for name, column in board.populations.items():
+    for name, column in board.populations.assign(preferred=board.preferred()).items():
         codes, values = pd.factorize(column, use_na_sentinel=False)
         plain = [None if pd.isna(value) else value for value in values.tolist()]
         keys[name] = {"values": plain, "codes": pack_column(codes)}

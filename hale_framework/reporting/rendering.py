@@ -6,28 +6,43 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from importlib import resources
 from itertools import count
-from typing import Any
+from typing import Any, NamedTuple
 
 import attrs
 import jinja2
 from markupsafe import Markup, escape
 
+from hale_framework.display import style
 from hale_framework.display.board import SEXES, WHOLES, subtitle
-from hale_framework.display.page import PEOPLE, Grid, Item, OwnNotes, Part, Sentence
-from hale_framework.display.plot import Plot, records
+from hale_framework.display.page import PEOPLE, Grid, Item, OwnNotes, Part, Sentence, View
+from hale_framework.display.plot import FRAME, Plot, records
 
-_SCRIPTS = ("board.js", "text.js", "charts.js", "page.js")
+_SCRIPTS = ("board", "text", "address", "charts", "overview", "table", "ranking", "map", "page")
+_PLOT_FIELDS = ("name", "title", "table", "follows", "remark", "least_ages", "needs", "healthy")
+_LOOK = {
+    "frame": FRAME,
+    "palette": style.PALETTE[:-1],
+    "shapes": style.SHAPES,
+    **{"blue": style.BLUE, "red": style.RED, "grey": style.GREY, "ink": style.INK},
+}
+
+
+class Packed(NamedTuple):
+    part: Part
+    board: dict[str, Any] | None = None
+    #: Whether it shows the run's own estimates.
+    main: bool = False
 
 
 def _asset(name: str) -> str:
-    return resources.files(__package__).joinpath("assets", name).read_text(encoding="utf-8")
+    return resources.files(__package__).joinpath(f"assets/{name}").read_text(encoding="utf-8")
 
 
 @cache
 def _vega() -> str:
-    import vl_convert
-
-    return re.sub(r"<(?=/script|!--)", r"\\x3C", vl_convert.javascript_bundle(), flags=re.IGNORECASE)  # type: ignore[call-arg]
+    """The libraries that draw the figures, with the licences that must go with every copy."""
+    scripts = (_asset(f"vega/{name}.min.js").partition("//# sourceMappingURL")[0] for name in ("vega", "vega-lite"))
+    return "\n".join((f"/* {_asset('vega/LICENSES.txt')} */", *scripts))
 
 
 def _with_code(text: str) -> Markup:
@@ -52,17 +67,15 @@ def _script_json(value: Any) -> Markup:
 def _described(item: Item) -> dict[str, Any] | None:
     """What the script needs to fill an item; None if it has nothing to do."""
     if isinstance(item, Plot):
-        fields = {
-            name: getattr(item, name) for name in ("name", "title", "table", "follows", "remark", "least_ages", "needs")
-        }
+        fields = {name: getattr(item, name) for name in _PLOT_FIELDS}
         return fields | {"spec": item.vega_lite(), "fixed": None if item.fixed is None else records(item.fixed)}
-    return attrs.asdict(item) if isinstance(item, Sentence | Grid | OwnNotes) else None
+    return attrs.asdict(item) if isinstance(item, Sentence | Grid | OwnNotes | View) else None
 
 
-def render(heading: Mapping[str, str], parts: Sequence[tuple[Part, dict[str, Any] | None]]) -> str:
+def render(heading: Mapping[str, str], parts: Sequence[Packed], overview: dict[str, Any] | None = None) -> str:
     """The page for parts, each with its packed board."""
     numbers, shown, scripted = count(1), [], []
-    for part, packed in parts:
+    for part, packed, main in parts:
         selection = part.board.select() if part.board else {}
         sections, live = [], []
         for section in part.sections:
@@ -77,8 +90,17 @@ def render(heading: Mapping[str, str], parts: Sequence[tuple[Part, dict[str, Any
             sections.append({"id": f"section-{next(numbers)}", "title": section.title, "entries": entries})
         if sections:
             shown.append({"id": f"part-{next(numbers)}", "sections": sections})
-            scripted.append({"id": shown[-1]["id"], "board": packed, "items": live})
-    document = {"parts": scripted, "sexes": SEXES, "people": PEOPLE, "wholes": WHOLES}
+            scripted.append(
+                {"id": shown[-1]["id"], "board": packed, "items": live, "main": main, "overview": main and not packed}
+            )
+    document = {
+        "parts": scripted,
+        "sexes": SEXES,
+        "people": PEOPLE,
+        "wholes": WHOLES,
+        "look": _LOOK,
+        "overview": overview,
+    }
     return (
         templates()
         .get_template("report.html")
@@ -87,7 +109,7 @@ def render(heading: Mapping[str, str], parts: Sequence[tuple[Part, dict[str, Any
             parts=shown,
             style=Markup(_asset("report.css")),
             vega=Markup(_vega()),
-            script=Markup("\n".join(map(_asset, _SCRIPTS))),
+            script=Markup("\n".join(_asset(f"{name}.js") for name in _SCRIPTS)),
             document=_script_json(document),
         )
     )

@@ -36,16 +36,16 @@ def test_demo_ends_with_a_report_that_draws_on_a_phone_and_has_its_caveats_by_th
 def test_selectors_give_the_stored_estimates_in_the_sentence_the_tables_and_the_charts(show):
     result = full_run()
     shown = show(result)
-    assert shown.selectors == ["location", "when", "sex", "age", "method", "metric"]
+    assert shown.selectors[-6:] == ["location", "when", "sex", "age", "method", "metric"]
     before = {name: shown.svg(name) for name in shown.figures}
-    assert len(before) == 11
+    assert len(before) == 12
     shown.choose(location="West", when=2010, sex="male", age=65, method="coale-demeny", metric="gini")
     keys = {"location": "West", "year": 2010, "sex": "male", "age": 65, "life_table": "coale-demeny"}
     le, healthy, gap = (value(result, measure, **keys) for measure in ("le", "hale", "gap"))
     lower, upper = (value(result, "hale", end, **keys) for end in ("lower", "upper"))
     assert shown.answer == (
-        f"At age 65, males in West in 2010 could expect to live another {le:.1f} years, {healthy:.1f} of them in good "
-        f"health (95% interval {lower:.1f} to {upper:.1f}). That leaves {gap:.1f} years lost to ill health."
+        f"At age 65, males in West in 2010 could expect to live another {le:.1f} years, {healthy:.1f} of them free of "
+        f"disability (95% interval {lower:.1f} to {upper:.1f}). That leaves {gap:.1f} years with disability."
     )
     expected = ["Males", "At age 65", *(spelled(result, measure, **keys) for measure in ("le", "hale", "gap"))]
     assert shown.table("Years still to be lived")[-1] == expected
@@ -110,7 +110,7 @@ SHAPES = {
     "health from age 20": (
         lambda: hale.run([counts(), pd.DataFrame({"age": AGES, "prevalence": yld_rates()})[5:]], metric="sd", draws=20),
         ["healthy_years", "years_by_age", "yld_rates", *CURVES, *INEQUALITY],
-        r"At age 20, people could expect to live another .* in good health .*",
+        r"At age 20, people could expect to live another .* free of disability .*",
     ),
     "periods, at two ages": (
         lambda: hale.run(panel(["North"], ["2014-2016", "2017-2019"], ["male"]), ages=[0, 65], draws=20),
@@ -139,7 +139,8 @@ def test_a_place_without_health_data_shows_its_own_note_and_never_another_place_
     shown.choose(location="South")
     assert "South in 2015" in shown.answer and "good health" not in shown.answer
     assert "There is no HALE" in shown.page.locator("section").first.inner_text()
-    assert shown.page.locator("[data-figure=yld_rates] svg").count() == 0
+    assert "yld_rates" not in shown.figures
+    assert not re.search("HALE|[Hh]ealth", " ".join(shown.page.locator("figure:visible").all_inner_texts()[:2]))
     shown.choose(location="North")
     assert "There is no HALE" not in shown.page.locator("section").first.inner_text()
 
@@ -152,15 +153,15 @@ def test_a_report_that_had_to_shrink_says_so_and_keeps_every_headline(show, monk
     assert "places" in shown.figures
     shown.choose(location="Area 31", when=2003)
     assert shown.table("Years still")[1][3] == spelled(result, "hale", location="Area 31", year=2003, age=65)
-    assert shown.page.locator("[data-figure=years_by_age] .nothing").count() == 1
-    assert any(text.startswith("Area 31: ") for text in svg_texts(shown.svg("places")))
+    assert "years_by_age" not in shown.figures
+    assert "Area 31" in svg_texts(shown.svg("places"))
 
 
 def test_comparisons_show_the_errors_worked_out_by_hand(show):
     result = compared_run()
     shown = show(result, width=360)
     assert shown.figures[-4:] == ["ranking", "agreement", "residuals", "differences"]
-    errors = {row[1]: row[2] for row in shown.table("Errors in HALE")}
+    errors = {row[1]: row[2] for row in shown.table("Errors in disability-free")}
     for method, error in errors.items():
         found = rows(result, "hale", age=0, sex="female", life_table=method).sort_values("location")["value"]
         assert error == f"{(found - [60, 61, 62]).abs().mean():.2f}"
@@ -208,7 +209,7 @@ def test_decomposition_leads_with_the_difference_between_the_stored_estimates(sh
     assert shown.figures[0] == "decomposition"
     shown.choose(location="South", sex="male")
     a, b = (value(found, "hale", location="South", sex="male", year=year) for year in (2000, 2020))
-    assert f"takes HALE at birth from {a:.2f} to {b:.2f} years, a difference of {b - a:.2f}. Mortality" in shown.answer
+    assert f"at birth from {a:.2f} to {b:.2f} years, a difference of {b - a:.2f}." in shown.answer
     shown.choose(metric="life expectancy (years)")
     assert shown.answer.endswith("All of it is due to mortality.")
 

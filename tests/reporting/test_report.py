@@ -121,7 +121,7 @@ def test_notebook_display_has_the_answer_and_a_figure_with_names_as_text():
     result = hale.run(panel(AWKWARD_NAMES[:1], [2020], ["male"]), draws=20)
     html = result._repr_html_()
     assert "<script" not in html and "&lt;script&gt;alert(1)" in html
-    assert f"<strong>{value(result, 'hale'):.1f}</strong> of them in good health" in html
+    assert f"<strong>{value(result, 'hale'):.1f}</strong> of them free of disability" in html
     svg = base64.b64decode(re.search(r'base64,([^"]+)', html)[1]).decode()
     assert f"{value(result, 'le'):.1f}" in svg_texts(svg)
 

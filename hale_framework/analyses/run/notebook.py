@@ -24,12 +24,13 @@ def result_html(run: RunTables, summary: Summary) -> str:
         every_age = not run.record["study"].get("ages")
         plot = worded(states(board) or figures.healthy_years(board) or figures.yld_rates(board, every_age))
         figure = plot.figure(board) if plot and len(board.rows(str(plot.table), selection, plot.follows)) else None
+    svg = figure._repr_svg_() if figure else None
     notes, template = summary.notes, Path(__file__).with_suffix(".html").read_text(encoding="utf-8")
     return jinja2.Template(template, autoescape=True, trim_blocks=True, lstrip_blocks=True).render(
         answer=answer,
         method=method,
         # As an image, because notebooks strip inline SVG from output that they don't trust.
-        image=figure and base64.b64encode(figure._repr_svg_().encode()).decode("ascii"),
+        image=svg and base64.b64encode(svg.encode()).decode("ascii"),
         tables=summary.tables,
         caveats=[line for kind, line in notes if kind in ("caveat", "skip")],
         notes=[line for kind, line in notes if kind not in ("caveat", "skip")],

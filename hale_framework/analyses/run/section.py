@@ -1,12 +1,16 @@
 """The sections on a run's estimates: the answer first, and then the figures."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+
+import attrs
 
 from hale_framework.analyses.run import figures as plots, lifespan_figures as lifespans
+from hale_framework.analyses.run.board import ALIVE
 from hale_framework.analyses.run.state_figures import state_items
 from hale_framework.analyses.run.summary import older_age
 from hale_framework.display.board import POPULATION, Board
 from hale_framework.display.page import Grid, Item, OwnNotes, Section, Sentence, Text
+from hale_framework.display.plot import Plot
 from hale_framework.store.run_tables import RunTables
 
 CHOSEN = (*POPULATION, "method", "age")
@@ -80,20 +84,43 @@ def _rates_alone(board: Board) -> bool:
     )
 
 
-def figure_sections(run: RunTables, board: Board) -> list[Section]:
+def _mortality_alone(board: Board) -> Board | None:
+    """The board without its results on health, if only some populations have them."""
+    if board.preferred().nunique() < 2 or not board.tables["years"].has("le"):
+        return None
+    tables = {}
+    for name, table in board.tables.items():
+        rows = table.rows[table.rows["curve"] == ALIVE] if name == "curves" else table.rows
+        health = [column for column in table.decimals if column.startswith(("hale", "gap", "hli", "ratio"))]
+        tables[name] = attrs.evolve(table, rows=rows.assign(**dict.fromkeys(health, float("nan"))))
+    return attrs.evolve(board, tables=tables)
+
+
+def _fitting(board: Board, bare: Board | None, *makers: Callable[[Board], Plot | None]) -> list[Item | None]:
+    """Each plot, and its like for the populations without HALE, so that no title or caption names what is absent."""
+    if bare is None:
+        return [make(board) for make in makers]
+    pairs = ((make(each), each is board) for make in makers for each in (board, bare))
+    return [attrs.evolve(plot, healthy=healthy) for plot, healthy in pairs if plot]
+
+
+def figure_sections(run: RunTables, board: Board, places: bool = True) -> list[Section]:
+    """Without `places` there is no ranking, as after an overview, which has its own."""
+    bare = _mortality_alone(board)
     every_age = not run.record["study"].get("ages")
     years = board.tables.get("years")
     healthy = years is not None and years.has("hale")
-    by_age = plots.years_by_age(board) if every_age else None
+    in_years = _fitting(board, bare, plots.healthy_years, *[plots.years_by_age] * every_age)
+    ranking = plots.places(board) if places else None
     return [
-        Section("Healthy and unhealthy years" if healthy else "Life expectancy", [plots.healthy_years(board), by_age]),
+        Section("Healthy and unhealthy years" if healthy and not bare else "Life expectancy", in_years),
         Section("States of health", state_items(board)),
         Section("Ill health by age", [plots.yld_rates(board, every_age)]),
         Section("Methods side by side", _side_by_side(board)),
-        Section("Trends", [plots.trends(board), plots.gap_trends(board)]),
-        Section("Places" if board.populations["location"].nunique() > 1 else "Groups", [plots.places(board)]),
-        Section("Survival", [lifespans.survival(board), lifespans.distributions(board)]),
-        Section("Inequality", _inequality(run, board)),
+        Section("Trends", _fitting(board, bare, plots.trends, plots.gap_trends)),
+        Section("Places" if board.populations["location"].nunique() > 1 else "Groups", [ranking]),
+        Section("Survival", _fitting(board, bare, lifespans.survival, lifespans.distributions)),
+        Section("Inequality", _inequality(run, board, bare)),
     ]
 
 
@@ -104,7 +131,7 @@ def _side_by_side(board: Board) -> list[Item]:
     return [plot, Grid(heading, "years", (*POPULATION, "age"), {"method": "Method"}, _YEARS)]
 
 
-def _inequality(run: RunTables, board: Board) -> list[Item | None]:
+def _inequality(run: RunTables, board: Board, bare: Board | None) -> list[Item | None]:
     if "inequality" not in board.tables:
         return []
     metrics = run["methods"].query("kind == 'metric'").fillna({"summary": ""})
@@ -113,8 +140,7 @@ def _inequality(run: RunTables, board: Board) -> list[Item | None]:
     heading = "Inequality" + with_intervals(board, "inequality")
     return [
         Text(f"An average hides how much people differ from one another. {meanings}"),
-        lifespans.inequality(board),
-        lifespans.inequality_ratio(board),
+        *_fitting(board, bare, lifespans.inequality, lifespans.inequality_ratio),
         Grid(heading, "inequality", CHOSEN, {"metric": "Metric"}, numbers),
     ]
 

@@ -14,16 +14,18 @@ _MOST_VALUES = 1_000_000
 _FEWEST_PLACES = 3
 
 
-def whole_of(result: Result) -> RunTables | None:
-    """A run of the whole alone, in the latest year. None if the places can't be pooled, or need not be."""
+def whole_of(result: Result, every_year: bool = False) -> RunTables | None:
+    """A run of the whole alone, in the latest year or in all. None if the places can't be pooled, or need not be."""
     run = result._run
     keys, study = run["populations"], run.record["study"]
     if keys["location"].nunique() < _FEWEST_PLACES or is_whole(keys).any() or keys["strata"].notna().any():
         return None
+    most = _MOST_VALUES * (5 if every_year else 1)
     picked = any(key.casefold() == "location" for key in study["where"])
-    if picked or len(run["input_values"]) > _MOST_VALUES or not (run["input_values"]["measure"] == "population").any():
+    if picked or len(run["input_values"]) > most or not (run["input_values"]["measure"] == "population").any():
         return None
-    where = {"location": WHOLE} | ({"year": str(keys["year"].max())} if keys["year"].notna().any() else {})
+    latest = keys["year"].notna().any() and not every_year
+    where = {"location": WHOLE} | ({"year": str(keys["year"].max())} if latest else {})
     try:
         return execute(
             basis_of(

@@ -1,9 +1,10 @@
-// Unpacks a board (reporting/packing.py), and chooses from it by the rules of figures/_board.py.
+// Unpacks a board (reporting/packing.py), and chooses from it by the rules of display/board.py.
 const REPORT = JSON.parse(document.getElementById("report-data").textContent);
 const POPULATION = ["location", "strata", "when", "sex"];
 const VIEWPOINTS = ["method", "metric", "age"];
 
 const distinct = (values) => [...new Set(values)];
+const among = (values, wanted) => values.find((value) => wanted != null && String(value) === String(wanted));
 const agrees = (row, selection, keys) =>
   keys.every((key) => !(key in row && key in selection) || row[key] === selection[key]);
 
@@ -75,12 +76,13 @@ function select(board, wanted) {
   const [selection, options] = [{}, {}];
   const choose = (key, values, fallback) => {
     options[key] = values;
-    selection[key] = values.includes(wanted[key]) ? wanted[key] : fallback;
+    selection[key] = among(values, wanted(key)) ?? fallback;
   };
   let found = board.populations;
   for (const key of POPULATION) {
-    const values = distinct((key === "when" ? [...found].sort((a, b) => a.year - b.year) : found).map((one) => one[key]));
-    choose(key, values, key === "when" ? values.at(-1) : (REPORT.wholes.find((name) => values.includes(name)) ?? values[0]));
+    const sorted = key === "when" ? found.toSorted((a, b) => a.year - b.year) : found;
+    const best = (sorted.some((one) => one.preferred) ? sorted.filter((one) => one.preferred) : sorted).map((one) => one[key]);
+    choose(key, distinct(sorted.map((one) => one[key])), key === "when" ? best.at(-1) : (REPORT.wholes.find((name) => best.includes(name)) ?? best[0]));
     found = found.filter((one) => one[key] === selection[key]);
   }
   selection.span = found[0].span;

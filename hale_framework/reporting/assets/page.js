@@ -1,6 +1,8 @@
 // Makes each part's selectors, and keeps its items in step with them.
-const NAMES = { location: "Place", strata: "Group", when: "Year", sex: "Sex", age: "Age", method: "Method", metric: "Measure" };
-const FILLERS = { Sentence: fillSentence, Grid: fillGrid, OwnNotes: fillNotes, Plot: drawPlot };
+const NAMES = { measure: "Show", location: "Place", strata: "Group", when: "Year", sex: "Sex", age: "Age", method: "Method", metric: "Measure", since: "Change since" };
+// A figure's filler returns a function that draws it, once the page is laid out.
+const FILLERS = { Sentence: fillSentence, Grid: fillGrid, OwnNotes: fillNotes, Plot: preparePlot };
+const VIEWS = { lead: fillLead, cards: fillCards, table: fillTable, map: drawMap, places: drawRanking, together: drawTogether };
 
 // One update at a time, so that a slow one can't overwrite a later one. The body is busy until the last is done.
 let queue = Promise.resolve();
@@ -16,45 +18,77 @@ function fail(error) {
   document.querySelector("main").prepend(element("p", { className: "caveat" }, advice));
 }
 
+function fillMenu(menu, values, texts) {
+  if (JSON.stringify(texts) !== JSON.stringify([...menu.options].map((option) => option.textContent))) {
+    menu.replaceChildren(...values.map((value, i) => element("option", { value }, texts[i])));
+  }
+}
+
 function showSelectors(part, selection, options) {
   const bar = document.querySelector(`#${part.id} .selectors`);
   for (const [key, name] of Object.entries(NAMES)) {
+    if (!(key in options || part.offered.has(key))) continue;
     let menu = bar.querySelector(`[name=${key}]`);
     if (!menu) bar.append(element("label", {}, name, (menu = element("select", { name: key }))));
     const values = options[key] ?? [];
-    const texts = values.map((value) => label(key, value) || "(none)");
-    if (JSON.stringify(texts) !== JSON.stringify([...menu.options].map((option) => option.textContent))) {
-      menu.replaceChildren(...values.map((value, i) => element("option", { value }, texts[i])));
-    }
+    fillMenu(menu, values, values.map((value) => (key === "measure" ? capital(OVERVIEW.indicators[value].name) : label(key, value) || "(none)")));
     menu.selectedIndex = values.indexOf(selection[key]);
-    menu.onchange = () => {
-      // The whole page shows one population, as far as its parts have it.
-      for (const each of POPULATION.includes(key) ? REPORT.parts : [part]) each.wanted[key] = values[menu.selectedIndex];
-      enqueue(updateAll);
-    };
+    menu.onchange = () => change({ [addressKey(part, key)]: values[menu.selectedIndex] });
     // A selector that has once offered a choice stays, so that the others don't move.
     if (values.length > 1) part.offered.add(key);
-    menu.parentNode.hidden = !part.offered.has(key);
+    menu.parentNode.hidden = !part.offered.has(key) || !values.length;
   }
   bar.hidden = !part.offered.size;
 }
 
-async function update(part) {
-  const { selection, options } = part.board ? select(part.board, part.wanted) : { selection: {} };
+function update(part) {
+  const wanted = (key) => address.get(addressKey(part, key));
+  const { selection, options } = part.overview ? selectOverview(part.board) : part.board ? select(part.board, wanted) : { selection: {} };
+  const view = part.overview && survey(part.board, selection, options);
   if (options) showSelectors(part, selection, options);
-  for (const item of part.items) await FILLERS[item.kind](document.getElementById(item.id), item, part.board, selection);
+  return part.items.map((item) => {
+    const node = document.getElementById(item.id);
+    return item.kind === "View" ? VIEWS[item.name](node, view) : FILLERS[item.kind](node, item, part.board, selection);
+  });
+}
+
+// A section with nothing for this selection goes, with its link. So does text that only introduces its figures.
+function hideEmptySections() {
+  for (const section of document.querySelectorAll("section")) {
+    const items = [...section.querySelectorAll(".items > *")];
+    const live = section.querySelector("figure") ? items.filter((item) => item.id || !item.matches(".prose")) : items;
+    section.hidden = live.every((item) => item.hidden || !item.childNodes.length);
+    document.querySelector(`nav a[href="#${section.id}"]`).hidden = section.hidden;
+  }
 }
 
 async function updateAll() {
-  for (const part of REPORT.parts) await update(part);
+  const focus = document.activeElement?.dataset.focus;
+  const drawings = REPORT.parts.flatMap(update).filter((drawing) => typeof drawing === "function");
+  hideEmptySections();
+  if (focus) [...document.querySelectorAll("[data-focus]")].find((node) => node.dataset.focus === focus)?.focus();
+  for (const drawing of drawings) await drawing();
+}
+
+async function unpack() {
+  for (const part of REPORT.parts) Object.assign(part, { board: part.board && (await unpackBoard(part.board)), offered: new Set() });
+  if (!OVERVIEW) return;
+  const detail = REPORT.parts.find((part) => part.main && !part.overview);
+  REPORT.parts.find((part) => part.overview).board = detail.board;
+  OVERVIEW.detail = detail.id;
+  OVERVIEW.pooled &&= await unpackBoard(OVERVIEW.pooled);
+  OVERVIEW.map &&= await unpackMap(OVERVIEW.map);
 }
 
 enqueue(async () => {
-  for (const part of REPORT.parts) {
-    Object.assign(part, { board: part.board && (await unpackBoard(part.board)), wanted: {}, offered: new Set() });
-    for (const item of part.items) if (item.kind === "Plot") addSaveButtons(document.getElementById(item.id), item);
-  }
+  readAddress();
+  await unpack();
+  document.querySelectorAll("figure").forEach(addSaveButtons);
   await updateAll();
+  for (const link of document.querySelectorAll("nav a")) {
+    link.onclick = (event) => (event.preventDefault(), goTo(document.querySelector(link.hash)));
+  }
+  addEventListener("popstate", () => (readAddress(), enqueue(updateAll)));
   for (const event of ["beforeprint", "afterprint"]) {
     addEventListener(event, () => {
       printing = event === "beforeprint";

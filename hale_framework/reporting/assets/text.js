@@ -1,4 +1,4 @@
-// Fills sentences, grids and notes, as reporting/page.py does. Text only ever enters the page as text nodes.
+// Fills sentences, grids and notes, as display/page.py does. Text only ever enters the page as text nodes.
 function element(tag, properties, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
   made.append(...children);
@@ -15,7 +15,7 @@ function limits(row, name, places) {
 }
 
 function phrases({ location, strata, when, sex, age = 0 }) {
-  const where = REPORT.wholes.includes(location) ? " worldwide" : location && ` in ${location}`;
+  const where = REPORT.wholes.includes(location) ? (location === "All" ? " in all places together" : " worldwide") : location && ` in ${location}`;
   const who = (REPORT.people[sex] ?? "people") + (strata && ` (${strata})`) + where + (when && ` in ${when}`);
   return { who, at: label("age", age), another: age ? "another " : "" };
 }

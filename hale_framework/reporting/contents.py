@@ -1,0 +1,159 @@
+"""What a report holds, and in which order."""
+
+import json
+from importlib import metadata
+from typing import Any, NamedTuple
+
+import attrs
+import pandas as pd
+
+from hale_framework.analyses.compare.section import comparison_parts
+from hale_framework.analyses.fit.section import model_part
+from hale_framework.analyses.run import section as run_sections
+from hale_framework.analyses.run.board import run_board
+from hale_framework.analyses.run.result import Analysis, Result, result_of
+from hale_framework.display.board import Board
+from hale_framework.display.page import MOST_OF_A_KIND, Item, Part, Section, Text
+from hale_framework.display.plot import Plot, records
+from hale_framework.display.wording import wording_of
+from hale_framework.errors import InputError
+from hale_framework.reporting.maps.boundaries import Boundaries
+from hale_framework.reporting.maps.section import Map, joined_map
+from hale_framework.reporting.method_sections import method_items, scope
+from hale_framework.reporting.note_sections import grouped_notes, main_caveats, on_estimators, own_notes
+from hale_framework.reporting.overview import Overview, finer, overview_of, overview_part, pooled_whole
+from hale_framework.reporting.packing import pack_board
+from hale_framework.reporting.rendering import Packed
+from hale_framework.reporting.size_limit import Shrunk, shrink
+from hale_framework.store.database import registry
+from hale_framework.store.run_tables import RunTables
+from hale_framework.studies.catalog import DISTRIBUTION
+
+
+class Contents(NamedTuple):
+    parts: list[Packed]
+    #: For assets/overview.js.
+    overview: dict[str, Any] | None
+    #: For whoever makes the report.
+    warnings: list[str]
+
+
+def heading_of(result: Result, own: str | None) -> dict[str, str]:
+    run, record = result._run, result._run.record
+    if isinstance(result, Analysis):
+        title = result._presentation.title
+    else:
+        measures = set(run["estimates"]["measure"].unique())
+        titles = {"hale": "Health-adjusted life expectancy", "le": "Life expectancy"}
+        title = next((titles[name] for name in titles if name in measures), "Years lived with disability")
+    facts = [
+        record["name"],
+        f"run {run.run_id}" if run.run_id else "",
+        f"computed {pd.Timestamp(record['created']):%Y-%m-%d}",
+    ]
+    title, own = wording_of(run)(title), (own or "").strip()
+    return {
+        "title": own or title,
+        "scope": ": ".join(filter(None, (own and title, scope(run)))),
+        "record": " · ".join(filter(None, facts)),
+        "footer": f"Written by {DISTRIBUTION} {metadata.version(DISTRIBUTION)}.",
+    }
+
+
+def _relatives(run: RunTables) -> tuple[Result | None, list[Analysis]]:
+    """The run that this one analyses, and those that analyse it."""
+    if run.db is None or run.run_id is None or not run.db.exists():
+        return None, []
+    with registry(run.db) as opened:
+        children = opened.children(run.run_id)
+    parent = run.record["parent_id"]
+    analyses = [found for child in children if isinstance(found := result_of(child, run.db), Analysis)]
+    return None if parent is None else result_of(int(parent), run.db), analyses
+
+
+def contents_of(result: Result, room: int, boundaries: Boundaries | None, map_key: str | None) -> Contents:
+    """An analysis's own answer, the overview, the estimates, what was made of them, and the notes and methods."""
+    run, analysis, wording = result._run, result if isinstance(result, Analysis) else None, wording_of(result._run)
+    parent, children = _relatives(run)
+    shown = children[-MOST_OF_A_KIND:]
+    caveats = list(dict.fromkeys([*main_caveats(run), *(main_caveats(parent._run) if parent else [])]))
+    board = run_board(run)
+    overview = overview_of(run, board, wording, boundaries is not None) if board.tables else None
+    on_map = _map(boundaries, map_key, board, overview) if boundaries else None
+    before = [analysis._part(caveats)] if analysis else []
+    after = [*comparison_parts(run), model_part(run)]
+    after += [child._part([one for one in main_caveats(child._run) if one not in caveats]) for child in shown]
+    after.append(_back_matter(result, parent, shown, len(children), [Text(on_map.record)] if on_map else []))
+    packed, room = _fitted([*before, *after], room - (len(json.dumps(on_map.packed)) if on_map else 0))
+    described = None
+    if board.tables:
+        board = attrs.evolve(board, tables={**board.tables, **own_notes(run)})
+        shrunk = shrink(board, room)
+        if overview and 2 * len(json.dumps(shrunk.packed)) < room and not shrunk.omission:
+            shrunk = shrink(finer(board), room)
+        told = [*([] if analysis else caveats), *on_estimators(run), *_omission(shrunk)]
+        title = analysis._presentation.estimates if analysis else "Summary"
+        main = []
+        if overview:
+            main.append(Packed(overview_part(overview, shrunk.board, told, on_map.items if on_map else []), main=True))
+            title, told = f"One {overview.noun} in detail", []
+            described = _described(overview, result, board, on_map)
+        answer = run_sections.answer(shrunk.board, told, title)
+        sections = [answer, *run_sections.figure_sections(run, shrunk.board, places=not overview)]
+        packed[len(before) : len(before)] = [*main, Packed(Part(sections, shrunk.board), shrunk.packed, main=True)]
+    parts = [one._replace(part=wording.throughout(one.part)) for one in packed]
+    return Contents(parts, described, on_map.warnings if on_map else [])
+
+
+def _map(boundaries: Boundaries, key: str | None, board: Board, overview: Overview | None) -> Map:
+    if overview is None or not (places := [name for name in board.populations["location"].unique() if name]):
+        raise InputError(
+            "This run has no estimates for named places, so it can't be mapped.",
+            "Name a run of several places, or leave --map out.",
+        )
+    return joined_map(boundaries, places, overview.wholes, key)
+
+
+def _described(overview: Overview, result: Result, board: Board, on_map: Map | None) -> dict[str, Any]:
+    whole = pooled_whole(result, board, overview)
+    packed = {"pooled": whole and pack_board(whole), "map": on_map and on_map.packed}
+    return attrs.asdict(overview) | {"noun": overview.noun, "level": board.level} | packed
+
+
+def _fitted(parts: list[Part], room: int) -> tuple[list[Packed], int]:
+    """These parts in a third of the room, and the room that they leave."""
+    items = [item for part in parts for section in part.sections for item in section.items]
+    room -= sum(len(json.dumps(records(i.fixed))) for i in items if isinstance(i, Plot) and i.fixed is not None)
+    share = room // 3 // max(1, sum(part.board is not None for part in parts))
+    packed = [_packed(part, share) for part in parts]
+    return packed, room - sum(len(json.dumps(one.board)) for one in packed)
+
+
+def _omission(shrunk: Shrunk) -> list[Item]:
+    return [Text(shrunk.omission, "omission")] if shrunk.omission else []
+
+
+def _packed(part: Part, room: int) -> Packed:
+    if part.board is None:
+        return Packed(part)
+    shrunk = shrink(part.board, room)
+    sections = [Section(section.title, [*section.items, *_omission(shrunk)]) for section in part.sections]
+    return Packed(Part(sections, shrunk.board), shrunk.packed)
+
+
+def _back_matter(
+    result: Result, parent: Result | None, children: list[Analysis], everyone: int, more: list[Item]
+) -> Part:
+    """The notes and the methods: the result's own, and then those of its relatives."""
+    notes: list[Item] = []
+    methods: list[Item] = []
+    for each in (result, *filter(None, [parent]), *children):
+        run, analysis = each._run, each._presentation if isinstance(each, Analysis) else None
+        name = analysis.title if analysis else "The estimates that were analysed"
+        heading = [] if each is result else [Text(f"{name} (run {run.run_id})", "heading")]
+        if own := grouped_notes(run):
+            notes += [*heading, *own]
+        methods += [*heading, *([Text(analysis.method)] if analysis else []), *method_items(run)]
+    if everyone > len(children):
+        notes.append(Text(f"Only the latest {len(children)} of this run's {everyone} analyses are shown.", "omission"))
+    return Part([Section("Notes", notes), Section("Methods", [*methods, *more])])
