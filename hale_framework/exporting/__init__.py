@@ -1,17 +1,24 @@
-"""`export`: a run as a CSV, Excel or Parquet file."""
+"""`export`: a run as a CSV, Excel or Parquet file, or as a table for a paper."""
 
 import tempfile
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import attrs
 
 from hale_framework.analyses.run.result import Result, result_of
 from hale_framework.display.summary import note_lines
-from hale_framework.errors import InputError, did_you_mean, listing, warn
+from hale_framework.errors import InputError, counted, did_you_mean, listing, warn
 from hale_framework.exporting.flat_files import write_csv, write_parquet
+from hale_framework.exporting.paper.files import plain_table, tables_of, write_paper_tables
+from hale_framework.exporting.paper.layout import Layout
+from hale_framework.exporting.paper.table import PaperTable
 from hale_framework.exporting.target import checked_target, protect
 from hale_framework.exporting.views import ON_REQUEST, View, views_of
+from hale_framework.exporting.where import Where
+from hale_framework.exporting.workbook import summary_of, write_workbook
 from hale_framework.jobs.provenance import to_json
 from hale_framework.store.database import DEFAULT_DATABASE, registry
 from hale_framework.store.output_files import replacing
@@ -37,15 +44,24 @@ def export(
     *,
     view: str | None = None,
     db: str | Path = DEFAULT_DATABASE,
+    where: Mapping[str, Any] | str | Iterable[str] | None = None,
+    table: bool = False,
+    wide: str | None = None,
+    measure: str | Iterable[str] | None = None,
+    age: int | Iterable[int] | None = None,
+    decimals: int | None = None,
 ) -> Path:
-    """Write a Result, or a stored run (by default the latest), to a .csv, .xlsx or .parquet file.
+    """Write a Result, or a stored run (by default the latest), to a .xlsx, .csv, .parquet, .md or .tex file.
 
-    A workbook has a summary and all of the run's tables. The other two hold one: the estimates, or an analysis's
-    own. `view` names another of the SQL views, such as `life_tables` or `by_population`.
+    A workbook has a summary and all of the run's tables. CSV and Parquet hold one: the estimates, or an analysis's
+    own. `view` names another of the SQL views, such as `life_tables` or `worksheets`. `where` picks populations.
 
-    >>> export(result, "results.xlsx")  # doctest: +SKIP
+    Markdown and LaTeX files, and workbooks with `table=True`, hold a table for a paper. `wide` names a key whose
+    values go side by side, such as `sex` or `year`; `measure`, `age` and `decimals` choose its figures.
+
+    >>> export(result, "table-1.tex", wide="sex", where={"year": 2023})  # doctest: +SKIP
     """
-    written = write(run, output, view, db)
+    written = write(run, output, view, db, where=where, table=table, layout=Layout(wide, measure, age, decimals))
     warn(written.notes)
     return written.path
 
@@ -56,16 +72,63 @@ def write(
     view: str | None,
     db: str | Path,
     tell: Callable[[str], None] | None = None,
+    where: Any = None,
+    table: bool = False,
+    layout: Layout | None = None,
 ) -> Written:
     """`tell` hears beforehand of a workbook that will take long."""
-    path = checked_target(output)
+    path, layout = checked_target(output), layout or Layout()
+    suffix = path.suffix.lower()
+    printed = table or layout != Layout() or suffix in (".md", ".tex")
+    if printed and suffix in (".csv", ".parquet"):
+        raise InputError(
+            f"A table for a paper can't be written to {path}.",
+            "End the name in .xlsx, .md or .tex; or leave out --table, --wide, --measure, --age and --decimals.",
+        )
     result = result_of(run, db)
-    is_workbook = path.suffix.lower() == ".xlsx"
-    if is_workbook:
-        from hale_framework.exporting.workbook import summary_of, write_workbook
-
-        summary = summary_of(result)
+    chosen = Where.parse(where, result._run)
+    # A stored run's tables are read before its database is held open.
+    tables = _paper_tables(result, view, layout, chosen) if printed else None
+    summary = summary_of(result, chosen) if suffix == ".xlsx" and not printed else []
     remarks = sum(kind != "choice" for kind, _ in note_lines(result._run))
+    with _views(result, path) as views, replacing(path) as draft:
+        if tables is None:
+            filled = [name for name in views if name not in (*ON_REQUEST, "runs") and views[name].count()]
+            main = _main_view(views, view or result._view, filled)
+            views |= {name: chosen.narrowed(views[name]) for name in {main, *filled}}
+            if not views[main].count():
+                raise InputError(f"No row of the view {main} fits all of --where.", "Choose others, or leave it out.")
+            if printed:
+                columns = [column.name for column in views[main].columns]
+                tables = [plain_table(views[main].comment, columns, views[main].rows(), layout.decimals)]
+        if tables is not None:
+            notes = write_paper_tables(tables, draft)
+            notes += ["The run has notes, which the table does not show. Read them before you use it."] * bool(remarks)
+            return Written(path, {counted(len(tables), "table"): sum(len(one.rows) for one in tables)}, notes, result)
+        names = _sheet_order(main, filled, alone=view is not None) if suffix == ".xlsx" else [main]
+        rows = {name: views[name].count() for name in names}
+        if suffix == ".xlsx":
+            if tell and (total := sum(rows.values())) > _SLOW_ROWS:
+                tell(f"A workbook of {total:,} rows takes a while. A .csv or .parquet file is quicker, as is --where.")
+            notes = write_workbook(result._run, [views[name] for name in names], draft, summary)
+        else:
+            notes = [*_write_flat(views, main, draft), *_left_behind(main, filled, remarks)]
+    return Written(path, rows, notes, result)
+
+
+def _paper_tables(result: Result, view: str | None, layout: Layout, where: Where) -> list[PaperTable] | None:
+    """None for a view that is printed as it stands."""
+    if view in (None, "estimates", result._view):
+        return tables_of(result, layout, where, estimates=view == "estimates")
+    if layout != Layout(decimals=layout.decimals):
+        raise InputError(
+            f"The view {view} is printed as it stands.", "Leave out --view; or else --wide, --measure and --age."
+        )
+    return None
+
+
+@contextmanager
+def _views(result: Result, target: Path) -> Iterator[dict[str, View]]:
     with tempfile.TemporaryDirectory(prefix="hale-") as scratch:
         source, run_id = result._run.db, result.run_id
         if not result._run.partial or source is None or run_id is None:
@@ -76,27 +139,17 @@ def write(
                 run_id = opened.add_run(result._run.frames)
         with registry(source) as opened:
             opened.connection.execute("SET temp_directory = ?", [scratch])
-            protect(path, opened.connection)
-            views = views_of(opened.connection, opened.find_run(run_id), numbered=result.run_id is not None)
-            filled = [name for name in views if name not in (*ON_REQUEST, "runs") and views[name].count()]
-            main = _main_view(views, view or result._view, filled)
-            chosen = _sheet_order(main, filled, alone=view is not None) if is_workbook else [main]
-            rows = {name: views[name].count() for name in chosen}
-            if tell and is_workbook and (total := sum(rows.values())) > _SLOW_ROWS:
-                tell(
-                    f"A workbook of {total:,} rows takes minutes. "
-                    "A .csv or .parquet file, or --view by_population, takes seconds."
-                )
-            with replacing(path) as draft:
-                if is_workbook:
-                    notes = write_workbook(result._run, [views[name] for name in chosen], draft, scratch, summary)
-                elif path.suffix.lower() == ".csv":
-                    notes = [*write_csv(views[main], draft), *_left_behind(main, filled, remarks)]
-                else:
-                    about = {f"hale.{name}": to_json(views[name].records()) for name in ("runs", *_PROVENANCE)}
-                    write_parquet(views[main], draft, about)
-                    notes = _left_behind(main, filled, remarks)
-    return Written(path, rows, notes, result)
+            protect(target, opened.connection)
+            yield views_of(opened.connection, opened.find_run(run_id), numbered=result.run_id is not None)
+
+
+def _write_flat(views: Mapping[str, View], main: str, path: Path) -> list[str]:
+    if path.suffix.lower() == ".csv":
+        return write_csv(views[main], path)
+    write_parquet(
+        views[main], path, {f"hale.{name}": to_json(views[name].records()) for name in ("runs", *_PROVENANCE)}
+    )
+    return []
 
 
 def _main_view(views: Mapping[str, View], name: str, filled: list[str]) -> str:

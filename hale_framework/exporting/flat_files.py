@@ -1,5 +1,6 @@
 """One view as a CSV or a Parquet file. DuckDB writes both, so that a run of any size fits in memory."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -14,10 +15,11 @@ def write_csv(view: View, path: Path) -> list[str]:
     cells, risky = [], []
     for position, column in enumerate(view.columns):
         cell = quoted(column.name)
-        if column.type == "VARCHAR":
+        if column.type == "VARCHAR" or column.type.startswith("ENUM"):
+            cell += "::VARCHAR"
             risky.append(f"regexp_matches({cell}, {literal(FORMULA)})")
             cell = f"CASE WHEN {risky[-1]} THEN '''' || {cell} ELSE {cell} END"
-        header = column.name if position else "\ufeff" + column.name
+        header = "\ufeff" * (not position) + "'" * bool(re.match(FORMULA, column.name)) + column.name
         cells.append(f"{cell} AS {quoted(header)}")
     _copy(view, ", ".join(cells), path, r"FORMAT csv, HEADER, NEW_LINE '\r\n'")
     if risky and view.aggregate(f"bool_or({' OR '.join(risky)})")[0]:

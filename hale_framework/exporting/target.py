@@ -8,14 +8,17 @@ import duckdb
 from hale_framework.errors import InputError
 from hale_framework.store.output_files import check_writable, failures_explained, is_among
 
-SUFFIXES = (".csv", ".xlsx", ".parquet")
+SUFFIXES = (".csv", ".xlsx", ".parquet", ".md", ".tex")
 _ANOTHER = "Name another file with -o."
 
 
 def checked_target(output: str | Path) -> Path:
     path = Path(output)
     if path.suffix.lower() not in SUFFIXES:
-        raise InputError(f"The name {path} does not say which format to write.", "End it in .csv, .xlsx or .parquet.")
+        raise InputError(
+            f"The name {path} does not say which format to write.",
+            "End it in .csv, .xlsx or .parquet; or in .md or .tex for a table to print.",
+        )
     return check_writable(path)
 
 

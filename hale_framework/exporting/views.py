@@ -46,6 +46,8 @@ class View:
     run_id: int
     #: False for a run that is in no database of the user's, and so has no number.
     numbered: bool
+    #: In SQL: what else its rows must satisfy.
+    conditions: tuple[str, ...] = ()
 
     def query(self, selected: str = "*") -> str:
         names = [column.name for column in self.columns]
@@ -72,7 +74,7 @@ class View:
 
     @property
     def _source(self) -> str:
-        return f"FROM main.{quoted(self.name)} WHERE run_id = {int(self.run_id)}"
+        return " AND ".join([f"FROM main.{quoted(self.name)} WHERE run_id = {int(self.run_id)}", *self.conditions])
 
 
 def views_of(connection: duckdb.DuckDBPyConnection, run_id: int, numbered: bool) -> dict[str, View]:

@@ -7,31 +7,26 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-import xlsxwriter
 from rich.cells import cell_len
-from xlsxwriter.exceptions import FileCreateError
 
 from hale_framework.analyses.compare.result import comparisons_of
 from hale_framework.analyses.run.result import Result
 from hale_framework.core.notes import PREFIXES
-from hale_framework.exporting.sheets import Sheets
+from hale_framework.exporting.sheets import Sheets, opened_workbook
 from hale_framework.exporting.views import View
+from hale_framework.exporting.where import Where
 from hale_framework.store.run_tables import RunTables
 
 _LEAST_WIDTH = 100
 Block = tuple[str, pd.DataFrame | str]
 
 
-def write_workbook(run: RunTables, views: Sequence[View], path: Path, scratch: str, summary: list[Block]) -> list[str]:
+def write_workbook(run: RunTables, views: Sequence[View], path: Path, summary: list[Block]) -> list[str]:
     """Returns notes on what did not fit."""
-    workbook = xlsxwriter.Workbook(str(path), {"constant_memory": True, "tmpdir": scratch, "use_zip64": True})
-    sheets = Sheets(workbook)
-    front = workbook.add_worksheet("Summary")
-    try:
+    with opened_workbook(path) as sheets:
+        front = sheets.workbook.add_worksheet("Summary")
         for view in views:
-            names = [column.name for column in view.columns]
-            years = [c.name for c in view.columns if c.type == "DOUBLE" and view.name == "by_population"]
-            sheets.table(view.name, names, view.rows(), two_decimals=years)
+            sheets.view(view, [c.name for c in view.columns if c.type == "DOUBLE" and view.name == "by_population"])
         sheets.table("run", ["item", "value"], _provenance(run))
         meanings = ((view.name, column.name, column.comment) for view in views for column in view.columns)
         sheets.table("columns", ["sheet", "column", "meaning"], meanings)
@@ -39,23 +34,19 @@ def write_workbook(run: RunTables, views: Sequence[View], path: Path, scratch: s
         contents += [("run", "The run's options and versions"), ("columns", "What each column means")]
         cut = [("", f"Note: {note}") for note in dict.fromkeys(sheets.notes)]
         _write_summary(sheets, front, _title(run), [*summary, *cut], contents)
-        workbook.close()
-    except FileCreateError as error:
-        raise error.args[0] from None
-    finally:
-        # Windows can't delete the scratch files while they are open.
-        for sheet in workbook.worksheets():
-            sheet.row_data_fh.close()
     return list(dict.fromkeys(sheets.notes))
 
 
-def summary_of(result: Result) -> list[Block]:
+def summary_of(result: Result, where: Where) -> list[Block]:
     """What the terminal shows, as (title, table) and (title, paragraph)."""
     summary = result._summary()
     notes = summary.notes
     blocks: list[Block] = [("", PREFIXES[kind] + line) for kind, line in notes if kind == "caveat"]
-    blocks += [*([("", summary.answer)] if summary.answer else []), *summary.tables]
-    for comparison in comparisons_of(result):
+    if where:
+        blocks.append(("", f"This workbook has only some of the run's populations: {where}."))
+    else:
+        blocks += [*([("", summary.answer)] if summary.answer else []), *summary.tables]
+    for comparison in () if where else comparisons_of(result):
         word, own = "against" if comparison.kind == "against" else "with", comparison._summary()
         blocks += [(f"Compared {word} {comparison.name}", own.answer), own.tables[0]]
         blocks += [("", line) for line in own.note_lines()]

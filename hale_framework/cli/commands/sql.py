@@ -12,14 +12,19 @@ from typing import Annotated, Any
 import typer
 
 from hale_framework.cli import options as flag
-from hale_framework.cli.output import Format, print_rows, printable
-from hale_framework.errors import InputError, listing
+from hale_framework.cli.output import Format, print_rows, printable, say
+from hale_framework.cli.results import say_note
+from hale_framework.errors import InputError, counted, listing
 
 Query = Annotated[
     str | None,
     typer.Argument(metavar="QUERY", help="A SELECT, or a file ending in .sql. Default, or -: standard input."),
 ]
 File = Annotated[Path | None, typer.Option("--file", metavar="FILE", help="Read the query from this file.")]
+Output = Annotated[
+    Path | None,
+    typer.Option("--output", "-o", metavar="FILE", help="Write the answer to a .csv, .xlsx, .parquet, .md or .tex."),
+]
 _ROWS_AT_ONCE = 2_048
 
 
@@ -34,6 +39,7 @@ def sql(
     file: File = None,
     db: flag.Db = flag.DEFAULT_DB,
     format: flag.FormatOption = Format.TABLE,
+    output: Output = None,
 ) -> None:
     """Ask the database a question in SQL. It only reads. `hale sql "show tables"` lists the views."""
     from hale_framework.store.sql import checked_statements, query_text
@@ -47,6 +53,9 @@ def sql(
         raise InputError("There is both a query and --file.", "Give one of the two.")
     source = file or query
     text = _standard_input(asked=source == "-") if source is None or source == "-" else query_text(source)
+    if output:
+        _write(text, output, db, format)
+        return
     with checked_statements(text, db, several=format is Format.TABLE) as (connection, statements):
         for number, statement in enumerate(statements):
             answer = connection.execute(statement)
@@ -57,6 +66,17 @@ def sql(
                 print(printable("\n".join(plan for _, plan in answer.fetchall())))
             else:
                 print_rows(_distinct(columns), _rows(answer, format), format)
+
+
+def _write(text: str, output: Path, db: Path, format: Format) -> None:
+    from hale_framework.exporting.answers import write_answer
+
+    if format not in (Format.TABLE, output.suffix[1:].lower()):
+        raise InputError("There is both -o and --format.", "Leave out --format: the file's name says what to write.")
+    rows, notes = write_answer(text, output, db)
+    for note in dict.fromkeys(notes):
+        say_note("note", note)
+    say(f"The answer is in {output}: {counted(rows, 'row')}.")
 
 
 def _standard_input(asked: bool) -> str:

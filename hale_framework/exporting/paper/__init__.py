@@ -1,0 +1,1 @@
+"""Tables for papers: laid out once, and written as Markdown, LaTeX or a formatted workbook."""
