@@ -126,7 +126,7 @@ def _words(text: str) -> list[str]:
 def _refusal(what: str) -> InputError:
     return InputError(
         f"hale sql only reads, and does not run {what}.",
-        "Use SELECT. To write a file, use `hale export` or --format csv; to delete a run, `hale runs --delete`.",
+        "Use SELECT. To write a file, add -o FILE or use `hale export`; to delete a run, `hale runs --delete`.",
     )
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from hale_framework.cli import options as flag
-from hale_framework.cli.output import Format
+from hale_framework.cli.output import Format, say
 from hale_framework.cli.results import finish, progress_bar
 
 if TYPE_CHECKING:
@@ -74,6 +74,7 @@ def rank(
     from hale_framework.analyses.rank import calculation
 
     _show(calculation.rank, inputs, db, format, over=over, run=run, measure=measure, **options)
+    say(f"For a paper's table: hale export --table -o ranks.xlsx{flag.db_as_typed(db)} (or .md, or .tex)")
 
 
 @flag.study_flags()
