@@ -57,7 +57,7 @@ def contrast(
         if len(ids) == 1:
             lacking = b if labels[ids[0]] == a else a
             findings.note(f"There is no population with the {key} {lacking} to compare with.", ids, "skip")
-    shared = np.eye(2)
+    shared: Array = np.eye(2)
     if key == "year" and not overlap.pools_years(job):
         ends = overlap.first_and_last_years(job.assembly.keys)
         shared = overlap.shared_years(ends[[np.argmax(labels == side) for side in (a, b)]], pooled=False)

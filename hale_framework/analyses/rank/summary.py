@@ -24,7 +24,7 @@ def _leading_sets(run: RunTables, rows: pd.DataFrame) -> list[tuple[Row, pd.Data
         rows = rows[rows["year"] == lead["year"]]
     if lead["key"] != "sex" and lead["sex"] == "both":
         rows = rows[rows["sex"] == "both"]
-    found = []
+    found: list[tuple[words.Row, pd.DataFrame]] = []
     for _, own in rows.groupby(["set_id", "slice_id"], sort=False):
         own = own.assign(name=labels_of(own, lead["key"], by).to_numpy())
         shared = words.records(other_keys(own.head(1), lead["key"], by))[0]

@@ -100,7 +100,8 @@ def _expectancies(run: RunTables) -> pd.DataFrame:
 def basis_of(inputs: Subject, run: RunSpec, db: str | Path, **options: Any) -> Basis:
     """With a run, the options that are given replace its own, and `where` does so key by key."""
     if isinstance(inputs, Result) and run is None:
-        inputs, run = (), inputs
+        run = inputs
+        inputs = ()
     if isinstance(inputs, Result) or (run is not None and several(inputs)):
         raise InputError("Both inputs and --run are given.", "Give one of them. A run holds its own inputs.")
     if run is None:
@@ -108,9 +109,9 @@ def basis_of(inputs: Subject, run: RunSpec, db: str | Path, **options: Any) -> B
             raise InputError("There are no inputs.", "Name at least one data file, or a stored run with --run.")
         return Basis(make_study(inputs, **options), db)
     parent = result_of(run, db, with_estimates=True)._run
-    given = {name: value for name, value in options.items() if not unset(value)}
+    given: dict[str, Any] = {name: value for name, value in options.items() if not unset(value)}
     theirs = stored_study(parent, given.get("plugin"))
-    study = attrs.evolve(theirs, **{"name": None} | given)
+    study = attrs.evolve(attrs.evolve(theirs, name=None), **given)
     for name in _READING_OPTIONS:
         if name in given and getattr(study, name) != getattr(theirs, name):
             raise InputError(

@@ -25,7 +25,7 @@ def bare(value: Array) -> Interval:
     return value, np.full(value.shape, np.nan), np.full(value.shape, np.nan)
 
 
-def from_draws(value: Array, drawn: Array | None, uncertain: Mask, level: float) -> Interval:
+def from_draws(value: Array, drawn: Array | None, uncertain: Mask | np.bool_, level: float) -> Interval:
     """`drawn` is shaped (values, draws). Where nothing that it rests on is uncertain, it has no interval."""
     if drawn is None:
         return bare(value)

@@ -7,6 +7,7 @@ from typing import Any
 import attrs
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from hale_framework.analyses.run.basis import Basis
 from hale_framework.core.ages import Array, Index, Mask
@@ -129,7 +130,12 @@ class Sets:
 
     @classmethod
     def of(
-        cls, job: Job, key: str, among: Mask | None = None, order: Array | None = None, apart: Index | None = None
+        cls,
+        job: Job,
+        key: str,
+        among: Mask | None = None,
+        order: NDArray[Any] | None = None,
+        apart: Index | None = None,
     ) -> "Sets":
         """Of the populations in `among`, sorted by `order`. Those that differ in `apart` never share a set."""
         keys, by = job.assembly.keys, job.study.by
