@@ -42,6 +42,7 @@ from .core.expectancies import Expectancies as Expectancies
 from .core.input_file import InputFile as InputFile
 from .core.life_table import LifeTable as LifeTable
 from .core.streams import Streams as Streams
+from .demos import demo as demo
 from .errors import (
     HaleError as HaleError,
     HaleWarning as HaleWarning,

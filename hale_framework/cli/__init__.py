@@ -12,8 +12,10 @@ from importlib import import_module, metadata
 from typing import Annotated
 
 import typer
+from typer.core import TyperCommand
 
 from hale_framework.cli import commands
+from hale_framework.cli.help import Command, Group
 from hale_framework.cli.output import checked_output, say
 from hale_framework.errors import HaleError, HaleWarning
 
@@ -29,14 +31,22 @@ def _options(
         bool, typer.Option("--version", help="Print the version.", callback=_print_version, is_eager=True)
     ] = False,
 ) -> None:
-    """Health-adjusted life expectancy (HALE) from mortality and health data. Start with `hale demo`."""
+    """Health-adjusted life expectancy (HALE) from mortality and health data.
+
+    Each run and each analysis is stored in hale.duckdb, in the current folder. Later commands read it from there.
+    """
 
 
 def build_app() -> typer.Typer:
-    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+    app = typer.Typer(
+        cls=Group, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+    )
     app.callback()(_options)
     for module in pkgutil.iter_modules(commands.__path__):
         import_module(f"{commands.__name__}.{module.name}").register(app)
+    for command in app.registered_commands:
+        if command.cls is TyperCommand:
+            command.cls = Command
     return app
 
 

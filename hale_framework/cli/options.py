@@ -18,13 +18,20 @@ def db_as_typed(db: Path) -> str:
     return "" if db == DEFAULT_DB else f' --db "{db}"'
 
 
-Inputs = Annotated[Texts, Argument(metavar="INPUT...", help="Data files, or one study file (.toml).")]
-Run = Annotated[str | None, Argument(metavar="[RUN]", help="A run's number or name. Default: the latest.")]
-FromRun = Annotated[
-    str | None, Option("--run", metavar="RUN", help="A stored run's number or name, in place of inputs.")
+Inputs = Annotated[
+    Texts, Argument(metavar="INPUT...", help="Data files, such as CSV or Excel files, or one study file (.toml).")
 ]
-Db = Annotated[Path, Option("--db", metavar="FILE", help="The database.")]
-FormatOption = Annotated[Format, Option("--format", help="How to print the table.")]
+Run = Annotated[
+    str | None,
+    Argument(
+        metavar="[RUN]", help="The number or name of a stored run, as `hale runs` lists them. Default: the latest."
+    ),
+]
+FromRun = Annotated[
+    str | None, Option("--run", metavar="RUN", help="Use this stored run, by number or name, in place of INPUT.")
+]
+Db = Annotated[Path, Option("--db", metavar="FILE", help="The database that holds the runs.")]
+FormatOption = Annotated[Format, Option("--format", metavar="|".join(Format), help="How to print the results.")]
 
 
 Age = Annotated[
@@ -37,7 +44,9 @@ CauseLevel = Annotated[
 
 def _typed(name: str) -> Any:
     flag = FLAGS[name]
-    option = Option(f"--{name.replace('_', '-')}", metavar=flag.metavar or None, help=flag.help)
+    option = Option(
+        f"--{name.replace('_', '-')}", metavar=flag.metavar or None, help=flag.help, rich_help_panel=flag.group
+    )
     return Annotated[Texts if flag.type is list else flag.type | None, option]
 
 

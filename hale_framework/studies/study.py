@@ -5,7 +5,7 @@ The command line reads this module for its flags, so it imports neither NumPy no
 
 import inspect
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import wraps
+from functools import partial, wraps
 from numbers import Integral, Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar, Union, cast
@@ -91,6 +91,14 @@ class Flag(NamedTuple):
     type: type = str
     #: Whether it can change a number, and is stored as it is so that the run can be repeated.
     recorded: bool = True
+    #: Its heading in `--help`.
+    group: str = "Computing"
+
+
+_method_flag = partial(Flag, group="Methods (by default, chosen to suit the inputs; `hale methods` describes them)")
+_population_flag = partial(Flag, group="Populations and ages")
+_survey_flag = partial(Flag, group="Surveys")
+_interval_flag = partial(Flag, group="Intervals")
 
 
 def _option(flag: Flag, default: Any = None, converter: Callable[[Any], Any] | None = None) -> Any:
@@ -99,12 +107,12 @@ def _option(flag: Flag, default: Any = None, converter: Callable[[Any], Any] | N
     )
 
 
-def _methods(what: str) -> Any:
-    return _option(Flag("M", f"{what}, as NAME or NAME:KEY=VALUE. Repeat it to compare.", list, recorded=False))
+def _methods(help: str) -> Any:
+    return _option(_method_flag("METHOD", help, list, recorded=False))
 
 
 def _of_survey(metavar: str, help: str) -> Any:
-    return _option(Flag(metavar, help, list), converter=_named)
+    return _option(_survey_flag(metavar, help, list), converter=_named)
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -112,43 +120,76 @@ class Study:
     """The fields are the flags of `hale run`, the arguments of `run` and the keys of a study file."""
 
     inputs: tuple[Input, ...] = attrs.field(default=(), converter=several)
-    life_table: tuple[MethodSpec, ...] = _methods("Life-table method")
-    yld: tuple[MethodSpec, ...] = _methods("YLD estimator, fitted model or model file")
-    calculator: tuple[MethodSpec, ...] = _methods("HALE calculator")
-    sampler: tuple[MethodSpec, ...] = _methods("Uncertainty sampler (none for no intervals)")
-    metric: tuple[MethodSpec, ...] = _option(Flag("M", "Inequality metric to add. Repeat for more.", list, False))
-    reference: tuple[Input, ...] = _option(Flag("FILE", "A reference area's YLDs and deaths.", list, False))
-    reference_location: str | None = _option(Flag("PLACE", "Which place, if the reference has several."))
-    plugin: tuple[str | Path, ...] = _option(Flag("FILE.py", "A file with methods of your own.", list, False))
-    where: dict[str, tuple[str, ...]] = _option(
-        Flag("KEY=V[,V]", "Only these populations. Years may be a range: year=2021-2023.", list), converter=_where
+    life_table: tuple[MethodSpec, ...] = _methods(
+        "How to build the life table. Write any method as NAME or NAME:KEY=VALUE, and repeat its flag to compare."
     )
-    by: tuple[str, ...] = _option(Flag("COLUMN", "A further key, beside location, year and sex.", list))
+    yld: tuple[MethodSpec, ...] = _methods(
+        "How to get the rates of ill health (YLD rates). It may also be a model or a model file from `hale fit`."
+    )
+    calculator: tuple[MethodSpec, ...] = _methods("How to calculate HALE.")
+    sampler: tuple[MethodSpec, ...] = _methods("How to get the intervals. For no intervals, write none.")
+    metric: tuple[MethodSpec, ...] = _methods("A measure of lifespan inequality to add. Repeat it for more.")
+    reference: tuple[Input, ...] = _option(
+        _method_flag("FILE", "The YLDs and deaths of a reference area, for methods that borrow them.", list, False)
+    )
+    reference_location: str | None = _option(_method_flag("PLACE", "Which place, if the reference has several."))
+    plugin: tuple[str | Path, ...] = _option(_method_flag("FILE.py", "A file with methods of your own.", list, False))
+    where: dict[str, tuple[str, ...]] = _option(
+        _population_flag(
+            "KEY=V[,V]",
+            "Report only these populations, as in sex=female or year=2021-2023. KEY is location, year, sex or a "
+            "--by column. Repeat it for several keys.",
+            list,
+        ),
+        converter=_where,
+    )
+    by: tuple[str, ...] = _option(
+        _population_flag("COLUMN", "Give results for each value of this column too, such as education.", list)
+    )
     pool: tuple[str, ...] = _option(
-        Flag("KEY=HOW", "Add up years (year=3), regions (location=COLUMN) or all places (location=all).", list),
+        _population_flag(
+            "KEY=HOW", "Add up years (year=3), regions (location=COLUMN) or all places (location=all).", list
+        ),
         converter=_pool,
     )
-    ill: tuple[str, ...] = _of_survey("COLUMN[=V,V]", "A survey's answers, shares or counts that are ill health.")
-    healthy: tuple[str, ...] = _of_survey("COLUMN[=V,V]", "A survey's answers, shares or counts that are good health.")
-    utility: tuple[str, ...] = _of_survey("COLUMN", "A survey's utilities, for quality-adjusted life expectancy.")
-    states: tuple[str, ...] = _of_survey("COLUMN", "A survey's levels of health, for the years in each.")
-    design: tuple[str, ...] = _of_survey("KEY=V,...", "The survey's design, as in weight=W,strata=S,psu=P.")
+    ill: tuple[str, ...] = _of_survey(
+        "COLUMN[=V,V]",
+        "The answers that count as ill health, as in health=fair,bad. For 0 and 1, shares or counts, give only COLUMN.",
+    )
+    healthy: tuple[str, ...] = _of_survey("COLUMN[=V,V]", "Like --ill, but names the answers that are good health.")
+    utility: tuple[str, ...] = _of_survey("COLUMN", "A column of utilities, for quality-adjusted life expectancy.")
+    states: tuple[str, ...] = _of_survey("COLUMN", "A column of levels of health, to get the years lived in each.")
+    design: tuple[str, ...] = _of_survey(
+        "KEY=V,...", "The columns of the survey's design, as in weight=W,strata=S,psu=P, or weight=W,replicates=PREFIX."
+    )
     age_groups: tuple[int, ...] | None = _option(
-        Flag("20,30,40", "Age groups for people's records. Default: five years wide."),
+        _survey_flag("20,30,40", "The first age of each age group, for records. Default: groups of five years."),
         converter=lambda ages: _ages(ages, "--age-groups", "20,30,40"),
     )
-    fill_ages: str | None = _option(Flag("HOW", "Give ages below the health data half of its first rate, or flat all."))
-    fill: str | None = _option(
-        Flag("HOW", "Fill indicators' missing years: spline, linear or nearest. nearest also joins a survey.")
+    fill_ages: str | None = _option(
+        _survey_flag(
+            "half|flat",
+            "Get results from birth when the health data has no children. They are given half of the youngest "
+            "group's rate of ill health (half), or all of it (flat).",
+        )
     )
-    ages: tuple[int, ...] | None = _option(Flag("0,65", "Report only these ages. Default: all."), converter=_ages)
-    draws: int = _option(Flag("N", "Number of draws. Default: 1000.", int), 1000)
-    level: float = _option(Flag("P", "Level of the intervals. Default: 0.95.", float), 0.95)
-    seed: int = _option(Flag("N", "Seed of the draws. Default: 0.", int), 0)
-    workers: int | None = _option(Flag("N", "Processes. Default: all cores for a large run.", int, False))
+    fill: str | None = _option(
+        _population_flag(
+            "HOW",
+            "Fill in the years that an indicator lacks: spline, linear or nearest. With nearest, a year that has no "
+            "survey also takes the nearest one.",
+        )
+    )
+    ages: tuple[int, ...] | None = _option(
+        _population_flag("0,65", "Report only these ages. Default: all."), converter=_ages
+    )
+    draws: int = _option(_interval_flag("N", "The number of random draws. Default: 1000.", int), 1000)
+    level: float = _option(_interval_flag("P", "The level of the intervals. Default: 0.95.", float), 0.95)
+    seed: int = _option(_interval_flag("N", "The seed of the random draws. Default: 0.", int), 0)
+    workers: int | None = _option(Flag("N", "The number of processes. Default: all cores for a large run.", int, False))
     scheduler: str | None = _option(Flag("ADDRESS", "Run on this Dask cluster.", recorded=False))
-    name: str | None = _option(Flag("NAME", "A name to find the run by.", recorded=False))
-    strict: bool = _option(Flag("", "Stop, rather than skip what can't be computed.", bool), False)
+    name: str | None = _option(Flag("NAME", "A name for this run, to use later in place of its number.", str, False))
+    strict: bool = _option(Flag("", "Stop if a population can't be computed. Default: skip it.", bool), False)
 
     def __attrs_post_init__(self) -> None:
         _whole("draws", self.draws, 2, MOST_DRAWS)

@@ -1,6 +1,8 @@
 """The Python API in a real Jupyter kernel that has no ipywidgets."""
 
+import json
 import sys
+from pathlib import Path
 
 import duckdb
 import pytest
@@ -58,3 +60,15 @@ def test_a_run_is_shown_saved_queried_loaded_and_exported(cell, tmp_path):
     assert "<table" in shown[1]["text/html"]
     assert [found.get("text/plain") for found in shown[2:]] == ["1", "True", "True", None, "True"]
     assert all((tmp_path / f"results.{kind}").stat().st_size > 1000 for kind in ("xlsx", "csv", "html"))
+
+
+def test_the_example_notebook_runs_and_ends_in_the_atlas(cell, tmp_path):
+    notebook = json.loads((Path(__file__).parents[2] / "docs/examples/districts.ipynb").read_text(encoding="utf-8"))
+    shown = [cell("".join(one["source"])) for one in notebook["cells"] if one["cell_type"] == "code"]
+    assert all(shown)
+    assert sum("image/svg+xml" in one for one in shown) == 2
+    assert "boundaries.geojson" in (tmp_path / "atlas.html").read_text(encoding="utf-8")
+    # The notebook's own run, from DataFrames, is the demo's.
+    assert (
+        cell("(result.estimates['value'] - example.estimates['value']).abs().max() < 1e-9")["text/plain"] == "np.True_"
+    )

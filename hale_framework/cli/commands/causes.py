@@ -29,7 +29,10 @@ def causes(
     format: flag.FormatOption = Format.TABLE,
     **options: Any,
 ) -> None:
-    """Give each cause's years in ill health, and the gain in life expectancy and HALE without it."""
+    """Give the years that each disease or injury costs.
+
+    For each cause, it gives the years in ill health, and the gain in life expectancy and HALE without that cause.
+    """
     from hale_framework.analyses.causes import calculation
     from hale_framework.store.database import check_database
 

@@ -13,7 +13,8 @@ Against = Annotated[
     typer.Option("--against", metavar="FILE", help="Published HALE, life expectancy or YLD rates. Repeat for more."),
 ]
 Baseline = Annotated[
-    str | None, typer.Option("--baseline", metavar="M", help="One of the run's methods, to subtract from the others.")
+    str | None,
+    typer.Option("--baseline", metavar="METHOD", help="One of the run's methods, to subtract from the others."),
 ]
 
 
@@ -30,7 +31,10 @@ def compare(
     format: flag.FormatOption = Format.TABLE,
     **options: Any,
 ) -> None:
-    """Set a run's methods side by side, subtract a baseline, or rank them against published values."""
+    """Compare methods with each other, or with published values.
+
+    It needs a run with several methods, or --against. To compare places or groups, use `hale contrast`.
+    """
     from hale_framework.analyses.compare.calculation import compare
     from hale_framework.display.summary import note_lines
 

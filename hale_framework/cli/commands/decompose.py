@@ -13,7 +13,11 @@ Between = Annotated[
 ]
 Measure = Annotated[
     flag.Texts,
-    typer.Option("--measure", metavar="NAME", help="hale, le, gap, or such as li_sd. Default: hale, or the metric's."),
+    typer.Option(
+        "--measure",
+        metavar="NAME",
+        help="hale, le, gap, or that of a metric, such as li_sd. Default: hale, or that of --metric.",
+    ),
 ]
 Causes = Annotated[bool, typer.Option("--causes", help="Split each part among the causes in the inputs.")]
 
@@ -36,7 +40,10 @@ def decompose(
     format: flag.FormatOption = Format.TABLE,
     **options: Any,
 ) -> None:
-    """Split a difference in HALE by age and cause, into mortality and disability."""
+    """Explain a difference in HALE by age and by cause.
+
+    Each part of the difference is split into what comes from mortality and what comes from ill health.
+    """
     from hale_framework.analyses.decompose import calculation
     from hale_framework.store.database import check_database
 

@@ -14,14 +14,39 @@ Output = Annotated[
     Path, typer.Option("--output", "-o", metavar="FILE", help="The file to write: .xlsx, .csv, .parquet, .md or .tex.")
 ]
 View = Annotated[
-    str | None, typer.Option("--view", metavar="NAME", help="Write this SQL view, such as by_population or worksheets.")
+    str | None,
+    typer.Option(
+        "--view",
+        metavar="NAME",
+        help="The table to write, such as estimates, by_population, life_tables or worksheets. "
+        '`hale sql "show tables"` lists them all.',
+    ),
 ]
-Where = Annotated[flag.Texts, typer.Option("--where", metavar="KEY=V[,V]", help="Only these populations.")]
-Table = Annotated[bool, typer.Option("--table", help="A table for a paper, as .md and .tex always are.")]
-Wide = Annotated[str | None, typer.Option("--wide", metavar="KEY", help="A table's columns: sex, year or another key.")]
-Measure = Annotated[flag.Texts, typer.Option("--measure", metavar="M[,M]", help="A table's measures, as in le,hale.")]
-Age = Annotated[flag.Texts, typer.Option("--age", metavar="AGE[,AGE]", help="A table's ages. Default: the first.")]
-Decimals = Annotated[int | None, typer.Option("--decimals", metavar="N", help="A table's decimals. Years have 1.")]
+Where = Annotated[
+    flag.Texts,
+    typer.Option(
+        "--where",
+        metavar="KEY=V[,V]",
+        help="Write only these populations, as in sex=female. Repeat it for several keys.",
+    ),
+]
+Table = Annotated[
+    bool, typer.Option("--table", help="Write a formatted table for a paper. A .md or .tex file is always one.")
+]
+Wide = Annotated[
+    str | None,
+    typer.Option("--wide", metavar="KEY", help="Give the table a column for each sex, year or value of another key."),
+]
+Measure = Annotated[
+    flag.Texts, typer.Option("--measure", metavar="NAME[,NAME]", help="The measures in the table, as in le,hale,gap.")
+]
+Age = Annotated[
+    flag.Texts, typer.Option("--age", metavar="AGE[,AGE]", help="The ages in the table. Default: the youngest.")
+]
+Decimals = Annotated[
+    int | None,
+    typer.Option("--decimals", metavar="N", help="The number of decimals in the table. Default: 1 for years."),
+]
 
 
 def register(app: typer.Typer) -> None:
@@ -40,7 +65,11 @@ def export(
     decimals: Decimals = None,
     db: flag.Db = flag.DEFAULT_DB,
 ) -> None:
-    """Write a run to a file: all of it as a workbook, one view as CSV or Parquet, or a table for a paper."""
+    """Write a workbook, a CSV file, a paper's table or a worksheet.
+
+    An .xlsx file holds all of the run's tables. A .csv or .parquet file holds one. With --table it writes a formatted
+    table for a paper. With --view worksheets it shows each step of the calculation.
+    """
     from hale_framework.exporting import write
     from hale_framework.exporting.paper.layout import Layout
 

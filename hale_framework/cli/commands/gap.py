@@ -12,7 +12,7 @@ Panel = Annotated[
     flag.Texts, typer.Argument(metavar="INPUT...", help="Files with le, hale and indicators by area and year.")
 ]
 Covariate = Annotated[
-    flag.Texts, typer.Option("--covariate", metavar="C[,C]", help="An indicator to use. Default: all of them.")
+    flag.Texts, typer.Option("--covariate", metavar="NAME[,NAME]", help="An indicator to use. Default: all of them.")
 ]
 Components = Annotated[
     int | None,
@@ -24,7 +24,7 @@ Run = Annotated[str | None, typer.Option("--run", metavar="RUN", help="Take le a
 
 
 def _method(name: str, what: str) -> object:
-    return typer.Option(name, metavar="M", help=f"Which {what}, if the stored run has several.")
+    return typer.Option(name, metavar="METHOD", help=f"Which {what}, if the stored run has several.")
 
 
 def register(app: typer.Typer) -> None:
@@ -45,7 +45,10 @@ def gap(
     format: flag.FormatOption = Format.TABLE,
     **options: Any,
 ) -> None:
-    """Find the indicators that go with the gap between life expectancy and HALE."""
+    """Relate the years in ill health to indicators, such as income.
+
+    The gap is life expectancy minus HALE. It is regressed on the indicators, across areas and years.
+    """
     from hale_framework.analyses.gap import calculation
     from hale_framework.store.database import check_database
 

@@ -19,7 +19,10 @@ def register(app: typer.Typer) -> None:
 
 @flag.study_flags("by", "reference", "plugin", "ill", "healthy", "utility", "states", "design", "age_groups")
 def inspect(inputs: flag.Inputs = None, format: flag.FormatOption = Format.TABLE, **options: Any) -> None:
-    """Show how files are read, what is left out, and which methods could run."""
+    """Check how your files will be read, before you run them.
+
+    It shows what each column was taken for, what is left out, and which methods could run.
+    """
     from hale_framework.jobs import inspection
     from hale_framework.reading.inputs import SEE_INSPECT
 

@@ -19,7 +19,7 @@ def register(app: typer.Typer) -> None:
 
 @flag.study_flags("plugin")
 def methods(format: flag.FormatOption = Format.TABLE, **options: Any) -> None:
-    """List the methods, with what each needs."""
+    """List the methods, and the inputs that each one needs."""
     from hale_framework.studies import listings
 
     table = listings.methods(**options)

@@ -11,7 +11,7 @@ from hale_framework.cli.results import finish, progress_bar
 
 Le = Annotated[float | None, typer.Option("--le", metavar="YEARS", help="Target life expectancy.")]
 Hale = Annotated[float | None, typer.Option("--hale", metavar="YEARS", help="Target HALE.")]
-Set = Annotated[flag.Texts, typer.Option("--set", metavar="C=V", help="An indicator's target, per person.")]
+Set = Annotated[flag.Texts, typer.Option("--set", metavar="NAME=V", help="A target for an indicator, per person.")]
 NoExtend = Annotated[bool, typer.Option("--no-extend", help="Keep one rate in an open group that starts before 90.")]
 Output = Annotated[
     Path | None, typer.Option("--output", "-o", metavar="FILE.csv", help="Write the scaled rates, for hale run.")
@@ -36,7 +36,10 @@ def plan(
     format: flag.FormatOption = Format.TABLE,
     **options: Any,
 ) -> None:
-    """Give the HALE that follows from targets, or the fall in YLD rates that a target HALE needs."""
+    """Find what a target for life expectancy or HALE implies.
+
+    It gives the HALE that follows from --le or --set, or the fall in rates of ill health that --hale needs.
+    """
     from hale_framework.analyses.plan import calculation, rates_file
     from hale_framework.store.database import check_database
 

@@ -9,14 +9,20 @@ from typing import Annotated
 import typer
 
 from hale_framework.cli import options as flag
+from hale_framework.cli.help import Command, Group
 from hale_framework.cli.output import printable, say
 from hale_framework.errors import counted
 
 
 def register(app: typer.Typer) -> None:
-    group = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Start a plugin, or check one.")
-    group.command("new")(new)
-    group.command("check")(check)
+    group = typer.Typer(
+        cls=Group,
+        no_args_is_help=True,
+        rich_markup_mode=None,
+        help="Start a plugin with a method of your own, or check one.",
+    )
+    group.command("new", cls=Command)(new)
+    group.command("check", cls=Command)(check)
     app.add_typer(group, name="plugin")
 
 
@@ -39,10 +45,13 @@ def check(
         flag.Texts, typer.Option("--input", metavar="FILE", help="Try it on this file or study too. Repeat for more.")
     ] = None,
     method: Annotated[
-        flag.Texts, typer.Option("--method", metavar="M", help="Only this method, as NAME or NAME:KEY=VALUE.")
+        flag.Texts, typer.Option("--method", metavar="METHOD", help="Only this method, as NAME or NAME:KEY=VALUE.")
     ] = None,
 ) -> None:
-    """Run the conformance suite on a plugin. The exit status is 1 if a check fails."""
+    """Check that a plugin follows the rules for methods.
+
+    The exit status is 1 if a check fails.
+    """
     from hale_framework.conformance import check as run_suite
 
     with redirect_stdout(sys.stderr):

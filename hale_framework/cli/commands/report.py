@@ -34,7 +34,10 @@ def report(
     map_key: MapKey = None,
     db: flag.Db = flag.DEFAULT_DB,
 ) -> None:
-    """Write a run or an analysis as one HTML file, with figures, that opens offline."""
+    """Write a report with figures and a map, as one HTML file.
+
+    It opens in a browser, and needs no network. A run's report includes the analyses that were made from that run.
+    """
     from hale_framework import reporting
 
     with warnings.catch_warnings(record=True) as caught:

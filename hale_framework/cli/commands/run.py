@@ -30,9 +30,11 @@ def run(
     format: flag.FormatOption = Format.TABLE,
     **options: Any,
 ) -> None:
-    """Compute life expectancy and HALE from data files, and store the results.
+    """Compute life expectancy and HALE from data files.
 
-    To write them to a file, follow it with `hale export` or `hale report`.
+    It needs mortality by age: deaths and population, death rates or a life table. HALE also needs ill health by age:
+    a prevalence, YLDs, or survey records with --ill. The results are stored as a run. To write them to a file, follow
+    it with `hale export` or `hale report`.
     """
     given = {"inputs": inputs} | options
     options = {key: value for key, value in given.items() if value not in (None, [])}

@@ -18,7 +18,10 @@ from hale_framework.errors import InputError, counted, listing
 
 Query = Annotated[
     str | None,
-    typer.Argument(metavar="QUERY", help="A SELECT, or a file ending in .sql. Default, or -: standard input."),
+    typer.Argument(
+        metavar="[QUERY]",
+        help="A SELECT statement, or a .sql file. Without it, or with -, it is read from standard input.",
+    ),
 ]
 File = Annotated[Path | None, typer.Option("--file", metavar="FILE", help="Read the query from this file.")]
 Output = Annotated[
@@ -41,7 +44,10 @@ def sql(
     format: flag.FormatOption = Format.TABLE,
     output: Output = None,
 ) -> None:
-    """Ask the database a question in SQL. It only reads. `hale sql "show tables"` lists the views."""
+    """Query the stored results in SQL.
+
+    It only reads, and never changes the database.
+    """
     from hale_framework.store.sql import checked_statements, query_text
 
     if context.args:

@@ -15,17 +15,32 @@ if TYPE_CHECKING:
 
 Measure = Annotated[
     flag.Texts,
-    typer.Option("--measure", metavar="NAME", help="Such as hale or li_sd. Default: le, hale, gap and any metric's."),
+    typer.Option(
+        "--measure",
+        metavar="NAME",
+        help="le, hale, gap, unhealthy_percent, or that of a metric, such as li_sd. Repeat it for more. "
+        "Default: le, hale, gap and those of any --metric.",
+    ),
 ]
 Between = Annotated[
-    str, typer.Option("--between", metavar="KEY=A,B", help="Two places, years, sexes or groups. Gives B - A.")
+    str,
+    typer.Option(
+        "--between", metavar="KEY=A,B", help="The two to compare. KEY is location, year, sex or another column."
+    ),
 ]
 Ranked = Annotated[
     str | None,
-    typer.Option("--over", metavar="KEY[=A,B,C]", help="What to rank, or those that compete. Default: location."),
+    typer.Option(
+        "--over", metavar="KEY[=A,B,C]", help="The key to rank. With A,B,C, only those are ranked. Default: location."
+    ),
 ]
 Groups = Annotated[
-    str, typer.Option("--over", metavar="COLUMN[=A,B,C]", help="The groups: numbered, or listed from first to last.")
+    str,
+    typer.Option(
+        "--over",
+        metavar="COLUMN[=A,B,C]",
+        help="The column of the groups. If they are not numbered, list them in order.",
+    ),
 ]
 
 
@@ -54,7 +69,10 @@ def contrast(
     format: flag.FormatOption = Format.TABLE,
     **options: Any,
 ) -> None:
-    """Give the difference and the ratio between two places, years, sexes or groups, with intervals."""
+    """Give the difference between two groups, with its interval.
+
+    The two may be places, years, sexes, or values of any column. It gives the difference B - A and the ratio B / A.
+    """
     from hale_framework.analyses.contrast import calculation
 
     _show(calculation.contrast, inputs, db, format, between=between, run=run, measure=measure, **options)
@@ -70,7 +88,10 @@ def rank(
     format: flag.FormatOption = Format.TABLE,
     **options: Any,
 ) -> None:
-    """Rank places, with an interval for each rank, and find those that differ clearly from all together."""
+    """Rank places, with an interval for each rank.
+
+    Rank 1 is the highest value. It also marks the places that differ clearly from all places together.
+    """
     from hale_framework.analyses.rank import calculation
 
     _show(calculation.rank, inputs, db, format, over=over, run=run, measure=measure, **options)
@@ -86,7 +107,10 @@ def trend(
     format: flag.FormatOption = Format.TABLE,
     **options: Any,
 ) -> None:
-    """Give the change per year, and say whether the share of life in ill health is rising or falling."""
+    """Give the change per year, with its interval.
+
+    It also says whether the share of life in ill health is rising or falling. It needs three years or more.
+    """
     from hale_framework.analyses.trend import calculation
 
     _show(calculation.trend, inputs, db, format, run=run, measure=measure, **options)
@@ -103,7 +127,10 @@ def gradient(
     format: flag.FormatOption = Format.TABLE,
     **options: Any,
 ) -> None:
-    """Give the slope and relative index of inequality, over ordered groups such as deprivation deciles."""
+    """Measure inequality across ordered groups, such as deciles.
+
+    It gives the slope index, the relative index and the concentration index of inequality.
+    """
     from hale_framework.analyses.gradient import calculation
 
     _show(calculation.gradient, inputs, db, format, over=over, run=run, measure=measure, **options)
