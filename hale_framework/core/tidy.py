@@ -43,6 +43,8 @@ MORTALITY = ("deaths", "population", "completeness", "mx", "qx", "ax", "lx", "Lx
 HEALTH = ("yld", "yld_rate", "yll", "yll_rate", "prevalence", "sample_size", "institutionalised", "hale")
 #: The inputs by age that have a fixed meaning.
 QUANTITIES = (*MORTALITY, *HEALTH)
+#: A population that is given without ages.
+TOTAL_POPULATION = "total_population"
 
 
 def conform(table: pd.DataFrame) -> pd.DataFrame:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from hale_framework.contracts.methods import Method, input_names
 from hale_framework.core.notes import Note
 from hale_framework.core.survey_names import RESPONDENTS, STATE
-from hale_framework.core.tidy import QUANTITIES, Reading
+from hale_framework.core.tidy import QUANTITIES, TOTAL_POPULATION, Reading
 from hale_framework.errors import listing
 from hale_framework.populations.assembly import Assembly
 from hale_framework.reading.surveys.headers import is_disability, kind_of
@@ -19,7 +19,7 @@ def request_of(study: Study) -> Request:
 
 
 def is_read_by_core(measure: str) -> bool:
-    return measure in QUANTITIES or measure == RESPONDENTS or measure.startswith(STATE)
+    return measure in QUANTITIES or measure in (RESPONDENTS, TOTAL_POPULATION) or measure.startswith(STATE)
 
 
 def flags_for(readings: Sequence[Reading], unread: Iterable[str]) -> str:

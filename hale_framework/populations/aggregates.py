@@ -7,6 +7,7 @@ import numpy as np
 
 from hale_framework.core.ages import Index, Mask
 from hale_framework.core.data import Series
+from hale_framework.core.places import groups_of_countries
 from hale_framework.errors import InputError, listing
 from hale_framework.populations.keys import LOCATION, SEX, Key, replace
 from hale_framework.populations.panel import Panel
@@ -79,7 +80,13 @@ def aggregates_of(panel: Panel, members: Mapping[Key, Sequence[Key]], position: 
     lists = {at[key]: [at[member] for member in own if present[at[member]]] for key, own in members.items()}
     lists = {target: own for target, own in lists.items() if own}
     everyone: dict[str, set[str]] = {}
+    groups = set(groups_of_countries({key[position] for key in at} - {None})) if position == LOCATION else set()
     for target, own in lists.items():
+        twice = [i for i in own if panel.keys[i][position] in groups]
+        if twice and len(own) - len(twice) > 1:
+            own[:] = [i for i in own if i not in twice]
+            names = listing(sorted(panel.keys[i][position] for i in twice))
+            panel.note(f"Groups of countries were not pooled with the countries: {names}.", [target])
         for total in list(totals_among(own, totals)):
             own.remove(total)
             message = f"{panel.keys[total][position]} is the sum of the other {what}, and was not counted again."

@@ -12,7 +12,8 @@ from hale_framework.analyses.statistics import overlap
 from hale_framework.analyses.statistics.caveats import caveats, unlike_methods
 from hale_framework.analyses.statistics.estimates import Estimates, Slice, measures_named, with_metrics
 from hale_framework.analyses.statistics.findings import Findings, from_draws
-from hale_framework.analyses.statistics.sets import Sets, labels_of, listed, with_key
+from hale_framework.analyses.statistics.regions import regions_of, with_key_or_column
+from hale_framework.analyses.statistics.sets import Sets, labels_of, listed
 from hale_framework.core.ages import Array, Index
 from hale_framework.engine.evaluation import Progress
 from hale_framework.errors import InputError
@@ -46,13 +47,16 @@ def contrast(
     """
     name, ways = split_between(between)
     text, measures = ",".join(ways[0]), measures_named(measure)
-    basis, key = with_key(with_metrics(basis_of(inputs, run, db, **options), measures), "between", name)
+    basis, key = with_key_or_column(with_metrics(basis_of(inputs, run, db, **options), measures), "between", name)
     job = _job(basis, key, text)
-    labels = labels_of(job.assembly.keys, key, job.study.by)
+    regions = regions_of(basis, job, key)
+    job, labels, notes = regions or (job, labels_of(job.assembly.keys, key, job.study.by), [])
     a, b = _sides(key, listed("between", key, text, labels))
-    sets = Sets.of(job, key, labels.isin([a, b]).to_numpy(), order=(labels == b).to_numpy(float))
+    sides = labels.isin([a, b]).to_numpy()
+    sets = Sets.of(job, "location" if regions else key, sides, order=(labels == b).to_numpy(float))
     estimates = Estimates.of(job, measures, progress)
     findings = Findings(estimates, sets.keys.assign(key=key, a=a, b=b), labels)
+    findings.notes += notes
     for ids in sets.members:
         if len(ids) == 1:
             lacking = b if labels[ids[0]] == a else a

@@ -1,7 +1,6 @@
 """`gradient`: inequality over ordered groups."""
 
 from collections.abc import Iterable
-from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +14,7 @@ from hale_framework.analyses.run.basis import RunSpec, Subject, basis_of
 from hale_framework.analyses.statistics.caveats import caveats, unlike_methods
 from hale_framework.analyses.statistics.estimates import Estimates, Slice, measures_named, with_metrics
 from hale_framework.analyses.statistics.findings import Findings, Interval, from_draws
-from hale_framework.analyses.statistics.sizes import counted_from
+from hale_framework.analyses.statistics.sizes import people_of
 from hale_framework.contracts.methods import InequalityMetric
 from hale_framework.core.ages import Array, Index
 from hale_framework.engine.evaluation import Progress
@@ -60,7 +59,7 @@ def gradient(
             findings.note(f"Some values of {groups.key} are absent. The gradient is over the others.", ids[:1])
     metrics = {name: one.method for one in job.methods.metric for name in measure_names(one.method.name)[:2]}
     tables = GroupTables(job, np.concatenate(sets.members)) if metrics.keys() & set(estimates.measures) else None
-    people = cache(partial(counted_from, job.assembly))
+    people = people_of(job)
     for one in estimates.slices():
         for numbers, ids in sets.stacks(one.present):
             complete = np.array([len(sets.members[number]) == ids.shape[1] for number in numbers])

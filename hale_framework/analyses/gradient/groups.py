@@ -7,13 +7,12 @@ import attrs
 import numpy as np
 
 from hale_framework.analyses.run.basis import Basis
-from hale_framework.analyses.statistics.sets import Sets, aggregates, check_key, labels_of, listed, with_key
+from hale_framework.analyses.statistics.regions import regions_of, with_key_or_column
+from hale_framework.analyses.statistics.sets import Sets, aggregates, check_key, labels_of, listed
 from hale_framework.analyses.statistics.sizes import total_among
 from hale_framework.core.notes import Note
-from hale_framework.display.board import names_a_whole
 from hale_framework.errors import InputError, listing
 from hale_framework.jobs.job import Job
-from hale_framework.populations.pool_option import Pool
 
 _NUMBER = re.compile(r"(?:^-)?\d+(?:\.\d+)?")
 
@@ -32,20 +31,17 @@ def groups_of(basis: Basis, over: str) -> tuple[Basis, Groups]:
     name, _, chosen = (part.strip() for part in over.partition("="))
     if not name:
         raise InputError("--over names no column.", "Name the column of the groups, as in --over decile.")
-    regions = name.casefold() in map(str.casefold, Pool.parse(basis.study.pool, basis.study.by).regions)
-    basis, key = (basis, "location") if regions else with_key(basis, "over", name)
-    name, job, notes = name if regions else key, basis.job(), []
-    if _describes_places(job, key):
-        by = tuple(column for column in job.study.by if column != key)
-        readings, pool = (job.assembly.readings, job.assembly.reference), (*job.study.pool, f"location={key}")
-        job = basis.job(readings, by=by, pool=pool, where=basis.where(key, None))
-        notes.append(Note("note", f"Each place has one {key}, so the places of each {key} were pooled."))
-        regions, key = True, "location"
-    labels, added = labels_of(job.assembly.keys, key, job.study.by), aggregates(job, key)
+    basis, name = with_key_or_column(basis, "over", name)
+    job, key, notes = basis.job(), name, []
+    if regions := regions_of(basis, job, name):
+        (job, labels, notes), key = regions, "location"
+        among = added = labels.notna().to_numpy()
+    else:
+        labels, added = labels_of(job.assembly.keys, key, job.study.by), aggregates(job, key)
+        among = ~added
     check_key("over", name, labels)
-    among = added & ~labels.map(names_a_whole).to_numpy(bool) if regions else ~added
     if chosen:
-        order = listed("over", key, chosen, labels)
+        order = listed("over", name, chosen, labels)
         among = among | (added & labels.isin(order).to_numpy())
         if others := [label for label in labels[among].dropna().unique() if label not in (*order, "both")]:
             notes.append(Note("note", f"--over leaves out the {name} {listing(others)}."))
@@ -57,15 +53,8 @@ def groups_of(basis: Basis, over: str) -> tuple[Basis, Groups]:
         problem = f"--over lists a {name} twice" if len(order) > 1 else f"There is only one {name}"
         raise InputError(f"{problem}.", "A gradient needs two or more different groups.")
     position = labels.map({label: i for i, label in enumerate(order)}).to_numpy(float, na_value=np.nan)
-    return basis, Groups(job, name, order, Sets.of(job, key, among & (position >= 0), position), notes)
-
-
-def _describes_places(job: Job, key: str) -> bool:
-    """Whether the column gives each of several places its group, and does not split places into groups."""
-    keys = job.assembly.keys.assign(label=labels_of(job.assembly.keys, key, job.study.by))[~job.assembly.pooled]
-    if key not in job.study.by or keys["location"].nunique() < 2:
-        return False
-    return bool(keys.groupby(["location", "year"], dropna=False)["label"].nunique().max() == 1)
+    sets = Sets.of(job, key, among & (position >= 0), position)
+    return basis, Groups(job, name, order, attrs.evolve(sets, labels=labels), notes)
 
 
 def in_order(key: str, labels: Sequence[str]) -> list[str]:

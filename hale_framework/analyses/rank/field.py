@@ -5,20 +5,14 @@ import numpy as np
 import pandas as pd
 
 from hale_framework.analyses.run.basis import Basis
-from hale_framework.analyses.statistics.sets import (
-    Sets,
-    aggregates,
-    check_key,
-    labels_of,
-    listed,
-    pooled_over,
-    with_key,
-)
+from hale_framework.analyses.statistics.regions import regions_of, with_key_or_column
+from hale_framework.analyses.statistics.sets import Sets, aggregates, check_key, labels_of, listed, pooled_over
 from hale_framework.analyses.statistics.sizes import total_among
 from hale_framework.core.ages import Index, Mask
 from hale_framework.core.notes import KEYS, Note
+from hale_framework.core.places import groups_of_countries
 from hale_framework.display.board import names_a_whole
-from hale_framework.errors import InputError
+from hale_framework.errors import InputError, listing
 from hale_framework.jobs.job import Job
 
 
@@ -37,21 +31,27 @@ class Field:
 
 def field_of(basis: Basis, over: str | None) -> tuple[Basis, Field]:
     name, _, chosen = (over or "location").partition("=")
-    basis, key = with_key(basis, "over", name)
-    job = pooled_over(basis, key)
+    basis, name = with_key_or_column(basis, "over", name)
+    job, key, notes = pooled_over(basis, name), name, []
+    if regions := regions_of(basis, job, name):
+        (job, _, notes), key = regions, "location"
     labels, added = labels_of(job.assembly.keys, key, job.study.by), aggregates(job, key)
+    labels = regions.labels.fillna(labels) if regions else labels
     if over is None and len(basis.study.by) == 1 and labels[~added].nunique() < 2:
         return field_of(basis, basis.study.by[0])
     if over:
         check_key("over", key, labels)
     whole = added & labels.map(names_a_whole).to_numpy(bool) if key != "sex" else (labels == "both").to_numpy()
-    notes = []
     if total := total_among(job.assembly, Sets.of(job, key, ~added & ~whole)):
         whole, added = (labels == total).to_numpy(), added & ~whole
         notes.append(Note("note", f"The {key} {total} was taken for the total of the others, and is not ranked."))
     competing = ~whole & (added | ~aggregates(job, key))
     if chosen:
         competing = labels.isin(listed("over", key, chosen, labels)).to_numpy()
+    elif key == "location" and (groups := groups_of_countries(labels[competing & ~added].dropna().unique())):
+        competing = competing & ~labels.isin(groups).to_numpy()
+        message = f"These are groups of countries, and are not ranked among the countries: {listing(groups)}."
+        notes.append(Note("note", f"{message} To rank them, name them with --over location=A,B,C."))
     sets = Sets.of(job, key, competing, apart=added.astype(np.intp))
     if max(map(len, sets.members), default=0) < 2:
         count = labels[competing].nunique()
@@ -64,7 +64,7 @@ def field_of(basis: Basis, over: str | None) -> tuple[Basis, Field]:
     if (wholes < 0).all() and key != "year":
         message = "There is no difference from all together, as that needs each one's population by age."
         notes.append(Note("note", message))
-    wanted = [text for name, texts in basis.study.where.items() if name.casefold() == key.casefold() for text in texts]
+    wanted = [text for own, texts in basis.study.where.items() if own.casefold() == name.casefold() for text in texts]
     reported = labels.isin(listed("where", key, ",".join(wanted), labels)).to_numpy() if wanted else competing
     plural = {"location": "places", "year": "years"}.get(key, "groups")
     return basis, Field(job, key, sets, wholes, reported, np.where(added, "regions", plural), notes)

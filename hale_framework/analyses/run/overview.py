@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from hale_framework.core.places import groups_of_countries
 from hale_framework.display.board import names_a_whole
 from hale_framework.display.measures import describe
 from hale_framework.populations.keys import SEXES
@@ -43,6 +44,7 @@ def _sorted(run: RunTables, keys: pd.DataFrame, most: int, everyone: int) -> Ove
     keys = keys.join(rows.set_index("population_id")["value"], how="inner")
     if (keys["sex"] == "both").sum() >= keys["sex"].value_counts().max():
         keys = keys[keys["sex"] == "both"]
+    keys = keys[~keys["location"].isin(groups_of_countries(keys["location"].dropna().unique()))]
     whole = is_whole(keys)
     ids, positions, cut = list[int](), dict[int, int](), False
     for sex in (sex for sex in SEXES if (keys["sex"] == sex).any()):

@@ -41,7 +41,7 @@ def caveats(estimates: Estimates, sets: Sets, nouns: str, consequence: str = "")
             f"The health data in {listing(files)} is modelled. Models borrow from other {nouns}, so the differences "
             "between them may be smaller than the true ones.",
         )
-    if len(who := _sharing(job, sets, read)):
+    if len(who := _sharing(job, sets, [name for name in read if name != "hale"])):
         yield Note(
             "caveat",
             f"The same health data is shared by several {nouns}. Differences between them come from mortality "
@@ -63,7 +63,7 @@ def _modelled_files(job: Job, health: list[str]) -> list[str]:
 
 
 def _sharing(job: Job, sets: Sets, health: list[str]) -> Index:
-    """The populations whose health data equals that of another in their set."""
+    """The populations whose health data equals that of another in their set. Published HALEs tie by chance."""
     marks = np.full(len(job.assembly.keys), None, dtype=object)
     for batch in job.assembly.batches:
         if columns := [batch.data[name] for name in health if name in batch.data]:

@@ -1,5 +1,7 @@
 """How many people each population has, and which one is the total of the others."""
 
+from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -7,8 +9,11 @@ import pandas as pd
 
 from hale_framework.analyses.statistics.sets import Sets
 from hale_framework.core.ages import Array
+from hale_framework.core.notes import KEYS
+from hale_framework.core.tidy import TOTAL_POPULATION
 from hale_framework.display.board import names_a_whole
-from hale_framework.populations.assembly import Assembly
+from hale_framework.jobs.job import Job
+from hale_framework.populations.assembly import Assembly, assemble
 
 #: A total may miss the sum of its parts by rounding, or by people with no address. Few parts may match by chance.
 _SLACK, _SLACK_OF_FEW, _FEW = 0.01, 0.001, 4
@@ -23,6 +28,21 @@ def counted_from(assembly: Assembly, age: int = 0, measure: str = "population") 
             older = [end > age for _, end in series.ages.groups] if series.ages else [True]
             counts[batch.ids] = series.value[:, older].sum(axis=1) if any(older) else np.nan
     return counts
+
+
+def people_of(job: Job) -> Callable[[int], Array]:
+    """From an age, each population's people from that age on; or of all ages, where it has only that one count."""
+    total = np.full(len(job.assembly.keys), np.nan)
+    if TOTAL_POPULATION in job.assembly.measures:
+        counted = assemble(job.study, job.assembly.readings, extra=[TOTAL_POPULATION])
+        known = counted.keys.assign(total=counted_from(counted, measure=TOTAL_POPULATION))
+        total = job.assembly.keys.merge(known, how="left", on=KEYS)["total"].to_numpy(float)
+
+    def people(age: int) -> Array:
+        by_age = counted_from(job.assembly, age)
+        return np.where(np.isnan(by_age), total, by_age)
+
+    return cache(people)
 
 
 def total_among(assembly: Assembly, sets: Sets) -> str | None:

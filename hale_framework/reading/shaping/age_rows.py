@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from hale_framework.core.tidy import QUANTITIES
+from hale_framework.core.tidy import QUANTITIES, TOTAL_POPULATION
 from hale_framework.errors import InputError, listing
 from hale_framework.reading.parsing.ages import Group, NoGroup, parse_ages
 from hale_framework.reading.parsing.labels import Mask, labels, lookup, present, relabel, where
@@ -37,6 +37,8 @@ def place_ages(long: pd.DataFrame, context: Context, dashed: bool = False) -> pd
     drop = loose & ~blank
     if dashed and total.any():
         long = dashes_as_zeros(long.assign(age=start, age_end=end), total, context)
+    # One published figure for each population may come with its numbers of people and deaths.
+    published = not groups and bool({"ex", "hale"} & set(present(measures)))
     for measure in present(measures[loose]):
         own: Mask = np.asarray(measures == measure)
         by_age = (own & ~loose & filled).any()
@@ -49,9 +51,13 @@ def place_ages(long: pd.DataFrame, context: Context, dashed: bool = False) -> pd
             drop[own] = ~(blank | total)[own]
         elif by_age or measure not in _AGELESS:
             if (unplaced := own & blank & filled).any():
-                if measure == "population" and not by_age and set(present(measures)) - set(QUANTITIES):
-                    measures = relabel(measures, lambda x: "total_population" if x == "population" else x)
-                    source.note("population has no ages, and was read as the indicator total_population.")
+                if measure == "deaths" and published:
+                    source.note("deaths have no ages, and were not used.")
+                    drop |= own
+                    continue
+                if measure == "population" and not by_age and (published or set(present(measures)) - set(QUANTITIES)):
+                    measures = relabel(measures, lambda x: TOTAL_POPULATION if x == "population" else x)
+                    source.note(f"population has no ages, and was read as the indicator {TOTAL_POPULATION}.")
                     continue
                 if groups and unplaced.sum() == 1 and _is_sum(long, unplaced, own & ~loose):
                     total |= unplaced
