@@ -47,9 +47,9 @@ def test_the_page_runs_as_written(cli, page):
 
 
 def test_hale_life_tables_example_gives_the_inverse_of_a_constant_rate(example):
-    flat = pd.DataFrame({"age": [0, 10, 40, 80], "deaths": 20, "population": 1000})
+    flat = pd.DataFrame({"age": [0, 10, 40, 80], "deaths": 50, "population": 1000})
     result = example("constant_hazard.py", flat, life_table="constant-hazard")
-    assert made_up.values(result, "le") == pytest.approx([50] * 4)
+    assert made_up.values(result, "le") == pytest.approx([20] * 4)
 
 
 def test_hale_yld_estimators_example_matches_a_product_by_hand(example):
@@ -69,7 +69,7 @@ def test_hale_samplers_example_matches_the_log_normal_in_the_open_group(example)
 
 
 def test_hale_inequality_metrics_example_matches_two_ages_at_death_by_hand(example):
-    result = example("deviation.py", metric="mad", life_table="chiang")
+    result = example("deviation.py", metric="mad:extend=false", life_table="chiang")
     q = 15 * 700 / (45_000 + 7.5 * 700)
     assert made_up.value(result, "li_mad", age=60) == pytest.approx(2 * q * (1 - q) * (85 - 67.5))
 

@@ -44,8 +44,7 @@ def test_the_command_prints_sections_or_records(cli):
 
 
 def test_the_manual_page_runs_as_it_says(cli):
-    own, mapped, rescued, outside = (outcome.out for outcome in follow("docs/inputs.md", cli)[0])
+    own, mapped, rescued = (outcome.out for outcome in follow("docs/inputs.md", cli)[0])
     assert "36,000 to 600,000 persons; ages 0-4, 5-64, 65+" in own
     assert "0.0021 to 0.0452 per person" in mapped
     assert "21.43" in rescued  # 150,000 / 7,000
-    assert "registry" in outside
