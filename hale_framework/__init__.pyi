@@ -18,6 +18,7 @@ from .analyses.plan.result import Plan as Plan
 from .analyses.rank.calculation import rank as rank
 from .analyses.rank.result import Ranking as Ranking
 from .analyses.run.calculation import run as run
+from .analyses.run.queries import sql as sql
 from .analyses.run.repetition import repeat as repeat
 from .analyses.run.result import Result as Result, load as load
 from .analyses.trend.calculation import trend as trend
@@ -55,5 +56,4 @@ from .hookspecs import hookimpl as hookimpl
 from .jobs.inspection import inspect as inspect
 from .reporting import report as report
 from .store.runs import delete_run as delete_run, import_runs as import_runs, runs as runs
-from .store.sql import sql as sql
 from .studies.listings import datasets as datasets, methods as methods

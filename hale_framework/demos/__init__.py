@@ -5,6 +5,7 @@ from pathlib import Path
 from hale_datasets import DEMO_STUDY
 from hale_framework.analyses.run.calculation import run
 from hale_framework.analyses.run.result import Result
+from hale_framework.core.argument_types import explains_types
 from hale_framework.demos import districts
 from hale_framework.errors import InputError, StorageError, did_you_mean
 from hale_framework.store.output_files import failures_explained, replacing
@@ -13,6 +14,7 @@ NAMES = ("china", "districts")
 DEFAULT_FOLDER = "hale-districts"
 
 
+@explains_types
 def demo(name: str = "china", *, folder: str | Path | None = None) -> Result:
     """Run an example, and return its result. As with `run`, nothing is stored until `Result.save`.
 

@@ -6,10 +6,16 @@
 Each takes a result, and keywords that choose what to show: `location`, `year`, `sex`, `strata`, `age`, `method` and
 `metric`. What is left out is as the report opens: the first place, the latest year, both sexes, the first age with
 HALE, and the first method and metric. A keyword has no effect on a figure that shows every value of it.
+
+A keyword may also be a list. The figure then has a panel for each value, on shared axes:
+
+    hale.figures.trends(result, location=["Japan", "Sweden"])
 """
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterable
 from functools import wraps
+from itertools import product
 from typing import Any, TypedDict, TypeVar, Unpack
 
 from hale_framework.analyses.causes import figures as _cause_plots
@@ -30,13 +36,16 @@ from hale_framework.analyses.run import (
 from hale_framework.analyses.run.board import run_board
 from hale_framework.analyses.run.result import Result
 from hale_framework.analyses.trend import figures as _trend_plots
+from hale_framework.core.argument_types import explains_types
 from hale_framework.display import agreement as _agreement
 from hale_framework.display.board import Board
 from hale_framework.display.measures import measure_label
 from hale_framework.display.plot import Figure, Plot
 from hale_framework.display.wording import wording_of
 from hale_framework.errors import InputError, listing
+from hale_framework.figures.panels import MOST_PANELS, Panels
 from hale_framework.store.run_tables import RunTables
+from hale_framework.studies.study import several
 
 __all__ = [
     "Figure",
@@ -74,13 +83,13 @@ _T = TypeVar("_T")
 
 
 class _Choice(TypedDict, total=False):
-    location: str
-    year: int | str
-    sex: str
-    strata: str
-    age: int
-    method: str
-    metric: str
+    location: str | Iterable[str]
+    year: int | str | Iterable[int | str]
+    sex: str | Iterable[str]
+    strata: str | Iterable[str]
+    age: int | Iterable[int]
+    method: str | Iterable[str]
+    metric: str | Iterable[str]
 
 
 def healthy_years(result: Result, **choice: Unpack[_Choice]) -> Figure:
@@ -276,13 +285,24 @@ def _needed(found: _T | None, needs: str) -> _T:
 def _figure(plot: Plot | None, board: Board, choice: _Choice, needs: str) -> Figure:
     if unknown := choice.keys() - _Choice.__optional_keys__:
         raise InputError(f"A figure has no keyword {min(unknown)}.", f"Use {listing(_Choice.__annotations__, 7)}.")
-    return _needed(plot, needs).figure(board, when=choice.get("year"), **choice)
+    drawn, values = _needed(plot, needs), {key: several(value) for key, value in choice.items() if value is not None}
+    if not 0 < (count := math.prod(map(len, values.values()))) <= MOST_PANELS:
+        raise InputError(f"That would be {count} panels.", f"Choose values for 1 to {MOST_PANELS} of them.")
+    choices = [dict(zip(values, each, strict=True)) for each in product(*values.values())]
+    if drawn.fixed is not None:
+        return drawn.figure()
+    figures = [drawn.figure(board, when=one.get("year"), **one) for one in choices]
+    # A figure that shows every value of a keyword is the same for each of them, but for the rows that it marks.
+    distinct: dict[str, Figure] = {}
+    for figure in figures:
+        distinct.setdefault(figure._subtitle, figure)._rows["chosen"] |= figure._rows["chosen"]
+    return Panels(list(distinct.values())) if len(distinct) > 1 else figures[0]
 
 
 def _measured(result: Result, choice: _Choice) -> _Choice:
     """The choice, with its measure named as the selector names it."""
     if "metric" in choice:
-        choice["metric"] = measure_label(result._run, choice["metric"]).partition(" (")[0]
+        choice["metric"] = [measure_label(result._run, one).partition(" (")[0] for one in several(choice["metric"])]
     return choice
 
 
@@ -312,7 +332,7 @@ def _worded(draw: Callable[..., Figure]) -> Callable[..., Figure]:
             figure._plot = wording_of(result._run).throughout(figure._plot)
         return figure
 
-    return worded
+    return explains_types(worded)
 
 
 globals().update({name: _worded(globals()[name]) for name in __all__ if name != "Figure"})

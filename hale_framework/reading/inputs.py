@@ -2,9 +2,10 @@
 
 import os
 import tempfile
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
+from typing import Any
 
 import attrs
 import numpy as np
@@ -12,6 +13,7 @@ import pandas as pd
 
 from hale_framework.contracts.reader import NoTable, NothingToRead, Reader
 from hale_framework.contracts.source import Journal, Source
+from hale_framework.core.argument_types import described
 from hale_framework.core.input_file import InputFile
 from hale_framework.core.tidy import Reading
 from hale_framework.errors import HaleError, InputError, PluginError, did_you_mean, listing
@@ -41,7 +43,7 @@ class _Read:
 
 
 def read_inputs(
-    inputs: Sequence[str | Path | InputFile | pd.DataFrame],
+    inputs: Sequence[str | Path | InputFile | pd.DataFrame | Mapping[Any, pd.DataFrame]],
     readers: Sequence[Reader],
     by: Sequence[str] = (),
     takes: Takes = lambda _: False,
@@ -68,8 +70,10 @@ def _read_input(item: object, number: int, readers: Sequence[Reader], by: Sequen
         frame, options = Frame(item), InputFile(f"DataFrame {number}")
         source = Source(options.path, None, options, by, frame, journal)
         return _read_sources([source], options, frame.sha256(), readers, journal, takes)
+    if isinstance(item, Mapping):
+        return _read_sheets(item, InputFile(f"Input {number}"), readers, by, takes)
     if not isinstance(item, str | os.PathLike | InputFile):
-        raise InputError(f"Input {number} is a {type(item).__name__}.", "Give a file's path or a DataFrame.")
+        raise InputError(f"Input {number} is {described(item)}.", "Give a file's path or a DataFrame.")
     options = item if isinstance(item, InputFile) else InputFile(os.fspath(item))
     check_options(options)
     try:
@@ -87,6 +91,25 @@ def _read_input(item: object, number: int, readers: Sequence[Reader], by: Sequen
             f"{options.path} can't be read: {error.strerror or error}.",
             "Check its path and permissions, and close it in any program that has it open.",
         ) from None
+
+
+def _read_sheets(
+    sheets: Mapping[object, object], options: InputFile, readers: Sequence[Reader], by: Sequence[str], takes: Takes
+) -> _Read:
+    from hale_framework.reading.opening.frame_sheets import FrameSheets, checked_sheets, sheets_sha256
+
+    frames, journal = checked_sheets(options.path, sheets), Journal()
+    sha256 = sheets_sha256(frames)
+    # One sheet may hold people's records, beside the sheets of deaths.
+    tables = {
+        sheet: frame
+        for sheet, frame in frames.items()
+        if not takes(Source(f"{options.path} (sheet {sheet})", None, options, by, Frame(frame), journal))
+    }
+    if not tables:
+        return _Read(Reading(options.path, "", sha256, pd.DataFrame()), False)
+    source = Source(options.path, None, options, by, FrameSheets(tables, options, journal), journal)
+    return _read_sources([source], options, sha256, readers, journal, takes)
 
 
 def _read_sources(

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from hale_framework.analyses.run.result import Result, result_of
+from hale_framework.core.argument_types import explains_types
 from hale_framework.errors import InputError, warn
 from hale_framework.reporting.contents import contents_of, heading_of
 from hale_framework.reporting.maps.boundaries import read_boundaries
@@ -15,6 +16,7 @@ DEFAULT_OUTPUT = "hale-report.html"
 ROOM = 13_000_000
 
 
+@explains_types
 def report(
     run: Result | int | str | None = None,
     output: str | Path = DEFAULT_OUTPUT,

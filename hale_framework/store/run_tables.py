@@ -44,11 +44,16 @@ class RunTables:
         row = {str(name): None if pd.isna(value) else value for name, value in self["runs"].iloc[0].items()}
         return row | {name: json.loads(str(row[name])) for name in ("study", "versions")}
 
-    def store(self, db: str | Path) -> int:
+    def everything(self) -> dict[str, pd.DataFrame]:
+        """All of its tables, which are read now if they were not yet."""
         if self.partial and self.db is not None and self.run_id is not None:
             with registry(self.db) as opened:
                 self.frames = {name: opened.read(name, self.run_id) for name in opened.run_tables()}
             self.partial = False
+        return self.frames
+
+    def store(self, db: str | Path) -> int:
+        self.everything()
         if self.db is not None and self.db != Path(db).resolve():
             self.frames["runs"] = self.frames["runs"].assign(parent_id=None)
         self.run_id, self.db = store_run(self.frames, db), Path(db).resolve()

@@ -5,12 +5,14 @@ from pathlib import Path
 
 import pandas as pd
 
+from hale_framework.core.argument_types import explains_types
 from hale_framework.errors import InputError, StorageError
 from hale_framework.store.database import DEFAULT_DATABASE, find_run, registry
 from hale_framework.store.output_files import is_among
 from hale_framework.store.run_tables import RunTables
 
 
+@explains_types
 def runs(db: str | Path = DEFAULT_DATABASE) -> pd.DataFrame:
     """The runs in a database, oldest first."""
     with registry(db) as opened:
@@ -24,6 +26,7 @@ def runs(db: str | Path = DEFAULT_DATABASE) -> pd.DataFrame:
     )
 
 
+@explains_types
 def delete_run(run: int | str, db: str | Path = DEFAULT_DATABASE) -> int:
     """Delete a run for good, and return its run_id."""
     with registry(db) as opened:
@@ -33,6 +36,7 @@ def delete_run(run: int | str, db: str | Path = DEFAULT_DATABASE) -> int:
     return run_id
 
 
+@explains_types
 def import_runs(file: str | Path, db: str | Path = DEFAULT_DATABASE) -> list[int]:
     """Copy every run of another database into this one, and return their new run_ids."""
     if is_among(Path(file), [db]):

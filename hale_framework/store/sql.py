@@ -11,6 +11,7 @@ from typing import Any
 import duckdb
 import pandas as pd
 
+from hale_framework.core.argument_types import described
 from hale_framework.errors import InputError, did_you_mean
 from hale_framework.reading.opening.decoding import find_encoding
 from hale_framework.store.database import DEFAULT_DATABASE, registry
@@ -31,10 +32,7 @@ _WORD = re.compile(rb'"((?:[^"]|"")*)"|([\w\x80-\xff]+|.)', re.DOTALL)
 def sql(
     query: str | Path, db: str | Path = DEFAULT_DATABASE, *, parameters: Sequence[Any] | Mapping[str, Any] | None = None
 ) -> pd.DataFrame:
-    """The answer to one query, which is SQL or the path of a .sql file. `parameters` fill each `?` or `$name`.
-
-    >>> sql("select * from latest where location = ?", parameters=["Côte d'Ivoire"])  # doctest: +SKIP
-    """
+    """The answer to one query, which is SQL or the path of a .sql file."""
     with checked_statements(query_text(query), db, several=False) as (connection, statements):
         return connection.execute(statements[0], parameters).df()
 
@@ -42,7 +40,7 @@ def sql(
 def query_text(query: str | Path) -> str:
     """The SQL itself, or that of the file which it names."""
     if not isinstance(query, str | os.PathLike):
-        raise InputError(f"The query is a {type(query).__name__}.", "Give SQL text, or the path of a .sql file.")
+        raise InputError(f"The query is {described(query)}.", "Give SQL text, or the path of a .sql file.")
     if isinstance(query, str) and not _names_a_file(query):
         return query
     path = Path(query)

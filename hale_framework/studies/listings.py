@@ -7,11 +7,13 @@ import attrs
 import pandas as pd
 
 import hale_datasets
+from hale_framework.core.argument_types import explains_types
 from hale_framework.studies.catalog import HOOKS, load_catalog, summary
 from hale_framework.studies.choices import parameters
 from hale_framework.studies.study import several
 
 
+@explains_types
 def methods(plugin: str | Path | Iterable[str | Path] | None = None) -> pd.DataFrame:
     """The installed methods and those of any plugin files. `attrs["problems"]` names what failed to load."""
     catalog = load_catalog(several(plugin))

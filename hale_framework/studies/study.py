@@ -8,10 +8,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial, wraps
 from numbers import Integral, Real
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar, Union, cast
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar, Union, cast, get_args
 
 import attrs
 
+from hale_framework.core.argument_types import explains_types
 from hale_framework.core.input_file import InputFile
 from hale_framework.core.survey_names import INDICATOR
 from hale_framework.errors import InputError, did_you_mean
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 
     from hale_framework.contracts.methods import Method
 
-Input: TypeAlias = Union[str, Path, InputFile, "pd.DataFrame"]
+Input: TypeAlias = Union[str, Path, InputFile, "pd.DataFrame", Mapping[Any, "pd.DataFrame"]]
 MethodSpec: TypeAlias = Union[str, Path, "Method"]
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -214,8 +215,17 @@ FLAGS: dict[str, Flag] = {field.name: field.metadata["flag"] for field in attrs.
 OPTIONS = tuple(name for name, flag in FLAGS.items() if flag.recorded)
 
 
+def _python_type(name: str) -> Any:
+    """An option with a converter of its own takes several forms, and that converter refuses any other."""
+    field: Any = attrs.fields_dict(Study)[name]
+    if field.converter is several:
+        one = get_args(field.type)[0]
+        return one | Iterable[one] | None  # type: ignore[valid-type]
+    return Any if field.converter else field.type | None
+
+
 def study_options(
-    *only: str, without: Sequence[str] = (), typed: Callable[[str], Any] = lambda _: Any
+    *only: str, without: Sequence[str] = (), typed: Callable[[str], Any] = _python_type
 ) -> Callable[[F], F]:
     """Spells a function's `**options` out as the study's options, or some of them, and refuses any other."""
 
@@ -234,6 +244,6 @@ def study_options(
 
         checked.__annotations__ = {name: p.annotation for name, p in signature.parameters.items()}
         cast(Any, checked).__signature__ = signature
-        return cast(F, checked)
+        return cast(F, explains_types(checked))
 
     return decorate

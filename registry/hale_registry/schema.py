@@ -3,6 +3,8 @@
 `migrations/NNNN/` holds the SQL files that turn version NNNN − 1 into NNNN. A released folder never changes.
 """
 
+import re
+from functools import cache
 from pathlib import Path
 
 import duckdb
@@ -12,6 +14,13 @@ MIGRATIONS = Path(__file__).parent / "migrations"
 
 def current_version() -> int:
     return max(int(folder.name) for folder in MIGRATIONS.iterdir() if folder.name.isdigit())
+
+
+@cache
+def view_names() -> tuple[str, ...]:
+    """The public views, found without opening a database."""
+    scripts = "\n".join(script.read_text(encoding="utf-8") for script in MIGRATIONS.glob("*/*.sql"))
+    return tuple(sorted(set(re.findall(r"^CREATE VIEW (\w+) AS", scripts, flags=re.MULTILINE))))
 
 
 def stored_version(connection: duckdb.DuckDBPyConnection) -> int | None:

@@ -1,6 +1,6 @@
 """`compare`: a run's methods beside each other, beside a baseline, or against published values."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import UTC, datetime
 from functools import cache
 from pathlib import Path
@@ -13,6 +13,7 @@ from hale_framework.analyses.compare.benchmark import read_benchmark
 from hale_framework.analyses.compare.methods import competing_kinds
 from hale_framework.analyses.compare.result import Comparison
 from hale_framework.analyses.run.result import Result, result_of
+from hale_framework.core.argument_types import explains_types
 from hale_framework.core.input_file import InputFile
 from hale_framework.core.tidy import Reading
 from hale_framework.engine.evaluation import Progress
@@ -26,6 +27,7 @@ from hale_framework.studies.catalog import load_catalog
 from hale_framework.studies.study import Input, several
 
 
+@explains_types
 def compare(
     run: Result | int | str | None = None,
     db: str | Path = DEFAULT_DATABASE,
@@ -91,7 +93,7 @@ def _source(files: Sequence[Input], readings: Sequence[Reading]) -> str:
     """What stays the same when a file is mended and compared again."""
     names = []
     for file, reading in zip(files, readings, strict=True):
-        if isinstance(file, pd.DataFrame):
+        if isinstance(file, pd.DataFrame | Mapping):
             names.append(reading.sha256)
         elif isinstance(file, InputFile):
             names.append(f"{Path(file.path).resolve()} {file.sheet or ''}".strip())

@@ -14,6 +14,7 @@ from hale_framework.analyses.gap.panel import GapPanel, gap_panel
 from hale_framework.analyses.gap.result import Gap
 from hale_framework.analyses.gap.significance import COLUMNS, term_tests
 from hale_framework.analyses.gap.sources import circular, from_run
+from hale_framework.analyses.run.basis import Subject, inputs_and_run
 from hale_framework.analyses.run.result import Result, result_of
 from hale_framework.core.ages import Array
 from hale_framework.core.notes import Note
@@ -45,7 +46,7 @@ _SINGULAR = {
 
 @study_options("plugin", "where", "by", "fill", "name", "strict")
 def gap(
-    inputs: Input | Iterable[Input] = (),
+    inputs: Subject = (),
     *,
     covariate: str | Iterable[str] | None = None,
     components: int | None = None,
@@ -60,8 +61,9 @@ def gap(
     """Relate the gap between life expectancy and HALE to indicators, by principal components and multilevel models.
 
     The inputs hold `le`, `hale` and indicators by area and year. With `run`, a result or a run in `db`, `le` and
-    `hale` are that run's, and `life_table`, `yld` and `calculator` choose among its methods. The default is every
-    indicator, and the components whose eigenvalue is above 1. Nothing is stored until `save`.
+    `hale` are that run's, and `life_table`, `yld` and `calculator` choose among its methods. A result may also be
+    one of the inputs. The default is every indicator,
+    and the components whose eigenvalue is above 1. Nothing is stored until `save`.
 
     >>> gap("panel.csv", components=4).terms  # doctest: +SKIP
     """
@@ -69,6 +71,7 @@ def gap(
     whole_number("age", age, 0)
     covariates = list(filter(None, comma_separated(covariate)))
     methods = {"life_table": life_table, "yld": yld, "calculator": calculator}
+    inputs, run = inputs_and_run(inputs, run, db)
     parent = None if run is None else result_of(run, db)._run
     if parent is None and any(methods.values()):
         raise InputError("A method can be chosen only among those of a stored run.", "Name the run with --run.")

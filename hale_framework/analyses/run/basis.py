@@ -1,6 +1,8 @@
 """What an analysis starts from: inputs with the options of a run, or a run that has been made."""
 
+import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from numbers import Integral
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -18,12 +20,13 @@ from hale_framework.jobs.job import Job, prepare, read_study
 from hale_framework.jobs.provenance import readings_of
 from hale_framework.jobs.recomputation import stored_job, stored_study
 from hale_framework.store.run_tables import RunTables
+from hale_framework.store.runs import runs
 from hale_framework.studies.catalog import load_catalog
 from hale_framework.studies.study import Input, Study, several
 from hale_framework.studies.study_file import make_study, unset
 
-#: The first argument of an analysis: data files and DataFrames, one study file, or a result.
-Subject: TypeAlias = Input | Iterable[Input] | Result
+#: The first argument of an analysis: data files and DataFrames, one study file, a result, or a stored run.
+Subject: TypeAlias = Input | Iterable[Input] | Result | int
 #: A result, or the number or name of a stored run.
 RunSpec: TypeAlias = Result | int | str | None
 
@@ -97,12 +100,28 @@ def _expectancies(run: RunTables) -> pd.DataFrame:
     return run.joined("estimates", METHOD_COLUMNS[:3], rows[youngest])
 
 
+def inputs_and_run(inputs: Subject, run: RunSpec, db: str | Path) -> tuple[tuple[Input, ...], RunSpec]:
+    """A result may stand among the inputs, and so may the number or name of a stored run if no file is called so."""
+    given = several(inputs)
+    found = [at for at, item in enumerate(given) if _is_run(item, db)]
+    if len(found) + (run is not None) > 1:
+        raise InputError("More than one run is given.", "Give one. To analyse two together, give their data files.")
+    return (given[: found[0]] + given[found[0] + 1 :], given[found[0]]) if found else (given, run)
+
+
+def _is_run(item: object, db: str | Path) -> bool:
+    if not isinstance(item, str):
+        return isinstance(item, Result | Integral) and not isinstance(item, bool)
+    if os.path.exists(item) or Path(item).suffix or not Path(db).is_file():  # noqa: PTH110 (it never raises)
+        return False
+    stored = runs(db)
+    return item in {*stored["name"].dropna(), *stored["run_id"].astype(str)}
+
+
 def basis_of(inputs: Subject, run: RunSpec, db: str | Path, **options: Any) -> Basis:
     """With a run, the options that are given replace its own, and `where` does so key by key."""
-    if isinstance(inputs, Result) and run is None:
-        run = inputs
-        inputs = ()
-    if isinstance(inputs, Result) or (run is not None and several(inputs)):
+    inputs, run = inputs_and_run(inputs, run, db)
+    if run is not None and several(inputs):
         raise InputError("Both inputs and --run are given.", "Give one of them. A run holds its own inputs.")
     if run is None:
         if not several(inputs):

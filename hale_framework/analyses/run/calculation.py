@@ -24,7 +24,8 @@ def run(
 ) -> Result:
     """Compute every combination of the methods for every population in the inputs.
 
-    The inputs are files and DataFrames, or one study file. The other arguments are the flags of `hale run`.
+    The inputs are files and DataFrames, or one study file. A dict of DataFrames, as `pd.read_excel` gives with
+    `sheet_name=None`, is read like the workbook itself. The other arguments are the flags of `hale run`.
     One that is left out comes from the study file, or has the flag's default: 1,000 draws, level 0.95, seed 0.
     A method is its name, `name:key=value`, or a method object. Nothing is stored until `Result.save`; `db` is
     only where fitted models are looked up by name. `progress` is called with the populations done and their total.

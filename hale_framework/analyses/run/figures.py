@@ -214,7 +214,8 @@ def _ranked(y: Spec, tips: list[Spec], transform: list[Spec], title: str) -> Spe
         {"mark": {"type": "rule", "color": BLUE, "strokeWidth": 2}, "encoding": line},
         {"mark": {"type": "circle", "color": BLUE, "size": 110, "opacity": 1}, "encoding": dots},
         {
-            "mark": mark | {"limit": {"expr": "room - 80"}},
+            "transform": [{"window": [{"op": "row_number", "as": "line"}]}],
+            "mark": mark | {"limit": {"expr": "room - 80"}, "dy": {"expr": "16 * (datum.line - 1)"}},
             "encoding": {"x": {"value": "width"}, "y": {"value": 0}, "text": {"field": "words"}},
         },
     ]

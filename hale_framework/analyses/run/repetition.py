@@ -11,6 +11,7 @@ from hale_framework.analyses.run.result import Result, result_of
 from hale_framework.contracts.combination import METHOD_COLUMNS
 from hale_framework.contracts.methods import input_names
 from hale_framework.contracts.sampler import makes_draws
+from hale_framework.core.argument_types import explains_types
 from hale_framework.core.notes import KEYS
 from hale_framework.engine.evaluation import Progress
 from hale_framework.jobs.corrections import explain, is_of_first_release, within_noise
@@ -42,6 +43,7 @@ class Repetition:
     corrections: dict[str, int] = attrs.field(factory=dict)
 
 
+@explains_types
 def repeat(
     run: Result | int | str | None = None,
     db: str | Path = DEFAULT_DATABASE,

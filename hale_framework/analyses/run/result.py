@@ -13,16 +13,22 @@ from hale_framework import analyses
 from hale_framework.analyses.run.notebook import result_html
 from hale_framework.analyses.run.summary import headline
 from hale_framework.contracts.combination import METHOD_COLUMNS
+from hale_framework.core.argument_types import explains_types
 from hale_framework.display.page import Item, Part, Presentation
 from hale_framework.display.summary import Summary, Tables, note_lines
 from hale_framework.display.wording import wording_of
-from hale_framework.errors import InputError
+from hale_framework.errors import InputError, did_you_mean
 from hale_framework.store.database import DEFAULT_DATABASE
 from hale_framework.store.run_tables import RunTables
+from hale_framework.store.run_views import read_view, run_view_names
 
 
 class Result:
-    """What `run` returns and `load` reads. Its tables are DataFrames with the columns of the SQL views."""
+    """What `run` returns and `load` reads. Its tables are DataFrames with the columns of the SQL views.
+
+    Every SQL view is an attribute that holds this run's rows, such as `by_population` (one row for each),
+    `sex_gap`, `inputs` and `run_methods`. `dir(result)` lists them, and `sql(query, result)` queries them.
+    """
 
     #: The view that holds its main table.
     _view: ClassVar[str] = "estimates"
@@ -58,6 +64,19 @@ class Result:
         """What was chosen, assumed, repaired or skipped. A note with no sex is about the whole run."""
         return self._run.joined("notes", [])
 
+    def __getattr__(self, name: str) -> pd.DataFrame:
+        if name in run_view_names():
+            return read_view(self._run, name)
+        if hasattr(type(self), name):
+            return object.__getattribute__(self, name)  # a property has failed, and its own error says why
+        public = [one for one in dir(self) if not one.startswith("_")]
+        hint = "Its DataFrame is `.estimates`." if hasattr(pd.DataFrame, name) else did_you_mean(name, public)
+        raise AttributeError(f"A {type(self).__name__} has no attribute {name!r}. {hint}".strip())
+
+    def __dir__(self) -> list[str]:
+        return sorted({*super().__dir__(), *run_view_names()})
+
+    @explains_types
     def save(self, db: str | Path = DEFAULT_DATABASE) -> int:
         """Add the run to a database, which is made if need be, and return its run_id there."""
         if Path(db).suffix.lower() in (".csv", ".xlsx", ".parquet", ".html") and not Path(db).exists():
@@ -110,6 +129,7 @@ class Analysis(Result):
         return self._summary().html()
 
 
+@explains_types
 def load(run: int | str | None = None, db: str | Path = DEFAULT_DATABASE) -> Result:
     """A stored run, by its number or name. The default is the latest that has estimates."""
     return result_of(run, db, with_estimates=True)

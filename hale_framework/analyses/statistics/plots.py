@@ -44,7 +44,11 @@ def in_order(title: str, count: int, transform: list[Spec], colour: Spec | None,
     words = {"type": "text", "align": "right", "baseline": "top", "fontWeight": "bold"}
     chosen = [
         {"mark": {"type": "point", "color": INK, "size": 120, "strokeWidth": 2}, "encoding": {"x": x, "y": value}},
-        {"mark": words, "encoding": {"x": {"value": "width"}, "y": {"value": 0}, "text": {"field": "words"}}},
+        {
+            "transform": [{"window": [{"op": "row_number", "as": "line"}]}],
+            "mark": words | {"dy": {"expr": "15 * (datum.line - 1)"}},
+            "encoding": {"x": {"value": "width"}, "y": {"value": 0}, "text": {"field": "words"}},
+        },
     ]
     layers = [
         {"mark": {"type": "rule", "opacity": 0.25}, "encoding": line},
