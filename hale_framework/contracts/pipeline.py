@@ -152,6 +152,15 @@ class Pipeline:
             rates = wide_groups.risen(table, rates, tilt if wide_groups.TILT in data else None)
         return table.average(rates, ages)
 
+    def _applied_rates(self) -> Array | None:
+        """The rates that gave the point estimate of HALE, for the last groups of its table."""
+        table, rates, method = self.point.table, self.point.rates, self.calculator
+        if not (table and rates and self.point.hale and method and method.needs_rates):
+            return None
+        rates = with_omitted_ages(self.data, table.ages, rates)
+        ages = _ages_with_rates(self.data, table.ages, rates.ages)
+        return None if ages is None else self._rates_on(ages, self.data, table, rates)
+
     def curve(self, data: Data, table: LifeTable | None, hale: ByAge | None) -> LifeTable | None:
         """The morbidity curve, on the ages that HALE and the table share. Draws keep the point's ax."""
         if table is None or hale is None or (ages := table.ages.common(hale.ages)) is None:

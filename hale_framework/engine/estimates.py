@@ -14,6 +14,7 @@ from hale_framework.core.old_ages import opens_early
 from hale_framework.engine.intervals import Settings, closed_form, drawn_measures, percentiles
 from hale_framework.engine.measures import combine, extends, measure_names, measures_of
 from hale_framework.engine.point import Part
+from hale_framework.engine.worksheets import WorksheetInputs, worksheet_inputs
 
 Labels = tuple[str | None, ...]
 #: Picks, from the combinations that ran, the (combination, baseline) pairs whose differences are wanted.
@@ -50,6 +51,7 @@ class Output:
     tables: list[tuple[Index, Labels, LifeTable]] = attrs.field(factory=list)
     curves: list[tuple[Index, Labels, LifeTable]] = attrs.field(factory=list)
     notes: list[Note] = attrs.field(factory=list)
+    worksheets: list[WorksheetInputs] = attrs.field(factory=list)
 
     def extend(self, other: "Output") -> None:
         for own, more in zip(attrs.astuple(self, recurse=False), attrs.astuple(other, recurse=False), strict=True):
@@ -92,6 +94,7 @@ def estimate_part(
         [(part.ids, labels, LifeTable(table.ages, table.qx, table.ax)) for labels, table in tables.items()],
         [(part.ids, labels, curve) for labels, curve in curves.items()],
         part.notes,
+        list(worksheet_inputs(part)),
     )
 
 

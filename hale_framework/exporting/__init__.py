@@ -19,6 +19,7 @@ from hale_framework.exporting.target import checked_target, protect
 from hale_framework.exporting.views import ON_REQUEST, View, views_of
 from hale_framework.exporting.where import Where
 from hale_framework.exporting.workbook import summary_of, write_workbook
+from hale_framework.exporting.worksheets import write_worksheets
 from hale_framework.jobs.provenance import to_json
 from hale_framework.store.database import DEFAULT_DATABASE, registry
 from hale_framework.store.output_files import replacing
@@ -107,7 +108,9 @@ def write(
             return Written(path, {counted(len(tables), "table"): sum(len(one.rows) for one in tables)}, notes, result)
         names = _sheet_order(main, filled, alone=view is not None) if suffix == ".xlsx" else [main]
         rows = {name: views[name].count() for name in names}
-        if suffix == ".xlsx":
+        if suffix == ".xlsx" and main == "worksheets":
+            notes = write_worksheets(result._run, [views[name] for name in names], draft)
+        elif suffix == ".xlsx":
             if tell and (total := sum(rows.values())) > _SLOW_ROWS:
                 tell(f"A workbook of {total:,} rows takes a while. A .csv or .parquet file is quicker, as is --where.")
             notes = write_workbook(result._run, [views[name] for name in names], draft, summary)
@@ -157,6 +160,8 @@ def _main_view(views: Mapping[str, View], name: str, filled: list[str]) -> str:
         return name
     able = [*filled, *(other for other in ON_REQUEST[1:] if views[other].count())]
     cause = f"The view {name} has no rows for this run." if name in views else f"A run has no view {name}."
+    if name == "worksheets":
+        cause = "This run has no worksheets, as it has no life tables."
     raise InputError(cause, f"{did_you_mean(name, able)}--view can be: {', '.join(able)}.")
 
 

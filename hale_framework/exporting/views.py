@@ -7,7 +7,7 @@ import attrs
 import duckdb
 
 #: These only rearrange the estimates, or are as large as the input files. They are written when asked for by name.
-ON_REQUEST = ("latest", "method_differences", "sex_gap", "inputs")
+ON_REQUEST = ("latest", "method_differences", "sex_gap", "inputs", "worksheets")
 _SORTED_BY = (
     *("comparison_id", "file_id", "row", "location", "year", "period", "strata", "sex", "key", "a", "b"),
     *("life_table", "yld", "calculator", "sampler", "measure", "method", "baseline", "at_age", "cause", "component"),

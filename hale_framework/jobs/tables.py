@@ -11,6 +11,7 @@ from hale_framework.core.ages import Index
 from hale_framework.core.life_table import LifeTable
 from hale_framework.core.notes import Note
 from hale_framework.engine.estimates import Labels, Output, Values
+from hale_framework.engine.worksheets import WorksheetInputs
 
 _LIFE_TABLE = {"mx": "mx", "qx": "qx", "ax": "ax", "lx": "lx", "dx": "dx", "nLx": "Lx", "ex": "ex"}
 _CURVE = {name: name for name in ("qx", "ax", "lx", "dx", "ex")}
@@ -27,6 +28,7 @@ def tabulate(keys: pd.DataFrame, output: Output) -> dict[str, pd.DataFrame]:
         "estimates": value_rows(output.values, [numbers[block.labels] for block in output.values]),
         "life_tables": _table_rows(output.tables, numbers, _LIFE_TABLE),
         "morbidity_curves": _table_rows(output.curves, numbers, _CURVE),
+        "worksheet_inputs": _worksheet_rows(output.worksheets, numbers),
     }
 
 
@@ -79,6 +81,15 @@ def _table_rows(
         values = {name: getattr(table, field).ravel() for name, field in columns.items()}
         parts.append({**_keys(ids, numbers[labels], table.ages.starts), "n": np.tile(widths, len(ids)), **values})
     return _sorted(parts, ["n", *columns], []).astype({"n": "Int32"})
+
+
+def _worksheet_rows(blocks: Sequence[WorksheetInputs], numbers: Mapping[Labels, int]) -> pd.DataFrame:
+    parts = [
+        _keys(block.ids, numbers[block.labels], block.ages) | {name: v.ravel() for name, v in block.columns.items()}
+        for block in blocks
+        if block.labels in numbers
+    ]
+    return _sorted(parts, ["deaths", "completeness", "population", "yld_rate"], [])
 
 
 def _sorted(parts: list[dict[str, Any]], columns: Sequence[str], minor_keys: Sequence[str]) -> pd.DataFrame:
