@@ -17,6 +17,7 @@ from hale_framework.reading.parsing.numbers import is_number, parse_number, spli
 from hale_framework.reading.parsing.periods import parse_period
 from hale_framework.reading.parsing.words import fold, squash
 from hale_framework.reading.shaping.context import Context
+from hale_framework.reading.shaping.error_columns import adopt_errors
 from hale_framework.reading.shaping.key_columns import correspond, find_keys_by_content, refuse_parts_of_years
 from hale_framework.reading.shaping.life_table_columns import know_by_numbers
 from hale_framework.reading.shaping.roles import Column, Roles
@@ -108,6 +109,7 @@ def assign_roles(table: pd.DataFrame, source: Source, context: Context | None = 
     find_keys_by_content(roles, source)
     derived = know_by_numbers(roles, derived, stated, source)
     adopt_symbols(adopt_sample_sizes(derived, roles, context), roles, source)
+    adopt_errors(roles, stated, context)
     roles.values = _without_clashes(_settle(roles, source), source)
     return roles
 

@@ -32,11 +32,12 @@ def as_ill_health(
     for state, where in set(said.values()):
         rows = np.isin(kind, [at for at in shares if said[at] == (state, where)])
         # A percentage without its unit is refused later, for that reason.
-        if state == "ill" or (long["value"][rows] > 1).any():
+        if (state, where) == ("ill", "header") or (long["value"][rows] > 1).any():
             continue
         young, old = _young_and_old(long[rows])
-        falls = young > 0.35 and young - old > 0.15
-        if state == "either" or (not state and falls) or (state == "good" and where != "header" and old - young > 0.1):
+        falls = (young > 0.35 and young - old > 0.15) or (young > 0.6 and young > old)
+        rises = where != "header" and old - young > 0.1
+        if state == "either" or (rises if state == "good" else falls):
             raise _unclear(state, where, young, old, context)
         if state == "good":
             turned = {"value": long["value"], "lower": long["upper"], "upper": long["lower"]}
@@ -67,10 +68,10 @@ def _stated(heading: Heading, context: Context) -> tuple[str, str]:
 
 
 def _young_and_old(rows: pd.DataFrame) -> tuple[float, float]:
-    """The mean share in the younger and in the older third of the ages. NaN if there are under three."""
+    """The mean share in the younger and in the older third of the ages. NaN if there are under two."""
     ages = lookup(labels(rows["age"]), lambda x: g.start if isinstance(g := parse_age(x), Group) else np.nan, float)
     means = rows["value"].groupby(ages).mean().dropna()
-    third = len(means) // 3
+    third = 1 if len(means) == 2 else len(means) // 3
     return (means.iloc[:third].mean(), means.iloc[-third:].mean()) if third else (np.nan, np.nan)
 
 
@@ -81,6 +82,8 @@ def _unclear(state: str, where: str, young: float, old: float, context: Context)
         "could be of either.",
         "good": f"The {where} of {context.name} speaks of good health, but its prevalence rises {course}, as that "
         "of ill health does.",
+        "ill": f"The {where} of {context.name} speaks of ill health, but its prevalence falls {course}, as that of "
+        "good health does.",
         "": f"The prevalence in {context.name} falls {course}, as that of good health does. HALE needs the "
         "prevalence of ill health.",
     }

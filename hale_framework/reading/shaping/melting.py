@@ -1,10 +1,11 @@
 """From columns of values to one row for each value, in persons or per person."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from hale_framework.core.ages import Array
 from hale_framework.core.tidy import BY
 from hale_framework.core.uncertainty import BOUNDS_WIDTH
 from hale_framework.errors import InputError
@@ -13,6 +14,7 @@ from hale_framework.reading.parsing.labels import combine, constant, first_row, 
 from hale_framework.reading.parsing.units import PERCENT, Unit
 from hale_framework.reading.shaping.columns import Column, Roles
 from hale_framework.reading.shaping.context import Context
+from hale_framework.reading.shaping.error_columns import form_of, level_of, own_divisor, standard_errors, to_95
 from hale_framework.reading.shaping.good_health import as_ill_health
 from hale_framework.reading.shaping.meanings import Bounded, meaning, pair_bounds, with_units
 from hale_framework.reading.shaping.values import Values, read_values
@@ -73,26 +75,64 @@ def _scaled(series: list[Bounded], headings: list[Heading], kind: Any, context: 
         units = _unless_shown_as_percent(headings, [read[one.value] for one in series], kind, context)
     per, times = np.array([unit.per for unit in units]), np.array([unit.times for unit in units])
     kinds = kind.reshape(len(series), -1)
-    result = {}
-    for index, name in enumerate(("lower", "upper", "value", *({"se"} & {n for one in series for n in one.bounds}))):
-        parts = []
-        for one, own in zip(series, kinds, strict=True):
-            cells = read[one.value]
-            if name in one.bounds:
-                cells = read[one.bounds[name]]
-            elif name == "se":
-                cells = Values(np.full(len(own), np.nan))
-            elif name != "value":
-                cells = Values(cells.bounds[index] if cells.bounds else np.full(len(own), np.nan), None, cells.scaled)
-            values = cells.value
-            if (per != 1).any() or (times != 1).any():
-                converted = values * times[own] / per[own]
-                values = converted if cells.scaled is None else np.where(cells.scaled, values, converted)
-            parts.append(values)
-        result[name] = parts[0] if len(parts) == 1 else np.concatenate(parts)
-    if "se" in result:
-        _bounds_from_standard_errors(result, headings, kind, context)
-    return result
+    parts = []
+    for one, own in zip(series, kinds, strict=True):
+        scale = _Scale(times[own], per[own]) if (per != 1).any() or (times != 1).any() else _Scale(1.0, 1.0)
+        parts.append(_with_bounds(one, read, scale, context))
+    names = ("lower", "upper", "value", *({"se"} & {name for part in parts for name in part}))
+    blank = np.full(kinds.shape[1], np.nan)
+    result = {name: [part.get(name, blank) for part in parts] for name in names}
+    joined = {
+        name: own[0] if len(own) == 1 and own[0] is not blank else np.concatenate(own) for name, own in result.items()
+    }
+    if "se" in joined:
+        _bounds_from_standard_errors(joined, headings, kind, context)
+    return joined
+
+
+class _Scale(NamedTuple):
+    times: Any
+    per: Any
+
+    def applied(self, cells: Values) -> Array:
+        if np.ndim(self.per) == 0 and self.per == self.times:
+            return cells.value
+        converted = cells.value * self.times / self.per
+        return converted if cells.scaled is None else np.where(cells.scaled, cells.value, converted)
+
+
+def _with_bounds(one: Bounded, read: dict[Column, Values], scale: _Scale, context: Context) -> dict[str, Array]:
+    """One column's `value`, with its 95% `lower` and `upper` or its `se`, as far as they are given."""
+    cells = read[one.value]
+    value = scale.applied(cells)
+    found, headers = {"value": value}, {name: column.heading.text for name, column in one.bounds.items()}
+    for name, limits in zip(("lower", "upper"), cells.bounds or (), strict=False):
+        found[name] = scale.applied(Values(limits, None, cells.scaled))
+    for name, column in one.bounds.items():
+        given = read[column]
+        if name == "deff":
+            effect = np.where(given.value > 0, given.value, 1)
+            found["value"] = value / effect ** (2 if form_of(headers[name])[0] == "deft" else 1)
+            continue
+        own = _scale_of_bound(headers[name], given.value, scale, context)
+        if name == "se":
+            factor = own.applied(given._replace(value=np.ones(len(value))))
+            found[name] = standard_errors(headers[name], given.value, factor, value, context)
+        else:
+            found[name] = own.applied(given)
+    for name in {"lower", "upper"} & found.keys():
+        if (level := level_of(headers.get(name, one.value.heading.text), context)) != 95:
+            stretched = value + (found[name] - value) * to_95(level)
+            found[name] = stretched.clip(np.minimum(found[name], 0), np.where(found[name] <= 1, 1, np.inf))
+            context.source.note(f"The {level}% limits were turned into 95% limits, as for a normal distribution.")
+    return found
+
+
+def _scale_of_bound(header: str, given: Array, of_values: _Scale, context: Context) -> _Scale:
+    """That of its values, unless its header states another. A workbook's 0.05 may be what the user sees as 5%."""
+    per = own_divisor(header)
+    formatted = per == 100 and context.source._content.hides_percentages() and np.nanmax(given, initial=0) <= 1
+    return of_values if per is None or formatted else _Scale(1.0, per)
 
 
 def _bounds_from_standard_errors(columns: dict[str, Any], headings: list[Heading], kind: Any, context: Context) -> None:
@@ -101,6 +141,12 @@ def _bounds_from_standard_errors(columns: dict[str, Any], headings: list[Heading
     if (margin < 0).any():
         measure = headings[kind[np.argmax(margin < 0)]].measure
         raise InputError(f"{context.name} has a negative standard error of {measure}.", "Correct it.")
+    shares = np.array([heading.measure == "prevalence" for heading in headings])[kind]
+    if (shares & (columns["value"] <= 1) & (margin > 1.5)).any():
+        raise InputError(
+            f"{context.name} has a standard error of prevalence that is larger than any share can have.",
+            "If it is in percentage points, write `SE (%)` as its header. If it is relative, write `RSE (%)`.",
+        )
     given = ~np.isnan(margin)
     columns["lower"] = np.where(given, columns["value"] - margin, columns["lower"])
     columns["upper"] = np.where(given, columns["value"] + margin, columns["upper"])
