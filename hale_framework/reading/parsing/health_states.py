@@ -9,7 +9,8 @@ _NEUTRAL = re.compile(
     r"|(?:esperance de vie|annees de vie) (?:en bonne sante|sans incapacite)|健康(?:预期|期望)?寿命"
 )
 _GOOD = (
-    r"(?:(?:good|excellent)(?: or (?:fair|better))?|fair or better|full|perfect)(?: (?:self|general|rated|reported|perceived|assessed))* health|healthy"
+    r"(?:(?:good|excellent)(?: or (?:fair|better))?|fair or better|full|perfect)"
+    r"(?: (?:self|general|rated|reported|perceived|assessed))* health|healthy"
     r"|health (?:\w+ ){0,3}good|bonne sante|buena salud|boa saude|buona salute|guter? gesundheit"
     r"|gesunde[nr]?|goede? (?:ervaren )?gezondheid|god (?:halsa|helse)|godt helbred|buen estado de salud|saludables?"
     r"|健康率|健康比例|自评健康良好"
