@@ -1,6 +1,6 @@
 """The step before batching, in which a method sees all the populations and may borrow strength between them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from functools import cached_property
 from typing import Literal
 
@@ -27,6 +27,7 @@ class Everyone:
     aggregates: Sequence[Data]
     _reference: Callable[[], Sequence[Data]]
     _table: Callable[[Data], LifeTable | None]
+    _needed: Container[Population] | None = None
 
     @cached_property
     def reference(self) -> Sequence[Data]:
@@ -36,6 +37,10 @@ class Everyone:
     def table(self, data: Data) -> LifeTable | None:
         """The life tables of one of the batches, by the run's method. A population that it skips has NaN."""
         return self._table(data)
+
+    def needs(self, population: Population) -> bool:
+        """Whether the run has a use for this population's result. Leaving out the others only saves time."""
+        return self._needed is None or population in self._needed
 
     def variance(self, data: Data, name: str) -> Array:
         """The variance of each value of an input, from its counts, sample size, bounds or survey design."""

@@ -85,7 +85,13 @@ def assemble(
     kept_reference = _attach_reference(panel, study, reference, borrowers) if reference else []
     panel.pool_later([measure for measure in panel.measures if measure not in joined])
     if borrowers:
-        borrow(panel, _populations(panel.keys, study.by), borrowers, lambda: _reference_batches(study, kept_reference))
+        borrow(
+            panel,
+            _populations(panel.keys, study.by),
+            picked,
+            borrowers,
+            lambda: _reference_batches(study, kept_reference),
+        )
     if study.fill_ages:
         everyone = np.arange(len(panel.keys))
         panel.assign(FILL, everyone, Series(None, np.full((len(everyone), 1), FILLS[study.fill_ages])))

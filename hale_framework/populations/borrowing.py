@@ -52,9 +52,13 @@ class Borrowers:
 
 
 def borrow(
-    panel: Panel, populations: Sequence[Population], borrowers: Borrowers, reference: Callable[[], Sequence[Data]]
+    panel: Panel,
+    populations: Sequence[Population],
+    picked: Sequence[int],
+    borrowers: Borrowers,
+    reference: Callable[[], Sequence[Data]],
 ) -> None:
-    """`populations` has one for each key of the panel."""
+    """`populations` has one for each key of the panel, and `picked` are the positions of those that are reported."""
     position = {population: i for i, population in enumerate(populations)}
     for method in borrowers.methods:
         name, seen = borrowed_name(method), panel.copy().joined(panel.raw, RAW)
@@ -65,7 +69,11 @@ def borrow(
             list(_listening(seen, populations, np.flatnonzero(panel.wanted & chosen), remarks))
             for chosen in (~summed, summed)
         )
-        for found in borrowed_by(method, Everyone(own, aggregates, reference, borrowers.table)):
+        # A later method may ask for any population's life table.
+        needed = (
+            {populations[i] for i in _with_members(picked, panel.sums)} if method is borrowers.methods[-1] else None
+        )
+        for found in borrowed_by(method, Everyone(own, aggregates, reference, borrowers.table, needed)):
             who = np.array([position[population] for population in found.populations], np.intp)
             years = [[populations[member].identity for member in panel.members.get(i, [i])] for i in who.tolist()]
             panel.assign(name, who, Series(found.ages, found.values, errors=_errors(method, found, years)))
@@ -79,6 +87,18 @@ def borrow(
             for target, members in followers:
                 concerned |= set() if concerned.isdisjoint(members) else {target}
             panel.note(remark.message, sorted(concerned))
+
+
+def _with_members(picked: Sequence[int], sums: Sequence[Aggregates]) -> set[int]:
+    members: dict[int, set[int]] = {}
+    for each in sums:
+        for target, own in zip(each.targets, each.members, strict=True):
+            members.setdefault(target, set()).update(own)
+    found, new = set[int](), set(picked)
+    while new:
+        found |= new
+        new = {member for target in new for member in members.get(target, ())} - found
+    return found
 
 
 def borrowed_by(method: Borrower, everyone: Everyone) -> list[Borrowed]:

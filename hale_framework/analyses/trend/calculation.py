@@ -23,7 +23,7 @@ from hale_framework.studies.study import study_options
 
 LEAST_YEARS, FEW_YEARS = 3, 5
 _TOO_FEW = "A trend needs at least three years or periods."
-_FEW = "With fewer than five years, the scatter about the line is poorly known, so intervals may be too narrow."
+_FEW = "With fewer than five years, the scatter about the line is poorly known, so the intervals are wide."
 _NO_DRAWS = "Where the estimates have no interval, that of their trend reflects only the scatter about the line."
 _NO_LOGARITHM = "There is no change in percent where a value is 0 or below."
 

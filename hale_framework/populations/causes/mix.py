@@ -30,10 +30,19 @@ class Mix:
     count: Array
     #: What each population's causes come from. Populations with one source share their draws.
     sources: list[str]
+    #: The counted deaths that the two sides of a pair have in common, as overlapping periods do.
+    common: "Mix | None" = None
 
     def take(self, rows: slice) -> "Mix":
         spread = None if self.spread is None else self.spread[rows]
-        return Mix(self.name, self.share[rows], spread, self.count[rows], self.sources[rows])
+        return Mix(
+            self.name,
+            self.share[rows],
+            spread,
+            self.count[rows],
+            self.sources[rows],
+            self.common and self.common.take(rows),
+        )
 
     @property
     def uncertain(self) -> bool:
@@ -47,14 +56,19 @@ class Mix:
         """
         if not self.uncertain:
             return self.share
-        streams = Streams(seed, [Population(identity=source) for source in self.sources], draws)
+        common = self.common and self.common._generators(seed, draws)
         drawn = np.repeat(self.share[None], draws, axis=0)
-        for row, random in enumerate(streams.generators(f"causes of {self.name}")):
+        for row, random in enumerate(self._generators(seed, draws)):
             some = np.flatnonzero(self.share[row].any(axis=1))
             share = self.share[row, some]
             if self.count[row].any():
                 # The small constant keeps a group with a fraction of a death from having none.
-                weights = random.gamma(share * self.count[row], size=(draws, *share.shape)) + 1e-30 * share
+                own, weights = share * self.count[row], 1e-30 * share
+                if self.common and common and (theirs := self.common.share[row] * self.common.count[row]).any():
+                    # Gamma variates add up, so the deaths in common are drawn once for both sides.
+                    own = np.maximum(own - theirs[some], 0)
+                    weights = weights + common[row].gamma(theirs, size=(draws, *theirs.shape))[:, some]
+                weights = weights + random.gamma(own, size=(draws, *share.shape))
             elif self.spread is not None:
                 # Scaling back to 1 takes from a cause's error its own share of it.
                 sd = np.minimum(self.spread[row, some] / np.maximum(1 - share, 0.2), 1.5)
@@ -63,6 +77,10 @@ class Mix:
                 continue
             drawn[:, row, some] = weights / weights.sum(axis=1, keepdims=True)
         return drawn
+
+    def _generators(self, seed: int, draws: int) -> list[np.random.Generator]:
+        streams = Streams(seed, [Population(identity=source) for source in self.sources], draws)
+        return list(streams.generators(f"causes of {self.name}"))
 
 
 @attrs.frozen(eq=False)
@@ -111,13 +129,24 @@ class Causes:
         known = {name: own & ~partial & ~residual for name, own in known.items()}
         anywhere = np.logical_or.reduce(list(known.values()))
         labels = np.arange(size) + size * self.tree.split(anywhere)
-        mixes = {name: [self._mix(name, ids, ages, known[name]) for ids in sides] for name in wanted}
-        return Mixes(mixes, labels, given, notes)
+        return Mixes({name: self._of_sides(name, sides, ages, known[name]) for name in wanted}, labels, given, notes)
+
+    def _of_sides(self, name: str, sides: Sequence[Index], ages: AgeGrid, known: Mask) -> list[Mix]:
+        component = self.components.get(name)
+        members = [[component.members[i] if component else () for i in ids] for ids in sides]
+        mixes = [self._mix(name, own, ages, known) for own in members]
+        if len(sides) == 2:
+            shared = [sorted(set(a) & set(b)) if set(a) != set(b) else [] for a, b in zip(*members, strict=True)]
+            if any(shared):
+                common = self._mix(name, shared, ages, known)
+                common = attrs.evolve(common, sources=[f"common {source}" for source in common.sources])
+                return [attrs.evolve(mix, common=common) for mix in mixes]
+        return mixes
 
     def share_members(self, first: Index, second: Index) -> Mask:
-        """The pairs whose causes come in part from the same rows, as those of overlapping periods do."""
+        """The pairs whose causes come in part from the same rows with bounds. Counted deaths in common do cancel."""
         found = np.zeros(len(first), bool)
-        for component in self.components.values():
+        for component in (own for own in self.components.values() if own.spread is not None):
             sides = [(set(component.members[i]), set(component.members[j])) for i, j in zip(first, second, strict=True)]
             found |= np.array([a != b and bool(a & b) for a, b in sides], dtype=bool)
         return found
@@ -127,7 +156,7 @@ class Causes:
         shape = (len(sides[0]), len(self.tree.names) + 1)
         if (component := self.components.get(name)) is None:
             return np.zeros(shape[0], bool), np.zeros(shape, bool), np.zeros(shape, bool)
-        members = [_membership(component, ids) for ids in sides]
+        members = [_membership(component, [component.members[i] for i in ids]) for ids in sides]
         given = np.logical_and.reduce([np.diff(own.indptr) > 0 for own in members])
         together = sum(members[1:], members[0])
         some = (together @ component.listed.astype(float) > 0) & given[:, None]
@@ -149,13 +178,14 @@ class Causes:
                 notes.append(Note("note", message, np.concatenate([ids[which.ravel() == number] for ids in sides])))
         return notes
 
-    def _mix(self, name: str, ids: Index, ages: AgeGrid, known: Mask) -> Mix:
-        shape = (len(ids), len(self.tree.names) + 1, len(ages))
+    def _mix(self, name: str, keys: Sequence[Sequence[int]], ages: AgeGrid, known: Mask) -> Mix:
+        """`keys` has each population's members."""
+        shape = (len(keys), len(self.tree.names) + 1, len(ages))
         if (component := self.components.get(name)) is None:
             share = np.zeros(shape)
             share[:, -1] = 1
-            return Mix(name, share, None, np.zeros(shape[::2]), [""] * len(ids))
-        members = _membership(component, ids)
+            return Mix(name, share, None, np.zeros(shape[::2]), [""] * len(keys))
+        members = _membership(component, keys)
         used = np.unique(members.indices)
         members, onto = members[:, used], overlap(component.ages, ages)
         weight = (component.count[used] / component.completeness[used])[:, None]
@@ -170,19 +200,18 @@ class Causes:
             spread = summed(weighted * component.spread[used]) / np.where(gross > 0, gross, np.inf) * known[..., None]
         # With no deaths at an age, no cause is known for what a smoothed table has there.
         gross[:, -1] = np.where(gross[:, -1] > 0, gross[:, -1], 1)
-        known = np.concatenate([known[:, :-1], np.ones((len(ids), 1), bool)], axis=1)
+        known = np.concatenate([known[:, :-1], np.ones((len(keys), 1), bool)], axis=1)
         net = np.where(known[..., None], gross - self.tree.inside(gross, known), 0)
         net = np.where(net > _NOTHING * gross, net, 0)
         counted = (members @ (~component.counted[used]).astype(float) == 0)[:, None]
         count = (members @ component.count[used]) @ onto * counted
-        sources = [repr(sorted(repr(component.keys[key]) for key in component.members[i])) for i in ids]
+        sources = [repr(sorted(repr(component.keys[key]) for key in own)) for own in keys]
         count = np.where(count.any(axis=1, keepdims=True), np.maximum(count, 1e-3), 0)
         return Mix(name, net / net.sum(axis=1, keepdims=True), spread, count, sources)
 
 
-def _membership(component: Component, ids: Index) -> sparse.csr_array:
+def _membership(component: Component, members: Sequence[Sequence[int]]) -> sparse.csr_array:
     """Shaped (populations, keys): how often each key is a member."""
-    members = [component.members[i] for i in ids]
     columns = np.array([key for own in members for key in own], dtype=np.intp)
     starts = np.cumsum([0, *map(len, members)])
-    return sparse.csr_array((np.ones(len(columns)), columns, starts), shape=(len(ids), len(component.keys)))
+    return sparse.csr_array((np.ones(len(columns)), columns, starts), shape=(len(members), len(component.keys)))

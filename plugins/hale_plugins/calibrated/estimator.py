@@ -21,6 +21,8 @@ _BASES = {method.name: method for method in (Global, Observed, China3p, China4p)
 DRIFT_SD, DRIFT_POWER, OTHER_SD, SHAPE_SD = 0.0035, 0.85, 0.045, 0.08
 #: A fall in life expectancy marks a shock, which may change health too. This is the further error for each year of it.
 SHOCK_SD = 0.009
+#: COVID-19 raised ill health even where life expectancy kept rising. This is the further error of each of its years.
+PANDEMIC_SD = {2020: 0.008, 2021: 0.02, 2022: 0.02}
 #: Life expectancies that differ by more than this are hardly of one life table.
 _OTHER_TABLE = 0.5
 _GIVE_ONE = "Give a table with the columns location, year, sex, age and hale, with --reference."
@@ -90,6 +92,8 @@ class Calibrated(YldEstimator):
                 continue
             found: dict[int, Sequence[Anchor] | str] = {}
             for row, who in enumerate(data.populations):
+                if not everyone.needs(who):
+                    continue
                 key = key_of(who, data.sex)
                 chosen = [calibrate(anchor) for anchor in choose(key)] or [self._why_none(key, published)]
                 reasons = [reason for reason in chosen if isinstance(reason, str)]
@@ -193,10 +197,12 @@ def _errors(anchor: Anchor, own: Key, ages: AgeGrid, fall: float) -> list[tuple[
     drift = np.hypot(DRIFT_SD * anchors.years_apart(own, anchor.key) ** DRIFT_POWER, SHOCK_SD * fall)
     # One drift serves all the years on a side of the anchor, so a trend is as uncertain as its end.
     side = (own.year or 0) > (anchor.key.year or 0)
+    pandemic = abs(PANDEMIC_SD.get(own.year or 0, 0) - PANDEMIC_SD.get(anchor.key.year or own.year or 0, 0))
     return [
         (f"anchor {anchor.key.place}", np.vstack([anchor.error, SHAPE_SD * anchor.free]) @ terms),
         (f"drift {own[:3]} {anchor.key.year} {side}", drift * terms[:1]),
         (f"difference {own[:3]}", OTHER_SD * np.sqrt(elsewhere) * terms[:1]),
+        (f"pandemic {own[:3]}", pandemic * terms[:1]),
     ]
 
 

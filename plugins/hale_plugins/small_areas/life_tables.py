@@ -39,8 +39,12 @@ class _Smoothing(LifeTableMethod):
     def fit(self, likelihood: splines.Likelihood, areas: int) -> splines.Posterior:
         raise NotImplementedError
 
-    def _towards_each_other(self, everyone: Sequence[Areas], fewest: int, cure: str) -> Iterator[Borrowed]:
-        for group in groups.peers(everyone):
+    def _towards_each_other(
+        self, everyone: Everyone, counted: Sequence[Areas], fewest: int, cure: str
+    ) -> Iterator[Borrowed]:
+        for group in groups.peers(counted):
+            if not any(everyone.needs(who) for areas in group for who in areas.populations):
+                continue
             ages, count = groups.finest_grid(group), groups.count(group)
             deaths, exposure = groups.totals(group, ages)
             enough = count >= fewest and sum(areas.events.sum() for areas in group) >= FEWEST_DEATHS
@@ -96,7 +100,7 @@ class Topals(_Smoothing):
             else:
                 unreferenced.append(areas)
         cure = "Add more areas, or give a standard schedule of death rates with --reference."
-        yield from self._towards_each_other(unreferenced, 2, cure)
+        yield from self._towards_each_other(everyone, unreferenced, 2, cure)
 
     def _towards_reference(self, areas: Areas) -> Iterator[Borrowed]:
         data, given = areas.data, areas.data.ages("reference_mx")
@@ -132,7 +136,7 @@ class EmpiricalBayes(_Smoothing):
 
     def borrow(self, everyone: Everyone) -> Iterator[Borrowed]:
         cure = "Add more areas, or use topals with a standard schedule from --reference."
-        return self._towards_each_other(list(_counts(everyone)), FEWEST_AREAS, cure)
+        return self._towards_each_other(everyone, list(_counts(everyone)), FEWEST_AREAS, cure)
 
 
 def _table(data: Data, rates: ByAge, ax: Array) -> LifeTable:

@@ -173,3 +173,14 @@ def test_without_the_flag_causes_change_nothing():
     assert plain.contributions.equals(alone.contributions) and plain.causes.empty and plain._run["input_causes"].empty
     with pytest.raises(InputError, match="no deaths or YLDs by cause"):
         split(YEARS.query("cause == 'All causes'"))
+
+
+def test_deaths_that_two_periods_share_cancel_in_the_causes():
+    # Periods of five years that differ in one year have a fifth of the difference between those two years.
+    years = pd.concat(by_cause(year=year, people=20_000).drop(columns="yld_rate") for year in range(2015, 2021))
+    years = years.query("cause != 'Back pain'")
+    options = {"sampler": None, "draws": 1000}
+    pooled = split(years, "year=2015-2019,2016-2020", pool="year=5", **options).causes.set_index("cause")
+    single = split(years, "year=2015,2020", **options).causes.set_index("cause")
+    ratio = (pooled["upper"] - pooled["lower"]) / (single["upper"] - single["lower"])
+    assert ratio.tolist() == pytest.approx([0.2] * 3, rel=0.15)

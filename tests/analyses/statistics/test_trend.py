@@ -5,6 +5,7 @@ from scipy import stats
 
 import hale_framework as hale
 from analyses.districts import coverage, deaths, grid, names, statistic, survey, truth
+from hale_framework.analyses.trend.line import slope
 
 YEARS = np.array([2010, 2011, 2012, 2014, 2015, 2019])
 
@@ -42,6 +43,16 @@ def test_trends_cover_the_truth(scatter, shared, pool):
     true = np.polyfit(range(10), truth([deaths(keys[:10], level[:10]), survey(keys[:10])])["value"], 1)[0]
     result = hale.trend([*inputs, survey(surveyed, random=random)], ages=0, measure="hale", draws=150, pool=pool)
     assert 0.92 <= coverage(statistic(result, "change_per_year"), true) <= 0.98
+
+
+@pytest.mark.parametrize("years", [3, 4, 6])
+@pytest.mark.parametrize("scatter", [0, 1, 2.5, 6])
+def test_short_series_cover_the_truth_whatever_the_scatter(years, scatter):
+    values = np.random.default_rng(5).normal(0, np.hypot(1, scatter), (100_000, years))
+    # Draws whose covariance is exactly the identity.
+    errors = np.hstack([np.eye(years), -np.eye(years)]) * np.sqrt(years - 0.5)
+    _, lower, upper = slope(np.arange(years), values, errors[None], np.eye(years), 0.95)
+    assert 0.918 <= ((lower <= 0) & (upper >= 0)).mean() <= 0.981
 
 
 @pytest.mark.parametrize(("change", "words"), [(0.03, "is rising"), (-0.03, "is falling"), (0, "shows no clear trend")])

@@ -57,7 +57,7 @@ def test_the_interval_grows_with_the_years_and_away_from_the_anchors_place():
     near, far, province = (
         width(result, location=p, year=y) for p, y in (("Peru", 2012), ("Peru", 2020), ("Cusco", 2020))
     )
-    assert far / near == approx(5**0.85, rel=0.1)
+    assert far / near == approx(np.hypot(10**0.85, 0.008 / 0.0035) / 2**0.85, rel=0.1)
     assert province > 1.5 * far
     # With the same mortality, a province has its country's HALE.
     assert value(result, "hale", location="Cusco", year=2020) == approx(
@@ -117,3 +117,21 @@ def test_from_2010_it_finds_gbds_hale_of_2019(data):
     assert len(found) == 171
     assert (found["value"] - truth).abs().mean() <= 0.14
     assert truth[found.index].between(found["lower"], found["upper"]).mean() >= 0.92
+
+
+def test_the_years_of_the_pandemic_are_less_certain():
+    years = pd.concat(mortality().query("year == 2010").assign(year=year) for year in (2019, 2021, 2017))
+    result = calibrated(years, published(year=2019))
+    # Both are two years from the anchor: √(0.02² + d²) / d, with the drift d = 0.0035 × 2^0.85.
+    assert width(result, year=2021) / width(result, year=2017) == approx(3.3, rel=0.2)
+
+
+def test_where_leaves_the_result_as_it_is():
+    places = [mortality(name, sex, level) for name, level in (("A", 1), ("B", 1.2)) for sex in ("male", "female")]
+    inputs = pd.concat(places).assign(population=1000)
+    anchor = [published(), mortality().query("year == 2010")]
+    options = {"pool": "location=all", "draws": 50}
+    picked = calibrated(inputs, anchor, where={"location": "All", "year": 2020, "sex": "both"}, **options)
+    whole = calibrated(inputs, anchor, **options)
+    for end in ("value", "lower", "upper"):
+        assert value(picked, "hale", end) == approx(value(whole, "hale", end, location="All", year=2020, sex="both"))
