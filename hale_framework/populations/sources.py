@@ -24,6 +24,15 @@ def add_count_errors(panel: Panel, sources: Sources) -> None:
         if len(rows := _rows_without(deaths, ("sampling", "model", "factors"))):
             errors = count_errors(_keys(panel, sources, "deaths", who[rows], deaths.value[rows]), deaths.value[rows])
             panel.assign("deaths", who, attrs.evolve(deaths, errors=_with_rows(deaths.errors or (), errors, rows)))
+    # Beside its deaths, a rate is as uncertain as they are. In a life table, `deaths` are those of its radix.
+    for who, found in panel.groups(["mx", "deaths"], among=~panel.has("population", "qx", "lx", "Lx", "ex")):
+        mx, deaths = found["mx"], found["deaths"]
+        if mx.ages == deaths.ages and len(rows := _rows_without(mx, ("sampling", "model", "factors"))):
+            counts = deaths.value[rows]
+            [error] = count_errors(_keys(panel, sources, "deaths", who[rows], counts), counts)
+            per_death = np.nan_to_num(mx.value[rows] / np.where(counts > 0, counts, np.nan))
+            errors = _with_rows(mx.errors or (), (error.times(per_death),), rows)
+            panel.assign("mx", who, attrs.evolve(mx, errors=errors))
 
 
 def add_survey_errors(panel: Panel, sources: Sources) -> None:

@@ -11,8 +11,8 @@ from hale_framework.core.ages import AgeGrid, Array, Mask
 from hale_framework.errors import InputError, listing
 from hale_framework.reading.parsing.ages import Group, NoGroup, parse_ages
 from hale_framework.reading.parsing.numbers import parse_number
-from hale_framework.reading.surveys.answers import is_refusal
 from hale_framework.reading.surveys.records import Records
+from hale_framework.reading.surveys.refusals import is_refusal
 
 #: Numbers above this are codes for an age that is not known.
 _OLDEST = 120
@@ -20,6 +20,10 @@ _OLDEST = 120
 _LAST_GROUP = 85
 #: A survey whose oldest respondent is younger than this says nothing of old age, unless its ages are top-coded.
 _REACHES_OLD_AGE = 70
+#: The same for a survey that has an age limit: its last band is closed, or its oldest age has this many people.
+_LOWEST_LIMIT, _AT_THE_LIMIT = 80, 5
+#: Ages that are codes for an unknown one if they are common, and nobody else is within this many years of them.
+_CODES, _APART = ((97, 98, 99), (0, 7, 8, 9)), (10, 5)
 #: The oldest age is a top code if it has this many times the people of each of the ages just below it.
 _PILE = 2.5
 
@@ -75,6 +79,10 @@ def group_ages(
     counts = np.bincount(ages.codes[answered], minlength=len(ages.start))
     known = ~np.isnan(ages.start)
     records.left_out(int(counts[~known].sum()), f"the age is blank, or a code outside 0 to {_OLDEST}")
+    coded = _codes(ages.start, counts)
+    codes = listing(f"{age:g}" for age in ages.start[coded])
+    records.left_out(int(counts[coded].sum()), f"their age ({codes}) stands apart, and was taken for a code")
+    known &= ~coded
     seen = known & (counts > 0)
     if not seen.any():
         raise InputError(
@@ -98,8 +106,18 @@ def group_ages(
         records.notes.append(f"The youngest who answered are {start.min():g}, so the first group starts there.")
         starts = [int(start.min()), *starts[len(below) :]]
     reach = int(np.nan_to_num(end, nan=oldest + 1, posinf=_OLDEST).max()) if banded else oldest + 1
-    closed = not top_coded and reach < (_REACHES_OLD_AGE + 10 * banded)
+    limited = not top_coded and (banded or people[-1] >= _AT_THE_LIMIT)
+    closed = not top_coded and reach < (_LOWEST_LIMIT if limited else _REACHES_OLD_AGE)
     grid = AgeGrid(starts, reach if closed else math.inf)
+    if closed:
+        records.notes.append(
+            f"The survey stops at age {reach - 1}. For the years up to there, add --calculator sullivan:until={reach}."
+        )
+    elif limited and reach <= _LAST_GROUP:
+        records.notes.append(
+            f"The survey stops at age {reach - 1}, and its last group serves for all older ages. Ill health rises with "
+            f"age, so healthy years are overstated. For the years up to there, add --calculator sullivan:until={reach}."
+        )
     if top_coded and not banded:
         doubt = " If it is a code for an unknown age, make those ages blank." * (oldest in (97, 98, 99))
         records.notes.append(f"Age seems to be top-coded at {oldest}. The last group is {grid.labels[-1]}.{doubt}")
@@ -109,6 +127,17 @@ def group_ages(
     group = np.where(known, np.searchsorted(starts, ages.start, side="right") - 1, -1).astype(np.int16)
     records.left_out(int(counts[known & (group < 0)].sum()), f"they are younger than {starts[0]}")
     return grid, group.take(ages.codes)
+
+
+def _codes(start: Array, counts: NDArray[np.intp]) -> Mask:
+    """Which of the distinct ages are codes, such as 99 where ages are top-coded at 80, or 0 among adults."""
+    found = np.zeros(len(start), bool)
+    others = start[(counts > 0) & (start >= 0) & ~np.isin(start, np.concatenate(_CODES))]
+    for codes, apart in zip(_CODES, _APART, strict=True) if len(others) > 20 else ():
+        own = np.isin(start, codes) & (counts > 0)
+        if counts[own].sum() >= _AT_THE_LIMIT and np.abs(others[:, None] - start[own]).min() > apart:
+            found |= own
+    return found
 
 
 def _piles_up(people: Array) -> bool:

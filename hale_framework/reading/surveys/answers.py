@@ -10,20 +10,11 @@ from hale_framework.core.ages import Array, Mask
 from hale_framework.core.survey_names import STATE
 from hale_framework.errors import InputError, did_you_mean, listing
 from hale_framework.reading.parsing.numbers import parse_number
-from hale_framework.reading.parsing.words import fold, squash
+from hale_framework.reading.parsing.words import squash
 from hale_framework.reading.surveys.records import Coded, Records
+from hale_framework.reading.surveys.refusals import is_code, is_refusal, off_the_scale
 from hale_framework.reading.surveys.request import Question, Request, quoted
 
-_NO_ANSWER = re.compile(
-    r"(?:\d+ )?(?:|n ?a|nan|null|dk|dk ?(?:na|rf?|ref)|rf|ref|niu|iap|nr|ns|ns n[cr]|nsp|k a|blank)"
-    r"|.*\b(?:refus\w*|declined?|missing|unknown|unsure|skip\w*|inapplicable|inap|nonresponse|non response|invalid"
-    r"|(?:don ?t|do not|does not|doesn ?t|did not|didn ?t) (?:know|answer|apply|wish|want|remember)|undetermined"
-    r"|(?:can ?t|cannot|hard to|difficult to|rather not) (?:say|choose|tell|answer)|prefer\w* not"
-    r"|not (?:applicable|asked|answered|ascertained|available|stated|known|sure|reported|specified|in universe)"
-    r"|no (?:answer|response|reply|opinion|data|information)|unspecified|unanswered"
-    r"|ne sait pas|sans reponse|weiss nicht|keine angabe|verweigert|no (?:sabe|contesta|responde)|nao sabe"
-    r"|ignorado|non sa|non risponde|weet niet)\b.*|.*(?:不知道|拒绝|拒答|不适用|不详|缺失|不清楚|无法回答|未回答).*"
-)
 _YES = ("1", "yes", "y", "true", "oui", "ja", "si", "sim", "是", "有")
 _NO = ("0", "no", "n", "false", "non", "nein", "nao", "否", "无", "没有")
 #: From the best health to the worst, for levels that come as bare text.
@@ -66,6 +57,8 @@ def outcome_of(records: Records, question: Question, column: str, request: Reque
     else:
         named = named or _yes(coded, given, question, records.source.name)
         rest = [at for at in given if at not in named]
+        if "missing" not in request.design:
+            _note_strays(records, coded, named, rest)
         ill, healthy = (named, rest) if question.kind == "ill" else (rest, named)
         sides = {"ill": ill, "healthy": healthy}
         values = {"prevalence": coded.spread([at in ill for at in range(len(counts))], bool)}
@@ -82,11 +75,6 @@ def outcome_of(records: Records, question: Question, column: str, request: Reque
 
 
 NO_ANSWER = "blank or declared missing"
-
-
-def is_refusal(label: str) -> bool:
-    # SAS and Stata write their missing values as `.` and `.a`.
-    return bool((_NO_ANSWER.fullmatch(fold(label)) and not re.search(r"[<>+]", label)) or re.fullmatch(r"\.\w?", label))
 
 
 def named_values(text: str, coded: Coded, occurring: Sequence[int], flag: str, where: str) -> list[int]:
@@ -143,26 +131,34 @@ def _refusals(coded: Coded, occurring: Sequence[int], request: Request) -> list[
     """By their labels, and by the codes that the user names or that surveys are known to use."""
     refused = {at for at in occurring if is_refusal(coded.labels[at])}
     if "missing" in request.design:
-        return sorted(refused | set(stated_missing(coded, occurring, request)), key=occurring.index)
-    numbers = {at: number for at in occurring if (number := _number(coded.values[at])) is not None}
-    have = set(numbers.values())
-    for at, number in numbers.items():
-        apart = number - 1 not in have or any(numbers.get(other) == number - 1 for other in refused)
-        unlabelled_top = number in (8, 9) and 10 not in have and coded.labels[at] == coded.values[at]
-        if number < 0 or unlabelled_top or (apart and _is_code(number) and (number > 9 or 10 not in have)):
-            refused.add(at)
+        refused |= set(stated_missing(coded, occurring, request))
+    else:
+        refused |= off_the_scale(coded, _codes(coded, occurring), refused)
     return [at for at in occurring if at in refused]
+
+
+def _codes(coded: Coded, positions: Sequence[int]) -> dict[int, float]:
+    return {at: number for at in positions if (number := _number(coded.values[at])) is not None}
+
+
+def _note_strays(records: Records, coded: Coded, named: Sequence[int], rest: Sequence[int]) -> None:
+    """An answer past the named end of a scale is often a code for no answer, and nothing else gives it away."""
+    own, others = _codes(coded, named).values(), _codes(coded, rest)
+    if len(own) < 2:
+        return
+    below, above = [at for at in others if others[at] < min(own)], [at for at in others if others[at] > max(own)]
+    if below and above:
+        strays = min(above, below, key=len)
+        records.notes.append(
+            f"Check {listing(map(coded.shown, strays))}, which was counted with the far end of the scale. If it is no "
+            f"answer, add missing={','.join(coded.values[at] for at in strays)} to --design."
+        )
 
 
 def stated_missing(coded: Coded, occurring: Sequence[int], request: Request) -> list[int]:
     """The values that `missing=` names. It serves every question, so not all of them need occur."""
     words = [word.strip() for word in request.design.get("missing", "").split(",")]
     return [] if words == ["none"] else [at for word in words for at in _matches(word, coded, occurring)]
-
-
-def _is_code(number: float) -> bool:
-    """7, 8, 9, 77, 88, 95 to 99, 997 and the like."""
-    return bool(re.fullmatch(r"7+|8+|9+[4-9]?|66+|55+", f"{number:.0f}")) and number % 1 == 0
 
 
 def _yes(coded: Coded, given: Sequence[int], question: Question, name: str) -> list[int]:
@@ -196,7 +192,7 @@ def _utility(records: Records, question: Question, column: str, request: Request
     utility = records.numbers(column)
     outside = (utility > 1) | (utility <= -1)
     stated = [_number(word) for word in request.design.get("missing", "").split(",")]
-    codes = [v for v in np.unique(utility[outside]).tolist() if v % 1 == 0 and (v < 0 or _is_code(v))]
+    codes = [v for v in np.unique(utility[outside]).tolist() if v % 1 == 0 and (v < 0 or is_code(v))]
     labelled = [_number(code) for code, label in records.value_labels.get(column, {}).items() if is_refusal(label)]
     refused = np.isin(utility, [code for code in (*codes, *stated, *labelled) if code is not None])
     records.refuse(

@@ -15,8 +15,9 @@ from hale_framework.errors import InputError, listing
 from hale_framework.reading.parsing import words
 from hale_framework.reading.parsing.labels import cell_text
 from hale_framework.reading.shaping.keys import sex_of, year_of
-from hale_framework.reading.surveys.answers import is_refusal, named_values
+from hale_framework.reading.surveys.answers import named_values
 from hale_framework.reading.surveys.records import Records
+from hale_framework.reading.surveys.refusals import is_refusal
 from hale_framework.reading.surveys.request import Request, quoted
 
 MALE, FEMALE, NEITHER = range(3)

@@ -10,9 +10,10 @@ from hale_framework.core.ages import Array, Index
 from hale_framework.core.survey_names import INDICATOR, STATE
 from hale_framework.core.tidy import BY, MORTALITY, Reading
 from hale_framework.errors import InputError
-from hale_framework.reading.surveys.answers import is_refusal, named_values
+from hale_framework.reading.surveys.answers import named_values
 from hale_framework.reading.surveys.covariance import covariance_rows
 from hale_framework.reading.surveys.records import Coded
+from hale_framework.reading.surveys.refusals import is_refusal
 from hale_framework.reading.surveys.request import Question
 from hale_framework.reading.surveys.tables import Table
 
