@@ -1,8 +1,10 @@
 """Made-up runs for the tests of figures and reports, and a report as a browser shows it."""
 
+import json
 import re
 from functools import cache
 from html import unescape
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -100,6 +102,14 @@ class Shown:
             self.page.locator(f"select[name={name}]:visible").first.select_option(value=str(value))
             self.settle()
 
+    def faults(self):
+        """What axe finds, and any table that is cut off."""
+        from axe_playwright_python.sync_playwright import Axe
+
+        found = [(one["id"], one["nodes"][0]["html"]) for one in Axe().run(self.page).response["violations"]]
+        cut = "all => all.filter(one => one.scrollWidth > one.clientWidth).map(one => one.textContent)"
+        return found + self.page.locator(".scroll").evaluate_all(cut)
+
     def options(self, name):
         return self.page.locator(f"select[name={name}]").first.locator("option").all_text_contents()
 
@@ -136,3 +146,17 @@ class Shown:
         assert [figure for figure in found if not figure["marks"] or figure["broken"]] == []
         assert self.page.evaluate("document.documentElement.scrollWidth <= innerWidth")
         return [figure["name"] for figure in found]
+
+
+def squares(properties, west=10.0, south=50.0, side=1.0):
+    """GeoJSON with a row of square areas, one for each set of properties."""
+    features = []
+    for i, own in enumerate(properties):
+        ring = [[west + (i + x) * side, south + y * side] for x, y in ((0, 0), (1, 0), (1, 1), (0, 1), (0, 0))]
+        features.append({"type": "Feature", "properties": own, "geometry": {"type": "Polygon", "coordinates": [ring]}})
+    return {"type": "FeatureCollection", "features": features}
+
+
+def written(document, path="areas.geojson"):
+    Path(path).write_text(json.dumps(document), encoding="utf-8")
+    return Path(path)

@@ -1,6 +1,7 @@
 """What a report holds, and in which order."""
 
 import json
+from collections.abc import Sequence
 from importlib import metadata
 from typing import Any, NamedTuple
 
@@ -17,12 +18,14 @@ from hale_framework.display.page import MOST_OF_A_KIND, Item, Part, Section, Tex
 from hale_framework.display.plot import Plot, records
 from hale_framework.display.wording import wording_of
 from hale_framework.errors import InputError
+from hale_framework.reporting.back_matter import back_matter
 from hale_framework.reporting.maps.boundaries import Boundaries
 from hale_framework.reporting.maps.section import Map, joined_map
-from hale_framework.reporting.method_sections import method_items, scope
-from hale_framework.reporting.note_sections import grouped_notes, main_caveats, on_estimators, own_notes
+from hale_framework.reporting.method_sections import scope
+from hale_framework.reporting.note_sections import main_caveats, on_estimators, own_notes
 from hale_framework.reporting.overview import Overview, finer, overview_of, overview_part, pooled_whole
 from hale_framework.reporting.packing import pack_board
+from hale_framework.reporting.plain_words import PlainWords
 from hale_framework.reporting.rendering import Packed
 from hale_framework.reporting.size_limit import Shrunk, shrink
 from hale_framework.store.database import registry
@@ -73,36 +76,43 @@ def _relatives(run: RunTables) -> tuple[Result | None, list[Analysis]]:
 
 def contents_of(result: Result, room: int, boundaries: Boundaries | None, map_key: str | None) -> Contents:
     """An analysis's own answer, the overview, the estimates, what was made of them, and the notes and methods."""
-    run, analysis, wording = result._run, result if isinstance(result, Analysis) else None, wording_of(result._run)
+    run, wording = result._run, wording_of(result._run)
     parent, children = _relatives(run)
     shown = children[-MOST_OF_A_KIND:]
+    everyone = [result, *filter(None, [parent]), *shown]
+    plain = PlainWords.of(each._run for each in everyone)
     caveats = list(dict.fromkeys([*main_caveats(run), *(main_caveats(parent._run) if parent else [])]))
-    board = run_board(run)
+    board = plain.board(run_board(run))
     overview = overview_of(run, board, wording, boundaries is not None) if board.tables else None
     on_map = _map(boundaries, map_key, board, overview) if boundaries else None
-    before = [analysis._part(caveats)] if analysis else []
+    before = [result._part(caveats)] if isinstance(result, Analysis) else []
     after = [*comparison_parts(run), model_part(run)]
     after += [child._part([one for one in main_caveats(child._run) if one not in caveats]) for child in shown]
-    after.append(_back_matter(result, parent, shown, len(children), [Text(on_map.record)] if on_map else []))
-    packed, room = _fitted([*before, *after], room - (len(json.dumps(on_map.packed)) if on_map else 0))
-    described = None
+    others = [attrs.evolve(part, board=part.board and plain.board(part.board)) for part in (*before, *after)]
+    packed, room = _fitted(others, room - (len(json.dumps(on_map.packed)) if on_map else 0))
     if board.tables:
-        board = attrs.evolve(board, tables={**board.tables, **own_notes(run)})
-        shrunk = shrink(board, room)
-        if overview and 2 * len(json.dumps(shrunk.packed)) < room and not shrunk.omission:
-            shrunk = shrink(finer(board), room)
-        told = [*([] if analysis else caveats), *on_estimators(run), *_omission(shrunk)]
-        title = analysis._presentation.estimates if analysis else "Summary"
-        main = []
-        if overview:
-            main.append(Packed(overview_part(overview, shrunk.board, told, on_map.items if on_map else []), main=True))
-            title, told = f"One {overview.noun} in detail", []
-            described = _described(overview, result, board, on_map)
-        answer = run_sections.answer(shrunk.board, told, title)
-        sections = [answer, *run_sections.figure_sections(run, shrunk.board, places=not overview)]
-        packed[len(before) : len(before)] = [*main, Packed(Part(sections, shrunk.board), shrunk.packed, main=True)]
-    parts = [one._replace(part=wording.throughout(one.part)) for one in packed]
-    return Contents(parts, described, on_map.warnings if on_map else [])
+        noted = attrs.evolve(board, tables={**board.tables, **own_notes(run, plain)})
+        shrunk = shrink(noted, room, [finer(noted)] if overview else [])
+        packed[len(before) : len(before)] = _estimates(result, shrunk, [] if before else caveats, overview, on_map)
+    parts = [one._replace(part=wording.throughout(plain.part(one.part))) for one in packed]
+    end = back_matter(everyone, plain, len(children) - len(shown), [Text(on_map.record)] if on_map else [])
+    described = _described(overview, result, board, on_map, plain) if overview else None
+    return Contents([*parts, Packed(end)], described, on_map.warnings if on_map else [])
+
+
+def _estimates(
+    result: Result, shrunk: Shrunk, caveats: Sequence[Item], overview: Overview | None, on_map: Map | None
+) -> list[Packed]:
+    """The run's own estimates: the overview if there is one, and then one population."""
+    told = [*caveats, *on_estimators(result._run), *_omission(shrunk)]
+    title = result._presentation.estimates if isinstance(result, Analysis) else "Summary"
+    parts = []
+    if overview:
+        parts.append(Packed(overview_part(overview, shrunk.board, told, on_map.items if on_map else []), main=True))
+        title, told = f"One {overview.noun} in detail", []
+    answer = run_sections.answer(shrunk.board, told, title)
+    sections = [answer, *run_sections.figure_sections(result._run, shrunk.board, places=not overview)]
+    return [*parts, Packed(Part(sections, shrunk.board), shrunk.packed, main=True)]
 
 
 def _map(boundaries: Boundaries, key: str | None, board: Board, overview: Overview | None) -> Map:
@@ -114,9 +124,11 @@ def _map(boundaries: Boundaries, key: str | None, board: Board, overview: Overvi
     return joined_map(boundaries, places, overview.wholes, key)
 
 
-def _described(overview: Overview, result: Result, board: Board, on_map: Map | None) -> dict[str, Any]:
+def _described(
+    overview: Overview, result: Result, board: Board, on_map: Map | None, plain: PlainWords
+) -> dict[str, Any]:
     whole = pooled_whole(result, board, overview)
-    packed = {"pooled": whole and pack_board(whole), "map": on_map and on_map.packed}
+    packed = {"pooled": whole and pack_board(plain.board(whole)), "map": on_map and on_map.packed}
     return attrs.asdict(overview) | {"noun": overview.noun, "level": board.level} | packed
 
 
@@ -139,21 +151,3 @@ def _packed(part: Part, room: int) -> Packed:
     shrunk = shrink(part.board, room)
     sections = [Section(section.title, [*section.items, *_omission(shrunk)]) for section in part.sections]
     return Packed(Part(sections, shrunk.board), shrunk.packed)
-
-
-def _back_matter(
-    result: Result, parent: Result | None, children: list[Analysis], everyone: int, more: list[Item]
-) -> Part:
-    """The notes and the methods: the result's own, and then those of its relatives."""
-    notes: list[Item] = []
-    methods: list[Item] = []
-    for each in (result, *filter(None, [parent]), *children):
-        run, analysis = each._run, each._presentation if isinstance(each, Analysis) else None
-        name = analysis.title if analysis else "The estimates that were analysed"
-        heading = [] if each is result else [Text(f"{name} (run {run.run_id})", "heading")]
-        if own := grouped_notes(run):
-            notes += [*heading, *own]
-        methods += [*heading, *([Text(analysis.method)] if analysis else []), *method_items(run)]
-    if everyone > len(children):
-        notes.append(Text(f"Only the latest {len(children)} of this run's {everyone} analyses are shown.", "omission"))
-    return Part([Section("Notes", notes), Section("Methods", [*methods, *more])])

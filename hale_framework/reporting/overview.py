@@ -19,8 +19,6 @@ from hale_framework.populations.pool_option import Pool
 from hale_framework.store.run_tables import RunTables
 
 FEWEST = 3
-#: With so few rows, two more decimals cost little, and ranks and changes are those of the stored numbers.
-_MOST_FINE_ROWS = 300_000
 
 
 @attrs.frozen
@@ -89,7 +87,11 @@ def overview_of(run: RunTables, board: Board, wording: Wording, mapped: bool) ->
 def _wholes(run: RunTables, keys: pd.DataFrame, across: str) -> tuple[str | None, list[str]]:
     names = keys[across].unique().tolist()
     if across == "strata":
-        found = keys.loc[is_whole(keys.assign(location="")), "strata"].unique().tolist()
+        found = (
+            keys.loc[is_whole(keys.assign(location="", strata=keys["strata"].str.replace(": ", "="))), "strata"]
+            .unique()
+            .tolist()
+        )
         return (found[0] if len(found) == 1 else None), found if len(found) < len(names) else []
     known = {name: place.type for name in names if (place := find_location(name))}
     regions = {name for name, kind in known.items() if kind.endswith("region")}
@@ -148,10 +150,11 @@ def overview_part(overview: Overview, board: Board, warnings: Sequence[Item], on
 
 
 def finer(board: Board) -> Board:
+    """With two more decimals, so that ranks and changes are those of the stored numbers."""
     tables = {
         name: attrs.evolve(table, decimals={c: n + 2 * (c in _INDICATORS) for c, n in table.decimals.items()})
         for name, table in board.tables.items()
-        if name in ("years", "rates") and len(table.rows) <= _MOST_FINE_ROWS
+        if name in ("years", "rates")
     }
     return attrs.evolve(board, tables={**board.tables, **tables})
 

@@ -1,7 +1,8 @@
 """Keeps a board within the room that it has in the file, and says what that cost."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import Any
 
 import attrs
@@ -14,7 +15,7 @@ from hale_framework.errors import listing
 from hale_framework.reporting.packing import pack_board
 
 _BY_AGE = {"years", "rates", "curves"}
-_ELSEWHERE = "The database has everything, and `hale.figures` draws any of it."
+_ELSEWHERE = "The database that it was made from has everything."
 #: No real table packs tighter, so one with more numbers than fit at this rate is not worth trying.
 _LEAST_BYTES_A_NUMBER = 0.3
 
@@ -27,8 +28,9 @@ class Shrunk:
     omission: str
 
 
-def shrink(board: Board, room: int) -> Shrunk:
-    for smaller, omission in _ever_smaller(board):
+def shrink(board: Board, room: int, better: Sequence[Board] = ()) -> Shrunk:
+    """A `better` board is taken if it fits whole."""
+    for smaller, omission in chain(((one, "") for one in better), _ever_smaller(board)):
         numbers = sum(len(table.rows) * sum(map(table.has, table.decimals)) for table in smaller.tables.values())
         last = len(smaller.populations) == 1
         if numbers * _LEAST_BYTES_A_NUMBER <= room or last:

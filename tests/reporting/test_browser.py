@@ -39,7 +39,9 @@ def test_selectors_give_the_stored_estimates_in_the_sentence_the_tables_and_the_
     assert shown.selectors[-6:] == ["location", "when", "sex", "age", "method", "metric"]
     before = {name: shown.svg(name) for name in shown.figures}
     assert len(before) == 12
-    shown.choose(location="West", when=2010, sex="male", age=65, method="coale-demeny", metric="gini")
+    shown.choose(
+        location="West", when=2010, sex="male", age=65, method="Coale–Demeny life table", metric="Gini coefficient"
+    )
     keys = {"location": "West", "year": 2010, "sex": "male", "age": 65, "life_table": "coale-demeny"}
     le, healthy, gap = (value(result, measure, **keys) for measure in ("le", "hale", "gap"))
     lower, upper = (value(result, "hale", end, **keys) for end in ("lower", "upper"))
@@ -51,7 +53,7 @@ def test_selectors_give_the_stored_estimates_in_the_sentence_the_tables_and_the_
     assert shown.table("Years still to be lived")[-1] == expected
     assert shown.table("Inequality")[0][2] == spelled(result, "hli_sd", **keys)
     assert {f"{le:.1f}", f"{healthy:.1f}"} <= set(svg_texts(shown.svg("healthy_years")))
-    assert "Inequality: gini" in svg_texts(shown.svg("inequality"))
+    assert "Inequality: Gini coefficient" in svg_texts(shown.svg("inequality"))
     for name in shown.figures:
         assert re.findall(r' d="[^"]*"|translate[^"]*', shown.svg(name)) != re.findall(
             r' d="[^"]*"|translate[^"]*', before[name]
@@ -120,7 +122,7 @@ SHAPES = {
     "strata": (
         lambda: hale.run(panel(["poor", "rich"], [2020]).rename(columns={"location": "income"}), by="income", draws=20),
         ["healthy_years", "years_by_age", "yld_rates", "places", *CURVES],
-        r"At birth, \w+ \(income=poor\) in 2020 could .*",
+        r"At birth, \w+ \(income: poor\) in 2020 could .*",
     ),
 }
 
@@ -162,7 +164,7 @@ def test_comparisons_show_the_errors_worked_out_by_hand(show):
     shown = show(result, width=360)
     assert shown.figures[-4:] == ["ranking", "agreement", "residuals", "differences"]
     errors = {row[1]: row[2] for row in shown.table("Errors in disability-free")}
-    for method, error in errors.items():
+    for method, error in (("chiang", errors["Chiang life table"]), ("coale-demeny", errors["Coale–Demeny life table"])):
         found = rows(result, "hale", age=0, sex="female", life_table=method).sort_values("location")["value"]
         assert error == f"{(found - [60, 61, 62]).abs().mean():.2f}"
     assert len(errors) == 2
@@ -178,8 +180,12 @@ def test_gbd_2016_comparison_draws_and_ranks_the_three_estimators(data, show):
     hale.compare(result, against=folder / "published_hale.csv")
     shown = show(result)
     assert shown.figures[-3:] == ["ranking", "agreement", "residuals"]
-    assert [row[1] for row in shown.table("Errors in HALE")] == estimators
-    assert "who-indirect assumes" in shown.page.locator("section").first.inner_text()
+    assert [row[1] for row in shown.table("Errors in HALE")] == [
+        "Observed rates",
+        "Reference area’s rates",
+        "WHO indirect method",
+    ]
+    assert "“WHO indirect method” assumes" in shown.page.locator("section").first.inner_text()
 
 
 def test_a_fitted_model_shows_its_fit_and_its_held_out_errors(show):
@@ -226,8 +232,9 @@ def test_decomposition_leads_with_the_difference_between_the_stored_estimates(sh
     ],
 )
 def test_plan_leads_with_what_it_gives(show, targets, words):
-    shown = show(hale.plan([CENSUS, INDICATORS], fill="nearest", draws=20, **targets))
-    assert shown.figures[0] == "plan"
+    shown = show(hale.plan([CENSUS, INDICATORS], fill="nearest", draws=20, **targets), width=390)
+    assert shown.page.locator(".scroll").evaluate_all("all => all.every(one => one.scrollWidth <= one.clientWidth)")
+    assert shown.figures[0] == "plan" and "estimated by “China three-indicator model”" in shown.answer
     assert re.search(words, shown.answer)
 
 

@@ -68,11 +68,12 @@ def test_methods_section_has_the_run_s_own_parameters_citations_and_hashes_but_n
     text = words("hale-report.html")
     assert hashlib.sha256(CENSUS.read_bytes()).hexdigest() in text
     for expected in (
-        "built by chiang:a0=0.2 [1]",
-        "[1] Chiang",
-        "a0 = 0.2",
-        "90% intervals",
-        "37 draws from the seed 5",
+        "built by Chiang's method",
+        "infants who die live 0.2 years",
+        "Chiang CL (1984). The Life Table and Its Applications.",
+        "chiang:a0=0.2",
+        "90% uncertainty intervals",
+        "37 Monte Carlo draws (seed 5)",
     ):
         assert expected in text
     assert f"numpy {np.__version__}" in text
@@ -84,7 +85,7 @@ def test_notes_are_grouped_and_skips_stand_by_the_answer(tmp_path):
     bad = [counts(location=f"{AWKWARD_NAMES[0]} {i}").assign(population=0.0, deaths=0.0) for i in range(9)]
     text = words(hale.report(hale.run(pd.concat(good + bad), sampler="none"), tmp_path / "r.html"))
     assert text.index("missing for 9 of 49 populations") < text.index("Years still to be lived")
-    assert text.count(f"9 of 49 populations, such as {AWKWARD_NAMES[0]}") == 1
+    assert text.rpartition("Technical appendix")[0].count(f"9 of 49 populations, such as {AWKWARD_NAMES[0]}") == 1
 
 
 def test_default_is_the_latest_of_any_kind_and_a_run_holds_its_analyses(cli):

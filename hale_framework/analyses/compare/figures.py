@@ -93,4 +93,4 @@ def differences(board: Board, baseline: str) -> Plot:
     caption += " The methods share their draws, so an error that they have in common cancels." if drawn else ""
     remark = f"Lines show {board.level} intervals" if drawn else ""
     follows = (*POPULATION, "metric", "age")
-    return Plot("differences", f"Differences from {baseline}", caption, spec, "differences", follows, remark=remark)
+    return Plot("differences", f"Differences from “{baseline}”", caption, spec, "differences", follows, remark=remark)

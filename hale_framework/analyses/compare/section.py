@@ -45,8 +45,8 @@ def comparison_parts(run: RunTables) -> Iterator[Part]:
                 heading = "Differences" + with_intervals(board, "differences")
                 follows, numbers = (*POPULATION, "metric", "age"), {"difference": ("Difference", 4)}
                 grid = Grid(heading, "differences", follows, {"rival": "Method"}, numbers)
-                items = [Text(answer), plots.differences(board, comparison["name"]), grid, *end]
-                yield Part([Section(f"Differences from {comparison['name']}", items)], board)
+                items = [Text(answer, "prose"), plots.differences(board, comparison["name"]), grid, *end]
+                yield Part([Section(f"Differences from “{comparison['name']}”", items)], board)
 
 
 def _against(run: RunTables, comparison: dict[Any, Any], most: int) -> list[Item | None]:

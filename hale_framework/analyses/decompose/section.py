@@ -37,7 +37,8 @@ def part(run: RunTables, warnings: Sequence[Item]) -> Part:
 
 PRESENTATION = Presentation(
     "A difference in health expectancy, by age",
-    "The difference was split into what mortality and disability in each age group contribute to it. The parts add "
+    "The difference was split into what mortality and disability in each age group contribute to it, by stepwise "
+    "replacement (Andreev, Shkolnikov and Begun 2002). The parts add "
     "up to the whole. A cause takes its share of the change in the group's rate. Intervals come from the same split of "
     "every draw, so an error that both sides share cancels.",
     "The populations compared",

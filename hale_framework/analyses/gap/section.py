@@ -79,10 +79,10 @@ def _gap_terms(terms: pd.DataFrame, models: pd.DataFrame) -> Sheet:
 
 PRESENTATION = Presentation(
     "The gap between life expectancy and HALE",
-    "The gap was modelled as in Xi et al. (2022, Biomed Environ Sci, doi:10.3967/bes2022.102), by linear mixed "
+    "The gap was modelled as in Xi et al. (2022), by linear mixed "
     "models with years counted from the first. Any indicators were standardised over all areas and years together, "
     "and reduced to principal components. Estimates are by restricted maximum likelihood, AIC and BIC are from "
-    "refits by maximum likelihood, and the two R² are Nakagawa's. Tests use standard errors clustered by area (Bell "
-    "and McCaffrey 2002), with Holm's adjustment for the number of components. "
+    "refits by maximum likelihood, and the two R² are those of Nakagawa and Schielzeth (2013). Tests use standard "
+    "errors clustered by area (Bell and McCaffrey 2002), with Holm's (1979) adjustment for the number of components. "
     "The terms are associations, not effects.",
 )

@@ -30,6 +30,6 @@ PRESENTATION = Presentation(
     "Inequality in health expectancy",
     "The groups were lined up in order, each with its share of the people at or above the age in question. The slope "
     "index is the slope of the weighted least-squares line through them, and the relative index is the ratio of the "
-    "line's two ends. Intervals are percentiles of the indices in each draw.",
+    "line's two ends (Mackenbach and Kunst 1997). Intervals are percentiles of the indices in each draw.",
     "The groups",
 )

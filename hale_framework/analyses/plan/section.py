@@ -24,12 +24,20 @@ def part(run: RunTables, warnings: Sequence[Item]) -> Part:
     }
     heading = "The plan in figures: years still to be lived" + with_intervals(board, "plans")
     grid = Grid(heading, "plans", tuple(key for key in follows if key != "sex"), {"sex": "Sex"}, numbers)
-    sentences = [Sentence("plans", follows, templates) for templates in _plan_sentences(board, table)]
+    sentences = [Sentence("plans", follows, templates) for templates in _plan_sentences(board, table, _model(run))]
     items = [*sentences, *warnings, grid, plots.plan(board), _indicators(run)]
     return Part([Section("What the plan gives", items)], board)
 
 
-def _plan_sentences(board: Board, table: Table) -> list[tuple[str, ...]]:
+def _model(run: RunTables) -> str:
+    """The headline's last sentence, which names what its HALE rests on."""
+    used = run["combinations"][run["combinations"]["combination_id"].isin(run["plans"]["combination_id"])]
+    labels = used["yld"].dropna().unique().tolist()
+    name = "{method}" if labels[1:] else "".join(labels).replace("{", "(")
+    return f" Ill health is estimated by “{name}”." if name else ""
+
+
+def _plan_sentences(board: Board, table: Table, model: str) -> list[tuple[str, ...]]:
     """What follows from the plan, and what would reach its target. A field such as `already_met` is blank text."""
     lead = "{at}, {who} could expect to live {another}{baseline_le:1} years"
     if (table.rows["le"] == table.rows["baseline_le"]).all():
@@ -45,7 +53,9 @@ def _plan_sentences(board: Board, table: Table) -> list[tuple[str, ...]]:
     )
     limits = (interval("hale", board.level), "")
     outcome = [
-        f"{lead}{healthy}{limit}, against {{baseline_hale:1}} before.{pace}" for limit in limits for pace in paces
+        f"{lead}{healthy}{limit}, against {{baseline_hale:1}} before.{pace}{model}"
+        for limit in limits
+        for pace in paces
     ]
     fall = "{needs_a_fall}To reach a HALE of {target_hale:1} years, YLD rates must fall by {fall:1}%"
     target = (

@@ -21,7 +21,7 @@ def part(run: RunTables, warnings: Sequence[Item]) -> Part:
 PRESENTATION = Presentation(
     "A ranking by health expectancy",
     "The interval of a rank leaves out the ranks that tests between pairs rule out, with Benjamini and Hochberg's "
-    "allowance for many tests. The difference from all together was formed in each draw, so it allows for each "
+    "(1995) allowance for many tests. The difference from all together was formed in each draw, so it allows for each "
     "population's being part of the whole. Its interval makes no allowance for many comparisons.",
     "The populations ranked",
 )

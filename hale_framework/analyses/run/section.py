@@ -65,7 +65,7 @@ def answer(board: Board, warnings: Sequence[Item], title: str) -> Section:
     if "years" in board.tables:
         items.append(Grid(f"{board.level} interval", "years", CHOSEN, {}, _CARDS, cards=True))
         if len(board.tables["years"].distinct("method")) > 1:
-            by = "These figures are by the method “{method}”. The run's methods are side by side further down."
+            by = "These figures are by the method “{method}”. The methods are side by side further down."
             items.append(Sentence("years", CHOSEN, (by,), "about"))
         heading = "Years still to be lived" + with_intervals(board, "years")
         tables.append(Grid(heading, "years", _EVERY_SEX_AND_AGE, labels, _YEARS, ages))
@@ -120,7 +120,7 @@ def figure_sections(run: RunTables, board: Board, places: bool = True) -> list[S
         Section("Trends", _fitting(board, bare, plots.trends, plots.gap_trends)),
         Section("Places" if board.populations["location"].nunique() > 1 else "Groups", [ranking]),
         Section("Survival", _fitting(board, bare, lifespans.survival, lifespans.distributions)),
-        Section("Inequality", _inequality(run, board, bare)),
+        Section("Inequality", _inequality(board, bare)),
     ]
 
 
@@ -131,17 +131,17 @@ def _side_by_side(board: Board) -> list[Item]:
     return [plot, Grid(heading, "years", (*POPULATION, "age"), {"method": "Method"}, _YEARS)]
 
 
-def _inequality(run: RunTables, board: Board, bare: Board | None) -> list[Item | None]:
+def _inequality(board: Board, bare: Board | None) -> list[Item | None]:
     if "inequality" not in board.tables:
         return []
-    metrics = run["methods"].query("kind == 'metric'").fillna({"summary": ""})
-    meanings = " ".join(f"`{row['name']}`: {row['summary']}" for row in metrics.to_dict("records") if row["summary"])
     numbers = {"li": ("Lifespans", 3), "hli": ("Healthy lifespans", 3), "ratio": ("Ratio", 3)}
     heading = "Inequality" + with_intervals(board, "inequality")
     return [
-        Text(f"An average hides how much people differ from one another. {meanings}"),
+        Text(
+            "An average hides how much people differ from one another. The methods, further down, define each measure."
+        ),
         *_fitting(board, bare, lifespans.inequality, lifespans.inequality_ratio),
-        Grid(heading, "inequality", CHOSEN, {"metric": "Metric"}, numbers),
+        Grid(heading, "inequality", CHOSEN, {"metric": "Measure"}, numbers),
     ]
 
 

@@ -5,12 +5,18 @@ function readAddress() {
   address = new URLSearchParams(location.hash.includes("=") ? location.hash.slice(1) : "");
 }
 
-// A null removes a key, and an array gives it several values. With `step`, Back undoes the change.
-function remember(changes, step = false) {
+// A null removes a key, and an array gives it several values.
+function changed(keys, changes) {
   for (const [key, value] of Object.entries(changes)) {
-    address.delete(key);
-    for (const one of [value ?? []].flat()) address.append(key, one);
+    keys.delete(key);
+    for (const one of [value ?? []].flat()) keys.append(key, one);
   }
+  return keys;
+}
+
+// With `step`, Back undoes the change.
+function remember(changes, step = false) {
+  changed(address, changes);
   try {
     history[step ? "pushState" : "replaceState"](null, "", `#${address}`);
   } catch {

@@ -33,6 +33,7 @@ async function draw(node, figure, content) {
   node.querySelector(".about").textContent = figure.about;
   holder.setAttribute("aria-label", [figure.title, figure.about].filter(Boolean).join(". "));
   const target = element("div");
+  target.setAttribute("aria-hidden", "true");
   const chart = await embed(target, framed(figure, width));
   if (figure.onclick) chart.addEventListener("click", (event, item) => ((tip.hidden = true), figure.onclick(item?.datum)));
   holder.replaceChildren(target);

@@ -1,6 +1,6 @@
 // The overview's map, from the outlines that reporting/maps/outlines.py has flattened.
 const SHADES = {
-  good: ["#e3eef7", "#a9cde6", "#62a6d1", "#2474b0", "#0b3f73"],
+  good: ["#d3e8f8", "#9cc8e8", "#5aa0d0", "#2474b0", "#0b3f73"],
   bad: ["#fdebd3", "#fac282", "#ee8f3c", "#c9570f", "#7f3003"],
 };
 const [NO_RESULT, TALLEST] = ["No result", 720];

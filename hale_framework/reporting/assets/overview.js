@@ -95,17 +95,21 @@ function spelled(row, { places }) {
   return fixed(row.value, places) + (row.lower == null ? "" : ` (${fixed(row.lower, places)} to ${fixed(row.upper, places)})`);
 }
 
+function placeKeys({ location, strata, when }, { selection: { sex, method, age } }) {
+  return { location: location || null, strata: strata || null, when: when || null, sex, method: method || null, age };
+}
+
 // Shows one place in the sections below, in the year, sex and age of the overview.
 function openPlace(row, view) {
   if (row?.location == null || row.pooled) return;
-  const { sex, method, age } = view.selection;
-  change({ location: row.location, strata: row.strata || null, when: row.when || null, sex, method: method || null, age }, true);
+  change(placeKeys(row, view), true);
   enqueue(() => goTo(document.querySelector(`#${OVERVIEW.detail} section`)));
 }
 
-function placeButton(row, view) {
+function placeLink(row, view) {
   if (row.location == null || row.pooled) return row.name;
-  return element("button", { type: "button", className: "link", onclick: () => openPlace(row, view) }, row.name || "(no name)");
+  const href = `#${changed(new URLSearchParams(address), placeKeys(row, view))}`;
+  return element("a", { href, className: "link", onclick: (event) => (event.preventDefault(), openPlace(row, view)) }, row.name || "(no name)");
 }
 
 function fillLead(node, view) {
@@ -125,9 +129,9 @@ function fillCards(node, view) {
   const estimate = (heading, row) =>
     card(heading, fixed(row.value, places), row.lower == null ? "" : `${OVERVIEW.level} interval ${fixed(row.lower, places)} to ${fixed(row.upper, places)}`);
   const cards = [
-    estimate([placeButton(benchmark, view)], benchmark),
-    estimate(["Highest: ", placeButton(ranked[0], view)], ranked[0]),
-    estimate(["Lowest: ", placeButton(ranked.at(-1), view)], ranked.at(-1)),
+    estimate([placeLink(benchmark, view)], benchmark),
+    estimate(["Highest: ", placeLink(ranked[0], view)], ranked[0]),
+    estimate(["Lowest: ", placeLink(ranked.at(-1), view)], ranked.at(-1)),
   ];
   const changes = ranked.map((row) => row.change).filter((value) => value != null);
   if (changes.length) {

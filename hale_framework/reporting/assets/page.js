@@ -66,6 +66,7 @@ async function updateAll() {
   const focus = document.activeElement?.dataset.focus;
   const drawings = REPORT.parts.flatMap(update).filter((drawing) => typeof drawing === "function");
   hideEmptySections();
+  fitTables();
   if (focus) [...document.querySelectorAll("[data-focus]")].find((node) => node.dataset.focus === focus)?.focus();
   for (const drawing of drawings) await drawing();
 }

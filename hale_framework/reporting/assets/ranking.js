@@ -61,7 +61,7 @@ function drawRanking(node, view) {
   return drawView(node, view, {
     title: `${view.title} by ${noun}`,
     about: [view.about, uncertain && `Lines show ${OVERVIEW.level} intervals`],
-    caption: [`The dashed line is ${view.whole ? "the total" : "the median"}. The axis does not start at zero.`, uncertain && "Where intervals overlap, the order is uncertain."],
+    caption: [`The dashed line is ${view.whole ? `all ${noun}s together` : "the median"}. The axis does not start at zero.`, uncertain && "Where intervals overlap, the order is uncertain."],
     spec: { height: { step: 22 }, layer },
     rows,
   });

@@ -1,6 +1,5 @@
 // The overview's table, to sort, search and download.
-const FIRST_ROWS = 25;
-const MOST_ROWS = 1000;
+const [ALL_ROWS, FIRST_ROWS, MOST_ROWS] = [30, 15, 1000];
 const plain = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
 const byName = new Intl.Collator("en", { numeric: true }).compare;
 
@@ -38,7 +37,7 @@ const classOf = ({ key, wide }) => (key === "name" ? "name" : `number${wide ? " 
 
 function bodyCell(row, column, view) {
   const { key, places } = column;
-  if (key === "name") return element("th", { scope: "row", className: "name" }, placeButton(row, view));
+  if (key === "name") return element("th", { scope: "row", className: "name" }, placeLink(row, view));
   const text = (key === "change" ? signed : fixed)(row[key], places);
   return element("td", { className: classOf(column) }, text, ...limits(row, key, places));
 }
@@ -83,7 +82,7 @@ function tableFrame(node) {
     element("h3"),
     element("p", { className: "about" }),
     element("div", { className: "tools" }, element("label", {}, `Find a ${OVERVIEW.noun}`, search), element("button", { type: "button", className: "download" }, "Download CSV")),
-    element("table"),
+    element("div", { className: "scroll" }, element("table")),
     element("p", { className: "tools" }, status, element("button", { type: "button", className: "more" })),
     element("p", { className: "caption" }),
   );
@@ -95,7 +94,7 @@ function fillTable(node, view) {
   const columns = columnsOf(view);
   const { rows, key, sign } = listed(view, columns);
   const all = address.has("rows");
-  const shown = rows.slice(0, all ? MOST_ROWS : FIRST_ROWS);
+  const shown = rows.slice(0, all || rows.length <= ALL_ROWS ? MOST_ROWS : FIRST_ROWS);
   const trends = hasTrends(view) ? compared(view) : null;
   const line = (row) =>
     element(
@@ -106,16 +105,17 @@ function fillTable(node, view) {
     );
   const headings = [...columns.map((column) => headingCell(column, key, sign)), ...(trends ? [element("th", { scope: "col", className: "tick" }, "Trend")] : [])];
   part("table").replaceChildren(element("thead", {}, element("tr", {}, ...headings)), element("tbody", {}, ...shown.map(line)));
+  part("table").style.maxWidth = `${200 * columns.length}px`;
   part("h3").textContent = `Every ${OVERVIEW.noun}, ranked by ${view.indicator.name}`;
   part(".about").textContent = [view.about, view.rows.some((row) => row.lower != null) && `Small figures are ${OVERVIEW.level} intervals`].filter(Boolean).join(" · ");
   if (part("[name=find]") !== document.activeElement) part("[name=find]").value = address.get("find") ?? "";
   part(".download").onclick = () => downloadTable(view);
   part(".status").textContent = rows.length ? `Showing ${shown.length.toLocaleString("en")} of ${counted(rows.length, "row")}.` : `No ${OVERVIEW.noun} with a result matches the search.`;
   const more = all ? "Show fewer" : rows.length > MOST_ROWS ? "Show more" : "Show all";
-  Object.assign(part(".more"), { hidden: rows.length <= FIRST_ROWS, textContent: more, onclick: () => change({ rows: all ? null : "all" }) });
+  Object.assign(part(".more"), { hidden: rows.length <= ALL_ROWS, textContent: more, onclick: () => change({ rows: all ? null : "all" }) });
   part(".caption").textContent = [
     `Rank 1 is the highest. Choose a name to see that ${OVERVIEW.noun} in detail, or a heading to sort.`,
-    view.rows.some((row) => row.whole) && "Rows in bold are totals, and have no rank.",
+    view.rows.some((row) => row.whole) && `A row in bold is made up of other ${OVERVIEW.noun}s, and has no rank.`,
     view.selection.since && `The change is that in ${view.indicator.name}. It has no interval, and a small one may be due to chance.`,
   ].filter(Boolean).join(" ");
 }

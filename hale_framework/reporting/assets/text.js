@@ -75,6 +75,17 @@ function fillGrid(node, item, board, selection) {
   );
 }
 
+// A table that is too wide for the page becomes a list, with each figure beside its heading.
+function fitTables() {
+  for (const holder of document.querySelectorAll(".scroll")) {
+    holder.classList.remove("stacked");
+    if (holder.scrollWidth <= holder.clientWidth) continue;
+    holder.classList.add("stacked");
+    const headings = [...holder.querySelectorAll("thead th")].map((cell) => cell.textContent);
+    for (const cell of holder.querySelectorAll("tbody tr > *")) cell.dataset.heading = headings[cell.cellIndex] ?? "";
+  }
+}
+
 function fillNotes(node, item, board, selection) {
   const lines = rowsOf(board, item.table, selection, POPULATION).map((row) => element("li", {}, row.message));
   node.replaceChildren(...(lines.length ? [element("strong", {}, "Notes on this population"), element("ul", {}, ...lines)] : []));
