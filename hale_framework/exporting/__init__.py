@@ -1,18 +1,21 @@
 """`export`: a run as a CSV, Excel or Parquet file, or as a table for a paper."""
 
+import hashlib
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import attrs
 
+from hale_framework.analyses.fit.report import model_named
+from hale_framework.analyses.fit.result import Fit
 from hale_framework.analyses.run.result import Result, result_of
 from hale_framework.display.summary import note_lines
 from hale_framework.errors import InputError, counted, did_you_mean, listing, warn
 from hale_framework.exporting.flat_files import write_csv, write_parquet
-from hale_framework.exporting.paper.files import plain_table, tables_of, write_paper_tables
+from hale_framework.exporting.paper.files import model_tables, plain_table, tables_of, write_paper_tables
 from hale_framework.exporting.paper.layout import Layout
 from hale_framework.exporting.paper.table import PaperTable
 from hale_framework.exporting.target import checked_target, protect
@@ -36,11 +39,12 @@ class Written:
     rows: dict[str, int]
     #: What the file lacks, or holds in another form.
     notes: list[str]
-    result: Result
+    #: None for a fitted model.
+    result: Result | None
 
 
 def export(
-    run: Result | int | str | None = None,
+    run: Result | Fit | int | str | None = None,
     output: str | Path = "hale-results.xlsx",
     *,
     view: str | None = None,
@@ -58,7 +62,8 @@ def export(
     own. `view` names another of the SQL views, such as `life_tables` or `worksheets`. `where` picks populations.
 
     Markdown and LaTeX files, and workbooks with `table=True`, hold a table for a paper. `wide` names a key whose
-    values go side by side, such as `sex` or `year`; `measure`, `age` and `decimals` choose its figures.
+    values go side by side, such as `sex` or `year`; `measure`, `age` and `decimals` choose its figures. A fitted
+    model gives the tables of its report.
 
     >>> export(result, "table-1.tex", wide="sex", where={"year": 2023})  # doctest: +SKIP
     """
@@ -68,7 +73,7 @@ def export(
 
 
 def write(
-    run: Result | int | str | None,
+    run: Result | Fit | int | str | None,
     output: str | Path,
     view: str | None,
     db: str | Path,
@@ -86,7 +91,14 @@ def write(
             f"A table for a paper can't be written to {path}.",
             "End the name in .xlsx, .md or .tex; or leave out --table, --wide, --measure, --age and --decimals.",
         )
-    result = result_of(run, db)
+    if model := model_named(run, db):
+        if view or where or layout != Layout() or suffix in (".csv", ".parquet"):
+            raise InputError(
+                "A fitted model is exported as the tables of its report, whose layout is fixed.",
+                "Give only -o, with a name that ends in .xlsx, .md or .tex. For CSV, use `hale fit --format csv`.",
+            )
+        return _write_model(model, path, db)
+    result = result_of(cast("Result | int | str | None", run), db)
     chosen = Where.parse(where, result._run)
     # A stored run's tables are read before its database is held open.
     tables = _paper_tables(result, view, layout, chosen) if printed else None
@@ -105,7 +117,7 @@ def write(
         if tables is not None:
             notes = write_paper_tables(tables, draft)
             notes += ["The run has notes, which the table does not show. Read them before you use it."] * bool(remarks)
-            return Written(path, {counted(len(tables), "table"): sum(len(one.rows) for one in tables)}, notes, result)
+            return Written(path, _sizes(tables), notes, result)
         names = _sheet_order(main, filled, alone=view is not None) if suffix == ".xlsx" else [main]
         rows = {name: views[name].count() for name in names}
         if suffix == ".xlsx" and main == "worksheets":
@@ -117,6 +129,21 @@ def write(
         else:
             notes = [*_write_flat(views, main, draft), *_left_behind(main, filled, remarks)]
     return Written(path, rows, notes, result)
+
+
+def _write_model(document: dict[str, Any], path: Path, db: str | Path) -> Written:
+    tables = model_tables(document)
+    if Path(db).exists():
+        with registry(db) as opened:
+            protect(path, opened.connection)
+    if path.exists() and hashlib.sha256(path.read_bytes()).hexdigest() in str(document["training"].get("sources")):
+        raise InputError(f"{path} is an input of the fit, and was left untouched.", "Name another file with -o.")
+    with replacing(path) as draft:
+        return Written(path, _sizes(tables), write_paper_tables(tables, draft), None)
+
+
+def _sizes(tables: list[PaperTable]) -> dict[str, int]:
+    return {counted(len(tables), "table"): sum(len(one.rows) for one in tables)}
 
 
 def _paper_tables(result: Result, view: str | None, layout: Layout, where: Where) -> list[PaperTable] | None:

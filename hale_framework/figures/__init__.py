@@ -22,6 +22,7 @@ from hale_framework.analyses.causes import figures as _cause_plots
 from hale_framework.analyses.compare import figures as _comparison_plots
 from hale_framework.analyses.contrast import figures as _contrast_plots
 from hale_framework.analyses.decompose import figures as _decomposition_plots
+from hale_framework.analyses.fit import figures as _fit_plots
 from hale_framework.analyses.fit.result import Fit
 from hale_framework.analyses.fit.section import model_pairs, models
 from hale_framework.analyses.gap import figures as _gap_plots
@@ -31,6 +32,7 @@ from hale_framework.analyses.rank import figures as _rank_plots
 from hale_framework.analyses.run import (
     figures as _run_plots,
     lifespan_figures as _lifespan_plots,
+    place_figures as _place_plots,
     state_figures as _state_plots,
 )
 from hale_framework.analyses.run.board import run_board
@@ -56,6 +58,8 @@ __all__ = [
     "decomposition_causes",
     "differences",
     "distributions",
+    "fit_by_age",
+    "fit_over_years",
     "gap_components",
     "gap_loadings",
     "gap_models",
@@ -66,6 +70,8 @@ __all__ = [
     "inequality",
     "inequality_ratio",
     "methods",
+    "paths",
+    "place_trends",
     "places",
     "plan",
     "rank",
@@ -163,6 +169,34 @@ def inequality_ratio(result: Result, **choice: Unpack[_Choice]) -> Figure:
     """The inequality of healthy lifespans over that of lifespans."""
     board = _board(result, "inequality")
     return _figure(_lifespan_plots.inequality_ratio(board), board, choice, "HALE and a metric, such as --metric sd")
+
+
+def place_trends(
+    result: Result, *, measure: str = "hale", locations: Iterable[str] = (), **choice: Unpack[_Choice]
+) -> Figure:
+    """One measure, such as `hli_li_sd`, over the years in several places, with a panel for each sex."""
+    return _place_plots.place_trends(_checked(result), measure, _places(locations, choice), **choice)
+
+
+def paths(
+    result: Result, *, x: str = "le", y: str = "hale", locations: Iterable[str] = (), **choice: Unpack[_Choice]
+) -> Figure:
+    """One measure against another, with a path for each place that darkens over the years, by sex."""
+    return _place_plots.paths(_checked(result), x, y, _places(locations, choice), **choice)
+
+
+def fit_by_age(result: Result | Fit, *, model: str | None = None) -> Figure:
+    """A fitted model's R² in each age group, by sex."""
+    return _needed(_fit_plots.r_squared(_model(result, model)), "a model that was fitted by this release").figure()
+
+
+def fit_over_years(
+    result: Result | Fit, *, measure: str = "yld_rate", model: str | None = None, **choice: Unpack[_Choice]
+) -> Figure:
+    """A model's fitted `yld_rate` or `hale` beside the reference, over the years, for one place, sex and age."""
+    _check_keywords(choice)
+    plot = _fit_plots.over_years(_model(result, model), measure, **choice)
+    return _needed(plot, "a fit over several years, and the measure yld_rate; or hale, if it had mortality").figure()
 
 
 def ranking(result: Result, *, measure: str | None = None) -> Figure:
@@ -282,9 +316,24 @@ def _needed(found: _T | None, needs: str) -> _T:
     return found
 
 
-def _figure(plot: Plot | None, board: Board, choice: _Choice, needs: str) -> Figure:
+def _check_keywords(choice: _Choice) -> None:
     if unknown := choice.keys() - _Choice.__optional_keys__:
         raise InputError(f"A figure has no keyword {min(unknown)}.", f"Use {listing(_Choice.__annotations__, 7)}.")
+
+
+def _places(locations: Iterable[str], choice: _Choice) -> list[str]:
+    _check_keywords(choice)
+    return [*several(locations), *several(choice.get("location"))]
+
+
+def _model(result: Result | Fit, name: str | None) -> dict[str, Any]:
+    documents = [result._document] if isinstance(result, Fit) else models(_checked(result))
+    named = [document for document in documents if name in (None, document["name"])]
+    return _needed(named, f"the fitted model {name}" if name else "a fitted model")[0]
+
+
+def _figure(plot: Plot | None, board: Board, choice: _Choice, needs: str) -> Figure:
+    _check_keywords(choice)
     drawn, values = _needed(plot, needs), {key: several(value) for key, value in choice.items() if value is not None}
     if not 0 < (count := math.prod(map(len, values.values()))) <= MOST_PANELS:
         raise InputError(f"That would be {count} panels.", f"Choose values for 1 to {MOST_PANELS} of them.")
@@ -316,7 +365,7 @@ def _pairs(result: Result | Fit, measure: str | None, model: str | None) -> _agr
     else:
         documents = [result._document] if isinstance(result, Fit) else models(_checked(result))
         named = [document for document in documents if model in (None, document["name"])]
-        found = list(filter(None, map(model_pairs, named)))
+        found = list(filter(None, [*map(model_pairs, named), *(_fit_plots.pairs(one, "hale") for one in named)]))
     what = f"the fitted model {model}" if model else "a fitted model, or a comparison: see `hale compare --against`"
     held = listing(pairs.measure for pairs in _needed(found, what))
     return _needed([pairs for pairs in found if measure in (None, pairs.measure)], f"one of these measures: {held}")[0]

@@ -8,24 +8,26 @@ from hale_framework.contracts.methods import Limit
 from hale_framework.core.ages import Array
 from hale_framework.core.data import Series
 from hale_framework.core.uncertainty import bound_errors, source_keys
-from hale_framework.errors import InputError, listing
+from hale_framework.errors import InputError, did_you_mean, listing
 from hale_framework.populations.keys import SEX, YEAR, Key, match, replace, source_names
 from hale_framework.populations.panel import Panel
 from hale_framework.populations.rows import Inputs
 from hale_framework.populations.series import Block
+from hale_framework.studies.study import fills
 
 #: A year, or None for every year → a block and a row in it.
 Years = dict[int | None, tuple[Block, int]]
 
 
 def fill_years(years: Array, values: Array, wanted: Array, how: str) -> Array:
-    """A series in the wanted years. The spline is natural and cubic; it and the line go on past the ends."""
+    """A series in the wanted years. The spline is natural and cubic; all but `nearest` go on past the ends."""
     if how == "nearest" or len(years) == 1:
         return values[np.abs(wanted[:, None] - years).argmin(axis=1)]
     from scipy.interpolate import CubicSpline, make_interp_spline
 
-    curve = CubicSpline(years, values, bc_type="natural") if how == "spline" else make_interp_spline(years, values, k=1)
-    return curve(wanted)
+    if how == "spline":
+        return CubicSpline(years, values, bc_type="natural")(wanted)
+    return make_interp_spline(years, values, k=2 if how == "quadratic" and len(years) > 2 else 1)(wanted)
 
 
 def attach_indicator(
@@ -37,6 +39,7 @@ def attach_indicator(
     limits: Sequence[Limit],
     picked: Sequence[int],
 ) -> None:
+    fill = _own_fill(fill, name, inputs)
     series: dict[Key, Years] = {}
     for block in blocks:
         for row, key in enumerate(block.keys):
@@ -66,6 +69,17 @@ def attach_indicator(
     value, lower, upper = (found[who][:, [column]] for column in range(3))
     keys = source_keys(name, source_names([origins[i] for i in who.tolist()]), value)
     panel.assign(name, who, Series(None, value, lower, upper, bound_errors(name, None, keys, value, lower, upper)))
+
+
+def _own_fill(fill: str | None, name: str, inputs: Inputs) -> str | None:
+    chosen = fills(fill)
+    for named in filter(None, chosen):
+        if named not in (given := inputs.measures()):
+            raise InputError(
+                f"--fill names {named}, which is not among the indicators in use.",
+                f"{did_you_mean(named, given)}Check its spelling, or leave it out.",
+            )
+    return chosen.get(name, chosen.get(""))
 
 
 def _check_unit(inputs: Inputs, name: str, years: Years, limits: Sequence[Limit]) -> None:

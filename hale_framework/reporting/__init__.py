@@ -1,11 +1,15 @@
 """`report`: a run or an analysis as one HTML file that opens offline."""
 
 from pathlib import Path
+from typing import cast
 
+from hale_framework.analyses.fit.report import model_named
+from hale_framework.analyses.fit.result import Fit
 from hale_framework.analyses.run.result import Result, result_of
 from hale_framework.core.argument_types import explains_types
 from hale_framework.errors import InputError, warn
 from hale_framework.reporting.contents import contents_of, heading_of
+from hale_framework.reporting.fit_report import fit_page
 from hale_framework.reporting.maps.boundaries import read_boundaries
 from hale_framework.reporting.rendering import render
 from hale_framework.store.database import DEFAULT_DATABASE
@@ -18,7 +22,7 @@ ROOM = 13_000_000
 
 @explains_types
 def report(
-    run: Result | int | str | None = None,
+    run: Result | Fit | int | str | Path | None = None,
     output: str | Path = DEFAULT_OUTPUT,
     *,
     title: str | None = None,
@@ -30,19 +34,27 @@ def report(
 
     The default is the latest run of any kind. A run's report holds its comparisons and the analyses made from it.
     `map` is a GeoJSON file of boundaries. They are joined to the places by name or code: by the property `map_key`,
-    or else by the one that fits.
+    or else by the one that fits. A `Fit`, a model file or the name of a stored model gives the report of that fit.
     """
     path = checked_output(output)
     if map_key is not None and map is None:
         raise InputError("--map-key names a property of a map, and there is no map.", "Add --map FILE.geojson.")
+    if model := model_named(run, db):
+        if map is not None:
+            raise InputError("The report of a fitted model has no map.", "Leave --map out.")
+        _write(fit_page(model, title), path)
+        return path
     boundaries = None if map is None else read_boundaries(map)
-    result = result_of(run, db)
+    result = result_of(cast("Result | int | str | None", run), db)
     contents = contents_of(result, ROOM, boundaries, map_key)
-    page = render(heading_of(result, title), contents.parts, contents.overview)
-    with replacing(path) as draft:
-        draft.write_bytes(page.encode("utf-8", "replace"))
+    _write(render(heading_of(result, title), contents.parts, contents.overview), path)
     warn(contents.warnings)
     return path
+
+
+def _write(page: str, path: Path) -> None:
+    with replacing(path) as draft:
+        draft.write_bytes(page.encode("utf-8", "replace"))
 
 
 def checked_output(output: str | Path) -> Path:

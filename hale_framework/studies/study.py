@@ -27,7 +27,7 @@ MethodSpec: TypeAlias = Union[str, Path, "Method"]
 F = TypeVar("F", bound=Callable[..., Any])
 
 MOST_DRAWS = 100_000
-FILLS = ("spline", "linear", "nearest")
+FILLS = ("spline", "quadratic", "linear", "nearest")
 
 
 def several(value: Any) -> tuple[Any, ...]:
@@ -55,6 +55,12 @@ def _where(where: Mapping[str, Any] | str | Iterable[str] | None) -> dict[str, t
             raise InputError(f"--where {text} is not KEY=VALUE.", "Write it as in --where year=2010,2020.")
         chosen[key] = (*chosen.get(key, ()), values)
     return chosen
+
+
+def fills(fill: str | None) -> dict[str, str]:
+    """From `spline,twpip=quadratic`: the fill of each named indicator, and under "" that of the others."""
+    parts = (part.rpartition("=") for part in (() if fill is None else str(fill).split(",")))
+    return {name.strip().lower(): how.strip() for name, _, how in parts}
 
 
 def _pool(pool: Mapping[str, Any] | str | Iterable[str] | None) -> tuple[str, ...]:
@@ -177,8 +183,8 @@ class Study:
     fill: str | None = _option(
         _population_flag(
             "HOW",
-            "Fill in the years that an indicator lacks: spline, linear or nearest. With nearest, a year that has no "
-            "survey also takes the nearest one.",
+            "Fill in the years that an indicator lacks: spline, quadratic, linear or nearest. One may differ, as in "
+            "spline,twpip=quadratic. With nearest alone, a year that has no survey also takes the nearest one.",
         )
     )
     ages: tuple[int, ...] | None = _option(
@@ -199,10 +205,9 @@ class Study:
             _whole("workers", self.workers, 1, 1024)
         if not isinstance(self.level, Real) or not 0 < self.level < 1:
             raise InputError(f"--level is {self.level!r}.", "Give a share between 0 and 1, such as 0.95.")
-        if self.fill is not None and self.fill not in FILLS:
-            raise InputError(
-                f"--fill is {self.fill!r}.", f"{did_you_mean(str(self.fill), FILLS)}Choose from: {', '.join(FILLS)}."
-            )
+        for how in fills(self.fill).values():
+            if how not in FILLS:
+                raise InputError(f"--fill is {how!r}.", f"{did_you_mean(how, FILLS)}Choose from: {', '.join(FILLS)}.")
         if self.fill_ages not in (None, "half", "flat"):
             raise InputError(f"--fill-ages is {self.fill_ages!r}.", "Choose half or flat.")
         if len(self.ill + self.healthy + self.utility) > 1 and INDICATOR not in self.by:

@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from hale_framework.analyses.fit import screening
+from hale_framework.analyses.fit import description, screening
 from hale_framework.analyses.fit.caveats import cautions
 from hale_framework.analyses.fit.cross_validation import ERROR_COLUMNS, error_rows, last_years
 from hale_framework.analyses.fit.document import columns, diagnostics, learn
@@ -122,7 +122,8 @@ def fit_readings(
     document, rates = learn(estimator, trainings, name, {n: given_range(n, readings) for n in subsets[0].names})
     for caution in cautions(trainings, rates):
         notes.add(caution)
-    hale = hale_comparisons(study, readings, chosen.methods, list(zip(trainings, rates, strict=True)), notes)
+    fits = list(zip(trainings, rates, strict=True))
+    hale = hale_comparisons(study, readings, chosen.methods, fits, notes)
     # On matrices this small, further threads only spin.
     with threadpool_limits(1, "blas"):
         coefficients = list(_coefficient_rows(estimator, model_of(document), trainings, chosen.sampler, study, notes))
@@ -150,6 +151,10 @@ def fit_readings(
         "errors": columns(ERROR_COLUMNS, [*error_rows("yld_rate", rates), *error_rows("hale", hale)]),
         "notes": columns(("kind", "message"), notes.lines()),
     }
+    tables |= description.of_candidates(rows, common) | description.of_model(fits, hale)
+    tables |= description.of_subsets(
+        estimator, common, subsets, lambda all_of: hale_comparisons(study, readings, chosen.methods, all_of, Notes())
+    )
     return Fit(document | tables | {"diagnostics": diagnostics(trainings, rates)})
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from hale_framework.contracts import checks
 from hale_framework.contracts.fittable import FittableEstimator, Training
 from hale_framework.core.ages import Array, Index
+from hale_framework.core.data import Population
 from hale_framework.core.json_values import blank_as_none, with_arrays
 
 IN_SAMPLE, YEARS, LAST_YEARS, PLACES = CHECKS = ("in_sample", "years", "last_years", "places")
@@ -26,6 +27,8 @@ class Predictions:
     ages: tuple[int, ...]
     observed: Array
     predicted: Mapping[str, Array]
+    #: Those of the rows, where they are not the rows of a training set.
+    populations: Sequence[Population] = ()
 
 
 def last_years(training: Training) -> list[int]:

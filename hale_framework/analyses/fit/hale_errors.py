@@ -89,4 +89,4 @@ def _compared(
     if hale is None:
         return None
     predicted = dict(zip(rates.predicted, hale.values[1:], strict=True))
-    return Predictions(training.sex, hale.ages.starts, hale.values[0], predicted)
+    return Predictions(training.sex, hale.ages.starts, hale.values[0], predicted, part.data.populations)

@@ -31,9 +31,13 @@ class Subset:
     verdict: str = ""
     rank: int | None = None
 
+    @property
+    def label(self) -> str:
+        return " + ".join(self.names) or "(none)"
+
     def row(self) -> tuple[Any, ...]:
         sizes = blank_as_none([self.inflation, *(self.errors.get(check, np.nan) for check in CHECKS)])
-        return self.rank, " + ".join(self.names) or "(none)", *sizes, self.verdict
+        return self.rank, self.label, *sizes, self.verdict
 
 
 def standardised(values: Array) -> Array:

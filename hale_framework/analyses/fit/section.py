@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from hale_framework.analyses.fit.sheets import TESTED_ON
 from hale_framework.core.notes import KEYS
 from hale_framework.display.agreement import MOST_POINTS, Pairs, agreement, residuals
 from hale_framework.display.measures import MEASURES
@@ -30,28 +31,20 @@ def model_pairs(document: dict[str, Any]) -> Pairs | None:
     )
 
 
-_CHECKS = {
-    "in_sample": "Its own data",
-    "years": "Held-out years",
-    "last_years": "The last years, held out",
-    "places": "Held-out places",
-}
-
-
 def model_part(run: RunTables) -> Part:
     documents = models(run)
     items: list[Item | None] = []
     for document in documents:
         covariates = joined([f"`{name}`" for name in document.get("covariates", [])]) or "no covariates"
         items += [Text(f"`{document['name']}` was fitted by `{document['estimator']}`, on {covariates}.")]
-        items += [_model_errors(document)]
+        items += [model_errors(document)]
         if pairs := model_pairs(document):
             most = MOST_POINTS // len(documents)
             items += [agreement(pairs, most), residuals(pairs, most)]
     return Part([Section("Fitted models", items)])
 
 
-def _model_errors(document: dict[str, Any]) -> Sheet | None:
+def model_errors(document: dict[str, Any]) -> Sheet | None:
     columns = ["measure", "sex", "age", "check", "mae", "rmse", "mape"]
     errors = pd.DataFrame(document.get("errors") or []).reindex(columns=columns)
     cells = []
@@ -59,7 +52,7 @@ def _model_errors(document: dict[str, Any]) -> Sheet | None:
         shown = MEASURES[row["measure"]]
         name, unit, places = shown.label, shown.unit, shown.decimals
         numbers = [figure_cell(row["mae"], places), figure_cell(row["rmse"], places), figure_cell(row["mape"], 1)]
-        cells.append([Cell(f"{name} ({unit})"), Cell(_CHECKS.get(row["check"], row["check"])), *numbers])
+        cells.append([Cell(f"{name} ({unit})"), Cell(TESTED_ON.get(row["check"], row["check"])), *numbers])
     footnote = "A model always looks best on its own data. Judge it by the data that were held out from the fit."
     headings = ["Measure", "Tested on", "MAE", "RMSE", "MAPE, %"]
     return Sheet(f"Errors of {document['name']}", headings, cells, footnote) if cells else None

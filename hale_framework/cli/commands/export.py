@@ -74,9 +74,10 @@ def export(
     from hale_framework.exporting.paper.layout import Layout
 
     written = write(run, output, view, db, say, where, table, Layout(wide, measure, age, decimals))
-    if "notes" not in written.rows:
+    if written.result and "notes" not in written.rows:
         print_notes(written.result)
     for note in written.notes:
         say_note("note", note)
     tables = ", ".join(f"{name} ({counted(count, 'row')})" for name, count in written.rows.items())
-    say(f"Run {written.result.run_id} is in {written.path}: {tables}.")
+    what = f"Run {written.result.run_id}" if written.result else "The model"
+    say(f"{what} is in {written.path}: {tables}.")

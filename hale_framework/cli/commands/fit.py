@@ -73,7 +73,8 @@ def fit(
         str | None, Option("--life-table", metavar="M", help="Life-table method, for the errors of HALE.")
     ] = None,
     fill: Annotated[
-        str | None, Option(metavar="HOW", help="Fill indicators' missing years: spline (default), linear or nearest.")
+        str | None,
+        Option(metavar="HOW", help="Fill indicators' missing years: spline (default), quadratic, linear or nearest."),
     ] = None,
     table: Annotated[
         Table | None, Option(help="Print only this, in full. With --format csv or json the default is coefficients.")
@@ -129,4 +130,5 @@ def _keep(model: "Fit", output: Path | None, db: Path) -> tuple[list[str], list[
         name = model.name if model.name.replace("-", "_").isidentifier() else f'"{model.name}"'
         elsewhere = flag.db_as_typed(db)
         kept.append(f"Stored as the model {model.name} in {db}. To run it: hale run INPUT... --yld {name}{elsewhere}")
+        kept.append(f"For its tables and figures: hale report model:{name}{elsewhere}")
     return kept, failures

@@ -37,6 +37,7 @@ def report(
     """Write a report with figures and a map, as one HTML file.
 
     It opens in a browser, and needs no network. A run's report includes the analyses that were made from that run.
+    RUN may also be a fitted model: its name, or its .json file.
     """
     from hale_framework import reporting
 

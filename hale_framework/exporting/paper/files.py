@@ -8,9 +8,11 @@ from typing import Any
 
 import pandas as pd
 
+from hale_framework.analyses.fit.report import fit_part
 from hale_framework.analyses.gap.result import Gap
 from hale_framework.analyses.run.result import Analysis, Result
 from hale_framework.analyses.statistics.table import Statistics
+from hale_framework.display.page import Sheet
 from hale_framework.display.words import capitalised
 from hale_framework.errors import InputError
 from hale_framework.exporting.paper.estimates import estimate_tables, rank_tables, statistic_tables
@@ -45,6 +47,20 @@ def tables_of(result: Result, layout: Layout, where: Where, estimates: bool) -> 
     if isinstance(result, Gap):
         return gap_tables(result, layout.decimals)
     return [_as_shown(title, frame) for title, frame in result._summary().tables]
+
+
+def model_tables(document: dict[str, Any]) -> list[PaperTable]:
+    """Those of its report."""
+    sheets = [item for section in fit_part(document).sections for item in section.items if isinstance(item, Sheet)]
+    return [
+        PaperTable(
+            sheet.title,
+            [Heading(text, cell.style == "number") for text, cell in zip(sheet.headings, sheet.rows[0], strict=True)],
+            [[cell.text + f" ({cell.aside})" * bool(cell.aside) for cell in row] for row in sheet.rows],
+            [sheet.footnote] * bool(sheet.footnote),
+        )
+        for sheet in sheets
+    ]
 
 
 def _as_shown(title: str, frame: pd.DataFrame) -> PaperTable:
