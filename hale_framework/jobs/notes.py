@@ -75,10 +75,12 @@ def _unmet_wishes(job: Job, output: Output, read: set[str]) -> Iterator[Note]:
     if job.methods.metric and not any(measure.startswith("li_") for measure in measures):
         yield Note("note", "There is no inequality, as that needs a life table with more than one age group.")
     if unread := [name for name in job.assembly.measures if name not in read and not is_read_by_core(name)]:
-        cure = "If one is a known quantity under another name, rename it or map it in a study file."
-        yield Note("note", f"No method that ran reads {listing(unread, 10)}. {cure}")
+        cure = "If you expected them to be, check their headers with `hale inspect`."
+        yield Note("note", f"These inputs were not used: {listing(unread, 10)}. {cure}")
     if job.assembly.reference and not any(name.startswith("reference_") for name in read):
-        yield Note("note", "No method that ran uses the reference. Name one with --yld; `hale methods` lists them.")
+        yield Note(
+            "note", "The reference was not used. Name a method that uses it with --yld; `hale methods` lists them."
+        )
     if "le" in measures and "yld" in job.methods.automatic:
         with_health = [block.ids for block in output.values if block.measure in ("hale", "yld_rate")]
         skipped = [note.populations for note in output.notes if note.kind == "skip" and note.populations is not None]

@@ -28,11 +28,13 @@ def smoothing_suggestions(job: Job, used: Sequence[tuple[str, Choice[Method]]]) 
             flags = [
                 f"--{kind.replace('_', '-')} {choice.label}" for choice in able_unasked(smoothing, batch, True, [])
             ]
+            pooled = any(key.casefold().startswith("year=") for key in job.study.pool)
             if flags:
                 yield Note(
                     "note",
                     f"Several areas have fewer than {limit:,} {what}, so much of the difference between them is "
-                    f"chance. To smooth them, add {' or '.join(sorted(flags))}. --pool year=3 pools years.",
+                    f"chance. To smooth them, add {' or '.join(sorted(flags))}."
+                    + ("" if pooled else " To add up three years at a time, add --pool year=3."),
                 )
 
 

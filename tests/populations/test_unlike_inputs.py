@@ -169,7 +169,7 @@ def test_a_year_and_a_period_around_it_are_told_apart_from_other_duplicates():
 
 
 def test_a_column_that_nothing_reads_is_named():
-    assert "No method that ran reads prevalance" in told(run(counts(prevalance=yld_rates())))
+    assert "were not used: prevalance" in told(run(counts(prevalance=yld_rates())))
 
 
 def test_counts_under_unknown_names_do_not_pass_for_a_run_without_mortality():

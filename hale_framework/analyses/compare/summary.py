@@ -42,8 +42,9 @@ def _spread(run: RunTables) -> str:
         return f"No population has {_title(rivals.measure)} by more than one method."
     first = shared[shared["age"] == shared["age"].min()]
     spread, measure = first["high"] - first["low"], rivals.measure
-    most = f" on average, and by up to {_number(spread.max(), measure)}" if len(first) > 1 else ""
-    return f"The choice of method moves {_at(measure, first['age'].min())} by {_amount(spread.mean(), measure)}{most}."
+    most = f" on average, and by at most {_number(spread.max(), measure)}" if len(first) > 1 else ""
+    what = _at(measure, first["age"].min())
+    return f"For {what}, the highest and the lowest method differ by {_amount(spread.mean(), measure)}{most}."
 
 
 def side_by_side(run: RunTables) -> pd.DataFrame:
@@ -108,14 +109,15 @@ def _verdict(measure: str, ranking: pd.DataFrame) -> str:
     populations = counted(best["populations"], "population")
     error = f"a mean absolute error of {_amount(best['mae'], measure)} over {populations}"
     if pd.isna(best["rank"]):
-        return f"On {title} the methods can't be ranked, as they have no population in common."
+        return f"For {title}, the methods can't be ranked, because they have no population in common."
     if len(methods) == 1:
-        return f"On {title}, {best['method']} has {error}."
+        return f"For {title}, {best['method']} has {error}."
     winners = list(methods.loc[methods["rank"] == 1, "method"])
     if len(winners) == len(methods):
-        return f"On {title} the methods tie, with {error}."
-    nearest = f"{listing(winners)} {'is' if len(winners) == 1 else 'are'} nearest"
-    return f"On {title}, {nearest}, with {error}; {last['method']} is furthest, with {_number(last['mae'], measure)}."
+        return f"For {title}, the methods are equally close to the benchmark, with {error}."
+    closest = f"{listing(winners)} {'is' if len(winners) == 1 else 'are'} closest to the benchmark"
+    furthest = f"The largest error is that of {last['method']}, at {_amount(last['mae'], measure)}."
+    return f"For {title}, {closest}, with {error}. {furthest}"
 
 
 def _shift(differences: pd.DataFrame, name: str, samplers: bool) -> str:
@@ -124,13 +126,18 @@ def _shift(differences: pd.DataFrame, name: str, samplers: bool) -> str:
     age = rows["age"].min()
     if samplers:
         ratios = rows[rows["age"] == age].groupby("sampler", sort=False)["width_ratio"].mean().dropna()
-        said = [f"{ratio:.2f} times as wide by {sampler}" for sampler, ratio in ratios.items()]
-        return f"Beside {name}, the interval of {_at(measure, age)} is {listing(said) or 'missing on one side'}."
+        said = [f"{ratio:.2f} times as wide with {sampler}" for sampler, ratio in ratios.items()]
+        if not said:
+            return f"The intervals of {_at(measure, age)} can't be compared, because one of the samplers gives none."
+        return f"Compared with {name}, the interval of {_at(measure, age)} is {listing(said)}."
     first = rows[rows["age"] == age].drop_duplicates([*KEYS, "method", "baseline"])
     means = first.groupby("method", sort=False)["difference"].mean()
-    said = [f"{_amount(mean, measure, '+')} with {method}" for method, mean in means.items()]
+    said = [
+        f"{_amount(abs(mean), measure)} {'lower' if mean < 0 else 'higher'} with {method}"
+        for method, mean in means.items()
+    ]
     average = " on average" if len(first) > len(means) else ""
-    return f"Beside {name}, {_at(measure, age)} changes{average} by {listing(said)}."
+    return f"Compared with {name}, {_at(measure, age)} is{average} {listing(said)}."
 
 
 def _error_tables(errors: pd.DataFrame, matches: pd.DataFrame, level: str) -> Tables:
@@ -206,7 +213,7 @@ def _difference_tables(differences: pd.DataFrame, name: str, samplers: bool, lev
         shown, keys, more = _first_populations(rows)
         if samplers:
             ratios = ["" if pd.isna(ratio) else f"{ratio:.2f}" for ratio in shown["width_ratio"]]
-            title = f"Width of the interval of {_title(measure)}, over that by {name}{more}"
+            title = f"Width of the interval of {_title(measure)}, divided by its width with {name}{more}"
             yield title, _laid_out(shown.assign(ratio=ratios), keys, "ratio")
             continue
         intervals = f", with {level} intervals from shared draws" if rows["lower"].notna().any() else ""

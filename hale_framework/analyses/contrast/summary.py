@@ -36,7 +36,8 @@ def answer(run: RunTables, rows: pd.DataFrame) -> str:
         text += f" This is one of {len(others):,} contrasts."
         if others["difference_lower"].notna().any():
             above, below = (others["difference_lower"] > 0).sum(), (others["difference_upper"] < 0).sum()
-            text += f" The interval is above 0 in {above:,} of them, and below 0 in {below:,}."
+            text += f" The difference is clearly above 0 in {above or 'none'} of them,"
+            text += f" and clearly below 0 in {below or 'none'}."
     return text
 
 

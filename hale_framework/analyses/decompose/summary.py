@@ -45,7 +45,8 @@ def answer(run: RunTables, totals: pd.DataFrame) -> str:
     if abs(largest["value"]) < 1e-12:
         return f"{text}.{others}"
     ages = age_label(largest["age"], largest["age"] + (largest["n"] or float("inf")))
-    return f"{text}. The largest part is {largest['component']} at age {ages} ({largest['value']:+.{digits}f}).{others}"
+    part = f"{largest['component']} at age {ages} ({largest['value']:+.{digits}f})"
+    return f"{text}. The largest part comes from {part}.{others}"
 
 
 _MOST_BY_AGE = 3

@@ -25,14 +25,15 @@ def answer(terms: pd.DataFrame, tests: pd.DataFrame, panel: pd.DataFrame, loadin
     best = min(components, key=lambda row: (row["p_adjusted"], row["p_value"] or 0))
     if best["p_adjusted"] >= LEVEL:
         smallest = f"smallest adjusted p-value {p_text(best['p_adjusted'])}"
-        return f"{text}. No component of the indicators clearly goes with it ({smallest}). {_CAUTION}"
+        return f"{text}. No component of the indicators is clearly associated with the gap ({smallest}). {_CAUTION}"
     number = int(best["term"].removeprefix("pc"))
     weights = loadings[loadings["component"] == number].sort_values("loading", key=abs, ascending=False, kind="stable")
     leading = records(weights[weights["loading"].abs() >= weights["loading"].abs().max() / 2].head(3))
     traits = ", ".join(f"{'higher' if row['loading'] > 0 else 'lower'} {row['indicator']}" for row in leading)
     return (
-        f"{text}. It goes most clearly with component {number} ({traits}), being {abs(best['value']):.2f} years "
-        f"{'wider' if best['value'] > 0 else 'narrower'} for each unit (standard error {best['se_robust']:.2f}, "
+        f"{text}. The clearest association is with component {number} ({traits}). "
+        f"The gap is {abs(best['value']):.2f} years "
+        f"{'wider' if best['value'] > 0 else 'narrower'} for each unit of it (standard error {best['se_robust']:.2f}, "
         f"clustered by area; adjusted p-value {p_text(best['p_adjusted'])}). {_CAUTION}"
     )
 

@@ -21,7 +21,7 @@ def answer(plans: pd.DataFrame, indicators: pd.DataFrame, level: float) -> str:
     changes += dict.fromkeys(f"{one['indicator']} is {one['target']:g}" for one in records(indicators))
     hale = measure_at("hale", row["age"])
     if row["hale"] is None:
-        text = f"{changes[0]}. The baseline has no HALE to carry forward."
+        text = f"{changes[0]}. The inputs give no HALE, so none is planned."
     elif changes:
         text = (
             f"if {' and '.join(changes)}, {hale} goes from {row['baseline_hale']:.2f} to "
@@ -37,9 +37,9 @@ def _pace_sentence(row: Row) -> str:
         return ""
     shares = f"from {row['baseline_hale'] / row['baseline_le']:.2%} to {row['hale'] / row['le']:.2%}"
     if row["keeps_pace"]:
-        return f"It keeps pace with life expectancy: the healthy share of life goes {shares}."
+        return f"HALE keeps pace with life expectancy: the healthy share of life goes {shares}."
     cure = f", and YLD rates {row['pace_yld_fall']:.1%} lower" if row["pace_yld_fall"] is not None else ""
-    return f"It does not keep pace with life expectancy, which would take a HALE of {row['pace_hale']:.2f}{cure}."
+    return f"HALE does not keep pace with life expectancy. That would need a HALE of {row['pace_hale']:.2f}{cure}."
 
 
 def _target_sentence(row: Row, changed: bool) -> str:
@@ -49,7 +49,7 @@ def _target_sentence(row: Row, changed: bool) -> str:
     if row["outcome"] == "already met":
         return f"{target} is {'then' if changed else 'already'} met with no fall in YLD rates."
     if row["outcome"] == "out of reach":
-        return f"{target} can't be reached: with no disability at all it is the life expectancy, {row['le']:.2f}."
+        return f"{target} can't be reached: HALE is at most the life expectancy, {row['le']:.2f}."
     fall = words.with_interval(row, "yld_fall", ".1%")
     return f"{target} {'then ' if changed else ''}needs YLD rates to fall by {fall} at every age."
 

@@ -52,12 +52,12 @@ def answer(run: RunTables, rows: pd.DataFrame) -> str:
         if (rivals := int((own["rank_lower"] == 1).sum())) > 1:
             text += f" The order is uncertain: {rivals:,} {among} could be first."
     if about.get("whole") is not None:
-        text += f" All together have {table.figure(run, about, 'whole')}."
+        text += f" The value for all of them together is {table.figure(run, about, 'whole')}."
         if len(own) == count and own["difference_from_all_lower"].notna().any():
             above, below = (own["difference_from_all_lower"] > 0).sum(), (own["difference_from_all_upper"] < 0).sum()
             chance = count * (1 - run.record["level"])
-            text += f" Clearly above that: {above:,}. Clearly below: {below:,}."
-            text += f" Chance alone would mark about {chance:,.0f}." if chance >= 0.5 else ""
+            text += f" It is clearly higher in {above:,} of them, and clearly lower in {below:,}."
+            text += f" About {chance:,.0f} would seem to differ by chance alone." if chance >= 0.5 else ""
     if (rankings := table.first_of(rows).groupby(["set_id", "slice_id"]).ngroups) > 1:
         text += f" This is one of {rankings:,} rankings."
     return text

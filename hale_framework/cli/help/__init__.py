@@ -66,7 +66,7 @@ def _is_argument(parameter: Any) -> bool:
 
 
 def _group_of(flag: Any) -> str:
-    return _LAST_FLAGS if flag.name in ("db", "format", "help") else flag.rich_help_panel or _OWN_FLAGS
+    return _LAST_FLAGS if flag.name in ("db", "format") else flag.rich_help_panel or _OWN_FLAGS
 
 
 def _summary(text: str | None) -> str:

@@ -104,7 +104,7 @@ def test_a_sampler_as_baseline_compares_widths():
     found = compare(result, baseline="analytic")
     (row,) = found.differences.query("measure == 'hale' and age == 0").itertuples()
     assert (row.difference, row.width_ratio) == approx((0, drawn / analytic))
-    assert f"{drawn / analytic:.2f} times as wide by monte-carlo" in repr(found)
+    assert f"{drawn / analytic:.2f} times as wide with monte-carlo" in repr(found)
 
 
 def test_a_method_object_can_be_compared():

@@ -53,14 +53,14 @@ def test_an_indicator_that_is_the_same_in_every_area_is_no_finding():
     result = hale.gap(frame.assign(hale=frame["hale"] - 3 * frame["pandemic"]))
     (row,) = result.tests.query("term == 'pc1'").to_dict("records")
     assert row["p_value"] < 0.001 and pd.isna(row["p_within_years"]) and row["p_adjusted"] == 1
-    assert "goes most clearly" not in result.answer and "No component" in result.answer
+    assert "clearest association" not in result.answer and "No component" in result.answer
 
 
 def test_a_clear_effect_is_announced_stored_and_reported(tmp_path):
     result = hale.gap(panel(areas=30))
-    assert "goes most clearly with component 1" in result.answer and "adjusted p" in repr(result)
+    assert "clearest association is with component 1" in result.answer and "adjusted p" in repr(result)
     stored = hale.load(result.save(tmp_path / "hale.duckdb"), tmp_path / "hale.duckdb")
     pd.testing.assert_frame_equal(stored.tests, result.tests, check_dtype=False)
     assert "Tests of the components" in hale.report(stored, tmp_path / "gap.html").read_text(encoding="utf-8")
     untested = summary.answer(result.terms, result.tests[:0], result.panel, result.loadings)
-    assert "no tests" in untested and "goes most clearly" not in untested
+    assert "no tests" in untested and "clearest association" not in untested

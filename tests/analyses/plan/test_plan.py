@@ -90,7 +90,7 @@ def test_scaling_multiplies_every_death_rate_and_leaves_a_valid_table(factor):
 def test_disability_that_is_flat_with_age_keeps_pace_exactly():
     result = plan(RATES.assign(yld_rate=0.1), le=85)
     assert row(result)["hale"] == pytest.approx(76.5) and row(result)["keeps_pace"]
-    assert "It keeps pace" in result.answer
+    assert "HALE keeps pace" in result.answer
 
 
 def test_a_hale_above_life_expectancy_is_out_of_reach_and_a_low_one_is_met():
