@@ -59,6 +59,8 @@ nav:
   - Share the results:
       - report.md
       - tables.md
+      - worksheets.md
+      - papers.md
       - sql.md
   - Methods:
       - methods.md

@@ -1,13 +1,17 @@
 """The manual works as written, and points only at what exists."""
 
+import os
 import re
 from pathlib import Path
 
 import pytest
+import typer
 
 import hale_framework as hale
-from docs_support import ROOT, follow
+from docs_support import ROOT, blocks, follow, follow_with_output, replace_output, shown_output
+from hale_framework.cli import build_app
 
+TUTORIAL = "docs/tutorial.md"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
@@ -15,14 +19,25 @@ def text_of(page):
     return page.read_text(encoding="utf-8")
 
 
-def test_the_tutorial_gives_what_it_says(cli):
-    outcomes, variables = follow("docs/tutorial.md", cli)
-    assert "life expectancy" in outcomes[0].out
-    assert all(words in outcomes[1].err for words in ("spread", "disability-free"))
+def words_and_numbers(text):
+    parts = re.split(r"(\d+\.\d+)", " ".join(text.split()))
+    return parts[::2], [float(number) for number in parts[1::2]]
+
+
+def test_the_tutorial_shows_what_its_commands_print(cli):
+    outcomes, variables, printed = follow_with_output(TUTORIAL, cli)
+    if os.environ.get("REFRESH_TUTORIAL"):
+        replace_output(TUTORIAL, printed)
+    assert len(printed) >= 4
+    cure = "To update the page, run this test with REFRESH_TUTORIAL=1."
+    for shown, now in zip(shown_output(TUTORIAL), printed, strict=True):
+        (shown_words, shown_numbers), (words, numbers) = words_and_numbers(shown), words_and_numbers(now)
+        assert shown_words == words, cure
+        # Another processor may round the last digit the other way.
+        assert shown_numbers == pytest.approx(numbers, abs=0.011), cure
     assert "the same" in outcomes[-1].out
-    assert Path("riverton.html").exists()
-    assert Path("riverton.xlsx").exists()
-    assert all(f"{value:.2f}" in outcomes[1].out for value in variables["at_birth"]["value"])
+    assert all(Path(name).exists() for name in ("riverton.html", "riverton.xlsx", "table.xlsx"))
+    assert all(f"{value:.2f}" in printed[1] for value in variables["at_birth"]["value"])
 
 
 def test_the_page_on_studies_works(cli):
@@ -56,3 +71,30 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", text_of(target), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+def test_every_page_with_code_is_followed_by_a_test():
+    tests = "".join(map(text_of, (ROOT / "tests").rglob("test_*.py")))
+    for page in (page.relative_to(ROOT).as_posix() for page in PAGES):
+        if any(language in ("sh", "python") and "not run" not in lead for lead, language, _ in blocks(page)):
+            assert f'"{page}"' in tests, page
+
+
+def flags_of(command):
+    own = {flag for parameter in command.params for flag in (*parameter.opts, *parameter.secondary_opts)}
+    return own.union(*map(flags_of, getattr(command, "commands", {}).values()))
+
+
+def test_every_flag_that_the_manual_names_exists():
+    known = flags_of(typer.main.get_command(build_app())) | {"--help"}
+    for page in PAGES:
+        spans = re.findall(r"`((?:hale |--)[^`]*)`", text_of(page))
+        named = set(re.findall(r"(?<![\w-])--[a-z][a-z-]*", " ".join(spans)))
+        of_scripts = {"--scale", "--editable"}
+        assert named - known - of_scripts == set(), page.name
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_files_that_a_page_names_exist(page):
+    paths = re.findall(r"[` ]((?:tests|benchmarks|scripts|plugins|hale_framework)/[\w./-]*)", text_of(page))
+    assert [path for path in paths if not (ROOT / path).exists()] == []
