@@ -17,6 +17,7 @@ from hale_framework.display.page import Item, Part, Section, View, fixed, phrase
 from hale_framework.display.wording import Wording
 from hale_framework.populations.pool_option import Pool
 from hale_framework.store.run_tables import RunTables
+from hale_framework.studies.catalog import DISTRIBUTION
 
 FEWEST = 3
 
@@ -162,6 +163,9 @@ def finer(board: Board) -> Board:
 def pooled_whole(result: Result, board: Board, overview: Overview) -> Board | None:
     """All places together, where the run has no whole of its own, in the years that every place has."""
     if overview.wholes or overview.across != "location" or isinstance(result, Analysis):
+        return None
+    # Writing a report must not run a plugin's code.
+    if len(result._run["plugin_files"]) or (result._run["methods"]["plugin"] != DISTRIBUTION).any():
         return None
     if (run := whole_of(result, every_year=True)) is None or not (whole := run_board(run, ())).tables:
         return None

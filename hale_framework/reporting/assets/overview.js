@@ -66,7 +66,10 @@ function survey(board, selection, options) {
         return { ...row, name: row[across], value: row[column], lower, upper, whole: wholes.has(row[across]), ...more };
       });
   const pooled = OVERVIEW.pooled?.tables[indicator.table] ? read(OVERVIEW.pooled, { name: `All ${noun}s together`, whole: true, pooled: true }) : [];
-  const history = [...read(board), ...pooled].sort((a, b) => a.year - b.year);
+  const own = read(board);
+  const everyone = distinct(board.populations.map((one) => one[across])).filter((name) => !wholes.has(name));
+  const complete = ({ when }) => own.filter((row) => row.when === when).length === everyone.length;
+  const history = [...own, ...pooled.filter(complete)].sort((a, b) => a.year - b.year);
   const rows = history.filter((row) => row.when === selection.when);
   const ranked = rows.filter((row) => !row.whole).sort((a, b) => b.value - a.value);
   ranked.forEach((row, i) => (row.rank = row.value === ranked[i - 1]?.value ? ranked[i - 1].rank : i + 1));
@@ -82,7 +85,6 @@ function survey(board, selection, options) {
 
   const whole = rows.find((row) => row.pooled || row.name === OVERVIEW.whole);
   const benchmark = whole ?? { name: `Median of ${counted(ranked.length, noun)}`, value: median(ranked.map((row) => row.value)) };
-  const everyone = distinct(board.populations.map((one) => one[across])).filter((name) => !wholes.has(name));
   const about = subtitle(selection, [...within, "when", "sex", "method", "age"]);
   const title = capital(indicator.name);
   const axis = indicator.unit && !/years/i.test(title) ? `${title} (${indicator.unit})` : title;
@@ -146,6 +148,7 @@ function fillCards(node, view) {
   const remarks = [
     `${view.axis}.`,
     ranked.length < view.everyone.length && `${ranked.length.toLocaleString("en")} of the ${counted(view.everyone.length, OVERVIEW.noun)} have a result for this selection.`,
+    whole?.pooled && `The figure for all ${OVERVIEW.noun}s together is calculated from their pooled data.`,
     doubtful && `Intervals overlap, so other ${OVERVIEW.noun}s may truly be the highest or the lowest.`,
   ];
   node.replaceChildren(element("div", { className: "cards" }, ...cards), element("p", { className: "caption" }, remarks.filter(Boolean).join(" ")));

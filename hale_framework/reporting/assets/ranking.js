@@ -34,9 +34,9 @@ function drawRanking(node, view) {
     const side = sides[row.lower > benchmark.value ? 0 : row.upper < benchmark.value ? 2 : 1];
     rows.push({ ...drawable(row, view), side, rank: row.rank, figure: fixed(row.value, indicator.places), chosen: row.name === address.get(OVERVIEW.across) });
   });
-  const axis = { labelColor: INK, labelLimit: { expr: "room * 0.42" }, labelPadding: 8, grid: true, gridColor: "#f1f4f6" };
+  const axis = { labelColor: INK, labelLimit: { expr: "room * 0.42" }, labelPadding: 8, grid: true, gridColor: "#f1f4f6", zindex: 0 };
   const y = { field: "name", type: "nominal", title: null, scale: { domain: rows.map((row) => row.name) }, axis };
-  const x = quantity("value", view.axis, { grid: true, orient: "top" });
+  const x = quantity("value", view.axis, { grid: true, orient: "top", zindex: 0 });
   const there = (values) => values.filter((_, i) => rows.some((row) => row.side === sides[i]));
   const color = limited ? keyed("side", there(sides), there(indicator.good ? [BLUE, GREY, RED] : [RED, GREY, BLUE])) : { value: BLUE };
   const shape = limited ? { shape: keyed("side", there(sides), there(["triangle-right", "circle", "triangle-left"])) } : {};
@@ -99,15 +99,18 @@ function trendControls(node, view, names) {
   );
 }
 
+// Vega keeps its series in a plain object, which already has some names. An invisible space sets those apart.
+const seriesName = (name) => (name in Object.prototype ? `${name}\u200b` : name);
+
 function drawTogether(node, view) {
   if ((node.hidden = !hasTrends(view))) return;
   const names = compared(view);
   trendControls(node, view, names);
   const domain = [...(view.whole ? [view.whole.name] : []), ...names];
   if (!domain.length) domain.push(view.ranked[0].name);
-  const rows = view.history.filter((row) => domain.includes(row.name)).map((row) => drawable(row, view));
+  const rows = view.history.filter((row) => domain.includes(row.name)).map((row) => ({ ...drawable(row, view), series: seriesName(row.name) }));
   const range = domain.map((name, i) => (name === view.whole?.name ? INK : PALETTE[(i - !!view.whole) % PALETTE.length]));
-  const [color, shape] = [keyed("name", domain, range), keyed("name", domain, domain.map((_, i) => SHAPES[i % SHAPES.length]))];
+  const [color, shape] = [keyed("series", domain.map(seriesName), range), keyed("series", domain.map(seriesName), domain.map((_, i) => SHAPES[i % SHAPES.length]))];
   const [x, y] = [quantity("year", "Year", { format: "d", tickMinStep: 1 }), quantity("value", view.axis)];
   const banded = domain.length <= 4 && rows.some((row) => row.lower != null);
   const layer = [
