@@ -21,6 +21,7 @@ from hale_framework.contracts.sampler import NO_SAMPLER
 from hale_framework.core.notes import Kind, Note
 from hale_framework.core.states import has_states
 from hale_framework.errors import PluginError
+from hale_framework.populations.joining import DEATH_MEASURES
 from hale_framework.studies.methods import Methods
 
 if TYPE_CHECKING:
@@ -79,7 +80,7 @@ def combinations_for(batch: "Batch", methods: Methods, has_mortality: bool) -> t
         return [choice for choice in choices if obstacles[choice] is None]
 
     tables = usable("life_table", methods.life_table, True)
-    if not tables and (has_mortality or "life_table" not in methods.automatic):
+    if not tables and ((has_mortality and not _only_weighs(batch, methods)) or "life_table" not in methods.automatic):
         if "life_table" in methods.automatic:
             note("skip", _no_table(batch, methods))
         return [], notes
@@ -87,7 +88,7 @@ def combinations_for(batch: "Batch", methods: Methods, has_mortality: bool) -> t
     wants_rates = "calculator" in methods.automatic or any(c.method.needs_rates for c in methods.calculator)
     estimators = usable("yld", methods.yld, has_table) if wants_rates or "yld" not in methods.automatic else []
     if wants_rates and not estimators and "yld" in methods.automatic:
-        for reason in _near_misses(methods.yld, batch, has_table)[:1]:
+        for reason in _near_misses(methods.yld, batch, tables)[:1]:
             note("skip", reason)
     states_alone = not estimators and has_table and "yld" in methods.automatic and has_states(batch.data)
     candidates: Sequence[Choice[Calculator]] = methods.calculator
@@ -119,11 +120,22 @@ def combinations_for(batch: "Batch", methods: Methods, has_mortality: bool) -> t
     return [Combination(table, *path, sampler) for sampler, table, path in product(samplers, first_stage, paths)], notes
 
 
-def _near_misses(choices: Sequence[Choice[Method]], batch: "Batch", has_table: bool) -> list[str]:
+def _only_weighs(batch: "Batch", methods: Methods) -> bool:
+    """Whether a population without deaths is only there to pool by, as a calculator needs no life table."""
+    if any(name in batch.data or name in batch.hints for name in DEATH_MEASURES):
+        return False
+    return any(able_unasked([c for c in methods.calculator if not c.method.needs_rates], batch, False, []))
+
+
+def _near_misses(
+    choices: Sequence[Choice[Method]], batch: "Batch", tables: Sequence[Choice[LifeTableMethod]]
+) -> list[str]:
     """The obstacles of those default methods that the user seems to have meant."""
-    reasons = []
+    reasons, has_table = [], bool(tables)
+    # A reference that serves as the life table's standard is no sign of a wish for an estimator.
+    taken = {name for table in tables for name in input_names(table.method) if name.startswith("reference_")}
     for choice in choices:
-        needed = [name for name in input_names(choice.method) if name not in choice.method.uses]
+        needed = [name for name in input_names(choice.method) if name not in (*choice.method.uses, *taken)]
         if any(name in batch.hints or name in batch.data for name in needed):
             with suppress(PluginError):  # already noted
                 reasons.append(obstacle(choice, batch, has_table))

@@ -53,8 +53,9 @@ def trend(
     sets = Sets.of(job, "year", order=ends.mean(axis=1))
     _check_years(sets)
     estimates = Estimates.of(job, measures, progress, also=[UNHEALTHY_PERCENT])
-    spans = [f"{ends[ids, 0].min():.0f}-{ends[ids, 1].max():.0f}" for ids in sets.members]
-    findings = Findings(estimates, sets.keys.assign(period=spans, key="year"), sets.labels)
+    # A subject is a set with the years that its line spans, which may be fewer for one measure than for another.
+    subjects: dict[tuple[int, str], int] = {}
+    findings = Findings(estimates, sets.keys, sets.labels)
     for ids in sets.members:
         if len(ids) < LEAST_YEARS:
             findings.note(_TOO_FEW, ids, "skip")
@@ -65,7 +66,11 @@ def trend(
             message = f"Some years have no {one.measure} at some ages, and are left out of its trend."
             findings.note(message, ids[(whole > ids.shape[1]) & (one.measure != UNHEALTHY_PERCENT), :1])
             if ids.shape[1] >= LEAST_YEARS:
-                _add(findings, one, numbers, ids, ends[ids[0]])
+                span = f"{ends[ids[0], 0].min():.0f}-{ends[ids[0], 1].max():.0f}"
+                own = np.array([subjects.setdefault((number, span), len(subjects)) for number in numbers.tolist()])
+                _add(findings, one, own, ids, ends[ids[0]])
+    set_ids, spans = ([subject[part] for subject in subjects] for part in (0, 1))
+    findings.subjects = sets.keys.iloc[set_ids].reset_index(drop=True).assign(period=spans, key="year", set_id=set_ids)
     findings.notes += caveats(estimates, sets, "years")
     findings.notes += unlike_methods(estimates, sets)
     return Trend(findings.finished(basis, "trend", {}, "No trend could be computed."))

@@ -81,3 +81,12 @@ def test_too_few_years_get_one_message(cli, years, words):
     deaths(grid(year=years)).to_csv("a.csv", index=False)
     outcome = cli("trend a.csv")
     assert outcome.status == 2 and words in outcome.err and outcome.err.count("\n") == 1
+
+
+def test_each_trend_names_the_years_that_it_spans():
+    keys = grid(year=range(2010, 2016), sex=["female"])
+    result = hale.trend([deaths(keys), survey(keys[2:])], ages=0, sampler="none")
+    spans = [statistic(result, "change_per_year", name)["period"].item() for name in ("le", "hale")]
+    assert spans == ["2010-2015", "2012-2015"]
+    assert "2012-2015" in result.answer and "share of life in ill health" in result.answer
+    assert hale.figures.trend(result).data["value"].count() == 4

@@ -98,3 +98,12 @@ def test_it_stands_beside_sullivan():
 def test_faulty_transitions_get_one_message(change, words):
     with pytest.raises(hale.InputError, match=words):
         hale.run(change(transitions()))
+
+
+def test_populations_beside_the_transitions_serve_to_pool_them():
+    other = STEP | {"healthy": {"healthy": 0.5, "ill": 0.2, "dead": 0.3}}
+    steps = pd.concat([transitions().assign(location="A"), transitions(step=other).assign(location="B")])
+    people = pd.DataFrame({"location": list("AABB"), "age": [60, 61] * 2, "population": [300, 300, 100, 100]})
+    result = hale.run([steps, people], pool="location=all", strict=True)
+    # Together 0.65 stay healthy, so the shares healthy are 1, 0.65 and 0.65² + 0.2 × 0.1.
+    assert value(result, "hale", age=60, location="All") == approx(0.5 + 0.65 + 0.4425)

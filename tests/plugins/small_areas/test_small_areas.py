@@ -198,3 +198,9 @@ def test_a_dask_cluster_gives_the_same_smoothed_numbers(monkeypatch):
     with LocalCluster(n_workers=1, threads_per_worker=1, scheduler_kwargs=scheduler, **local) as cluster:
         there = hale.run(seen, **options, scheduler=cluster.scheduler_address).estimates
     pd.testing.assert_frame_equal(here, there, check_exact=True)
+
+
+def test_a_standard_for_topals_does_not_ask_for_health_data():
+    standard = pd.DataFrame({"age": AGES, "mx": death_rates()})
+    result = hale.run(counts(), life_table="topals", reference=standard, sampler="none", strict=True)
+    assert "who-indirect" not in " ".join(result.notes["message"])
