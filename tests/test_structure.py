@@ -3,7 +3,7 @@ import ast
 from docs_support import ROOT
 
 #: What the built-in plugins use beyond the public API. This list may only shrink.
-INNER_NAMES = {"IN_TEXT", "Model", "SexModel", "exponentiate", "numbers"}
+INNER_NAMES = {"IN_TEXT", "Model", "SexModel", "numbers"}
 
 
 def test_built_in_plugins_import_no_further_inner_names():

@@ -15,7 +15,7 @@ from hale_framework.core.data import Data
 from hale_framework.core.expectancies import Expectancies, StatesAlone, own_le
 from hale_framework.core.health import from_age
 from hale_framework.core.life_table import LifeTable
-from hale_framework.core.morbidity import morbidity_curve
+from hale_framework.core.morbidity import drawn_curve, morbidity_curve
 from hale_framework.core.omitted_ages import with_omitted_ages
 from hale_framework.core.states import FLAT_STATES, state_shares, with_state_years
 
@@ -174,14 +174,16 @@ class Pipeline:
             data.skip("There is no morbidity curve, as HALE is given for too few ages. Give it every 5 or 10 years.")
             return None
         ax = table.collapsed(ages).ax if self.point.curve is None else self.point.curve.ax
+        hale = hale if ages == hale.ages else ByAge(ages, hale.at(ages.starts))
         with np.errstate(all="ignore"):
-            curve, repaired = morbidity_curve(ax, hale if ages == hale.ages else ByAge(ages, hale.at(ages.starts)))
-        if not self._draws:
-            data.note("HALE is below ax at the oldest ages, so ax was lowered for the morbidity curve.", repaired)
-            data.skip(
-                "There is no morbidity curve, as HALE falls with age faster than time passes. Check HALE by age.",
-                ~(curve.qx >= -checks.SLACK),
-            )
+            if self._draws:
+                return drawn_curve(ax, hale)
+            curve, repaired = morbidity_curve(ax, hale)
+        data.note("HALE is below ax at the oldest ages, so ax was lowered for the morbidity curve.", repaired)
+        data.skip(
+            "There is no morbidity curve, as HALE falls with age faster than time passes. Check HALE by age.",
+            ~(curve.qx >= -checks.SLACK),
+        )
         return curve
 
 

@@ -10,16 +10,17 @@ import numpy as np
 
 from hale_framework.core.ages import Array, Index
 from hale_framework.core.data import Data
+from hale_framework.core.kernels import compiling
+from hale_framework.core.normals import quantiles
+from hale_framework.core.sampling import exact_moves, shapes_of
 from hale_framework.core.uncertainty import SHARES, Error, Errors, Source, model_moves, shifted
 
 if TYPE_CHECKING:
     from hale_framework.core.streams import Streams
 
-#: From these counts on, a transformed normal stands in for a gamma or a beta. It is several times faster.
-_MANY_EVENTS = 0.9
-_MANY_CASES = 10
 #: Values that are drawn at once for the members of few aggregates.
 _CHUNK_VALUES = 300_000
+_COMPILED_CHUNK_VALUES = 5_000_000
 
 
 def draw_input(data: Data, name: str, streams: "Streams", age_correlation: float) -> Array | None:
@@ -30,6 +31,9 @@ def draw_input(data: Data, name: str, streams: "Streams", age_correlation: float
     together = _model_normals(models, len(value), streams, age_correlation) if models else np.zeros(0)
     moves = np.zeros((*value.T.shape, streams.draws), np.float32)
     for error in errors:
+        if error.source.kind == "sampling" and compiling():
+            _add_compiled(moves, error, streams)
+            continue
         for rounds in _rounds(error, _CHUNK_VALUES // (streams.draws * error.source.value.shape[1])):
             terms = np.concatenate(rounds)
             if error.source.kind == "model":
@@ -40,10 +44,30 @@ def draw_input(data: Data, name: str, streams: "Streams", age_correlation: float
                 moved = moved if np.array_equal(row, np.arange(len(row))) else moved[:, row]
             for own, stop in zip(rounds, np.cumsum([len(own) for own in rounds]), strict=True):
                 _add(moves, error, own, moved[:, stop - len(own) : stop])
-    drawn = value.T[..., None] + moves
-    if name.removeprefix("reference_") in SHARES:
-        drawn.clip(0, 1, out=drawn)
-    return drawn.T
+    low, high = (0.0, 1.0) if name.removeprefix("reference_") in SHARES else (-np.inf, np.inf)
+    drawn = np.empty(moves.shape)
+    if compiling():
+        from hale_framework.core.kernels.draws import fill_moved
+
+        fill_moved(np.array(value, float, order="C"), moves, low, high, drawn)
+        return drawn.T
+    return np.add(value.T[..., None], moves, out=drawn).clip(low, high, out=drawn).T
+
+
+def _add_compiled(moves: Array, error: Error, streams: "Streams") -> None:
+    """What `_moves` and `_add` do, in one pass."""
+    from hale_framework.core.kernels.draws import add_sampled
+
+    step = max(1, _COMPILED_CHUNK_VALUES // (streams.draws * error.source.value.shape[1]))
+    for terms in (slice(start, start + step) for start in range(0, len(error.owner), step)):
+        rows, row = np.unique(error.row[terms], return_inverse=True)
+        source = error.source.take(rows)
+        shapes, own = shapes_of(source), streams._for(source.keys)
+        places = np.where(shapes.few, shapes.few.cumsum().reshape(shapes.few.shape) - 1, -1).copy("C")
+        cells = (shapes.form, shapes.terms, places, exact_moves(source, shapes, own))
+        links = (np.array(part, np.intp) for part in (error.owner[terms], row, error.origin, error.column))
+        weight = error.weight[terms].astype(np.float32, order="C")
+        add_sampled(own._seeds("sampling"), quantiles(), *cells, *links, weight, moves)
 
 
 def _add(moves: Array, error: Error, terms: Index, moved: Array) -> None:
@@ -83,11 +107,10 @@ def _moves(source: Source, streams: "Streams") -> Array:
     if source.kind == "factors":
         shifts, single = _factor_shifts(source, streams), value.astype(np.float32)
         return shifts if source.scale == "identity" else shifted(source.scale, single, shifts) - single
-    z, se = streams.normal("sampling", len(value)).T, source.spread.T[..., None]
-    if source.scale == "identity":
-        return se * z
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return (_count_moves if source.scale == "log" else _share_moves)(value, se, z, streams)
+    shapes = shapes_of(source)
+    moves, (rows, ages) = shapes.moves(streams.normal("sampling", len(value)).T), np.nonzero(shapes.few)
+    moves[ages, rows] = exact_moves(source, shapes, streams)
+    return moves
 
 
 def _factor_shifts(source: Source, streams: "Streams") -> Array:
@@ -98,50 +121,6 @@ def _factor_shifts(source: Source, streams: "Streams") -> Array:
             last, z = key, streams._for([key]).normal("factors", source.spread.shape[1])[:, 0].T
         shifts[:, row] = np.ascontiguousarray(source.spread[row].T, np.float32) @ np.ascontiguousarray(z)
     return shifts
-
-
-def _count_moves(value: Array, se: Array, z: Array, streams: "Streams") -> Array:
-    """A gamma for the effective count, (value / se)². It has Poisson's mean and variance, and never reaches 0.
-
-    Wilson and Hilferty's cube of a normal serves for all but the smallest counts.
-    """
-    count = np.where(se > 0, (value / se) ** 2, np.inf)
-    ninth = (1 / (9 * np.maximum(count, _MANY_EVENTS))).astype(np.float32)
-    step = np.sqrt(ninth) * z
-    step -= ninth
-    np.maximum(step, np.float32(-0.95), out=step)
-    moves = step + 3  # (1 + step)³ − 1, in place
-    moves *= step
-    moves += 3
-    moves *= step
-    moves *= value.astype(np.float32)
-    for row, ages, random in _few(count < _MANY_EVENTS, streams):
-        shape = count[ages, row]
-        drawn = np.maximum(random.gamma(shape, size=(len(ages), streams.draws)) / shape, 1e-4)
-        moves[ages, row] = value[ages, row] * (drawn - 1)
-    return moves
-
-
-def _share_moves(value: Array, se: Array, z: Array, streams: "Streams") -> Array:
-    """A beta for the effective sample size n = p(1 − p) / se², with the unbiased variance p(1 − p) / (n − 1).
-
-    A normal with the beta's skew serves where both outcomes are common.
-    """
-    size = np.maximum(np.where(se > 0, value * (1 - value) / se**2, np.inf) - 2, 0.5)
-    sd, skew = np.sqrt(value * (1 - value) / (size + 1)), (1 - 2 * value) / (3 * (size + 2))
-    sd, skew = sd.astype(np.float32), skew.astype(np.float32)
-    moves = z * (sd + skew * z) - skew
-    for row, ages, random in _few((np.minimum(value, 1 - value) * size < _MANY_CASES) & (se > 0), streams):
-        share, n = value[ages, row], size[ages, row]
-        moves[ages, row] = random.beta(share * n, (1 - share) * n, (len(ages), streams.draws)) - share
-    return moves
-
-
-def _few(cells: np.ndarray, streams: "Streams") -> Iterator[tuple[int, Index, np.random.Generator]]:
-    """For each row that has such cells: their ages, and a generator of its own."""
-    rows = np.flatnonzero(cells.any(axis=(0, 2)))
-    for row, random in zip(rows.tolist(), streams._take(rows).generators("few"), strict=True):
-        yield row, np.flatnonzero(cells[:, row, 0]), random
 
 
 def _model_normals(errors: Errors, owners: int, streams: "Streams", age_correlation: float) -> Array:

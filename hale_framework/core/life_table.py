@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from hale_framework.core.ages import AgeGrid, Array, ByAge, by_age_in_memory, read_only, with_last
+from hale_framework.core.kernels import compiling
 
 RADIX = 100_000.0
 
@@ -43,6 +44,16 @@ class LifeTable:
         qx = (reach - ex[..., :-1]) / (reach - ax[..., :-1])
         return cls(ages, with_last(qx, 1.0), with_last(ax[..., :-1], ex[..., -1:]))
 
+    @classmethod
+    def from_mx(cls, ages: AgeGrid, mx: Array, ax: Array) -> "LifeTable":
+        """The table with these death rates: q = n·m / (1 + (n − a)·m), and e = 1/m in the open group."""
+        if mx.ndim == 3 and ax.ndim < 3 and compiling():
+            from hale_framework.core.kernels.tables import from_mx
+
+            return cls(ages, *from_mx(ages, mx, ax))
+        n, closed, ax = ages.n[:-1], mx[..., :-1], ax[..., :-1]
+        return cls(ages, with_last(n * closed / (1 + (n - ax) * closed), 1.0), with_last(ax, 1 / mx[..., -1:]))
+
     @cached_property
     def lx(self) -> Array:
         """Survivors to each age, of 100,000 at the first."""
@@ -73,6 +84,10 @@ class LifeTable:
 
         It is worked back from the open group, so it is defined even where nobody survives.
         """
+        if compiling() and self.qx.dtype == float and max(self.qx.ndim, self.ax.ndim, np.ndim(share)) == 3:
+            from hale_framework.core.kernels.tables import expectancy
+
+            return expectancy(self.ages, self.qx, self.ax, np.asarray(share))
         years = self._years_per_entrant * share
         expected = by_age_in_memory(years.shape, years.dtype)
         expected[...] = years

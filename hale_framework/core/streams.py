@@ -2,32 +2,20 @@
 
 Each key starts a generator of its own, so a population's draws depend on nothing else in the run. Whatever rests
 on one source shares its draws, and separate sources never do.
-
-NumPy's normals are too slow for the whole world. Here each normal takes 16 fresh bits of the key's stream
-and looks them up among 65,536 equally likely quantiles, which reach ±4.3. That is several times faster.
 """
 
 import hashlib
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cache
-from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hale_framework.core.ages import Array, Index, by_age_in_memory
+from hale_framework.core import normals
+from hale_framework.core.ages import Array, Index
 from hale_framework.core.data import Data, Population
 from hale_framework.core.drawing import draw_input, own_normals
-
-_QUANTILES = 65_536
-
-
-@cache
-def _normal_quantiles() -> NDArray[np.float32]:
-    inverse = NormalDist().inv_cdf
-    lower_half = np.array([inverse((i + 0.5) / _QUANTILES) for i in range(_QUANTILES // 2)], dtype=np.float32)
-    return np.concatenate([lower_half, -lower_half[::-1]])
+from hale_framework.core.kernels import compiling
 
 
 class _Digest(np.random.bit_generator.ISeedSequence):
@@ -81,36 +69,50 @@ class Streams:
 
     def normal(self, name: str, columns: int = 1) -> Array:
         """Independent standard normals, in single precision."""
-        normals = by_age_in_memory((self.draws, len(self._keys), columns), np.float32)
-        for i, random in enumerate(self.generators(name)):
+        z = np.empty((columns, len(self._keys), self.draws), np.float32)
+        if compiling():
+            from hale_framework.core.kernels.draws import fill_normals
+
+            fill_normals(self._seeds(name), normals.quantiles(), z)
+            return z.T
+        for row, random in enumerate(self.generators(name)):
             words = random.bit_generator.random_raw(-(-self.draws * columns // 4))
-            ranks = words.view(np.uint16)[: self.draws * columns].reshape(columns, -1)
-            _normal_quantiles().take(ranks, out=normals[:, i].T, mode="wrap")
-        return normals
+            z[:, row] = normals.quantiles().take(words.view(np.uint16)[: self.draws * columns].reshape(columns, -1))
+        return z.T
 
     def truncated_normal(self, name: str, mean: Array, sd: Array, low: float, high: float) -> Array:
         """Independent normals that are kept between `low` and `high`, in single precision.
 
         `mean` and `sd` are those before truncation, shaped (populations, columns).
         """
-        from hale_framework.core.kernels import fill_normals
+        return self._truncated(name, mean, sd, (low, high), exponentiate=False)
 
-        quantiles, scale = _normal_quantiles(), np.maximum(sd, 1e-30)
-        first, stop = (
-            quantiles.searchsorted(((end - mean) / scale).clip(-9, 9).astype(np.float32)) for end in (low, high)
-        )
-        first = np.minimum(first, _QUANTILES - 1)
-        start, span = (np.array(part, np.uint64, order="C") for part in (first, np.maximum(stop - first, 1)))
-        centre, spread = (np.array(part, np.float32, order="C") for part in (mean, sd))
-        states = np.stack([digest.generate_state(4, np.uint64) for digest in self._digests(name)])
-        drawn = np.empty((*mean.shape[::-1], self.draws), np.float32)
-        fill_normals(states, quantiles, start, span, centre, spread, drawn)
+    def truncated_log_normal(self, name: str, mean: Array, sd: Array, low: float, high: float) -> Array:
+        """The exponential of `truncated_normal`. All the arguments are on the scale of logarithms."""
+        return self._truncated(name, mean, sd, (low, high), exponentiate=True)
+
+    def _truncated(self, name: str, mean: Array, sd: Array, limits: tuple[float, float], exponentiate: bool) -> Array:
+        (terms, first, span), quantiles = normals.truncation(mean, sd, *limits), normals.quantiles()
+        if compiling():
+            from hale_framework.core.kernels.draws import fill_truncated
+
+            drawn = np.empty((*mean.shape[::-1], self.draws), np.float32)
+            tables = (*normals.pools(), quantiles, normals.RUN)
+            fill_truncated(self._seeds(name), *tables, terms, first, span, exponentiate, drawn)
+        else:
+            drawn = normals.truncated(self.generators(name), terms, first, span, self.draws)
+            drawn = np.exp(drawn) if exponentiate else drawn
         for row, keys in self._blends.items():
             zero = np.zeros((1, mean.shape[1]))
             z = sum(self._for([key]).truncated_normal(name, zero, zero + 1, -9, 9)[:, 0] for key in keys)
-            ranks = quantiles.searchsorted(z / len(keys) ** 0.5).clip(max=_QUANTILES - 1).astype(np.uint64)
-            drawn[:, row] = (centre[row] + spread[row] * quantiles[start[row] + ranks * span[row] // _QUANTILES]).T
+            ranks = quantiles.searchsorted(z / len(keys) ** 0.5).clip(max=normals.QUANTILES - 1)
+            own = terms[row, :, 0] + terms[row, :, 1] * quantiles[first[row] + ranks * span[row] // normals.QUANTILES]
+            drawn[:, row] = np.exp(own.T) if exponentiate else own.T
         return drawn.T
+
+    def _seeds(self, name: str) -> NDArray[np.uint64]:
+        """The words that start each row's generator."""
+        return np.frombuffer(b"".join(own.digest for own in self._digests(name)), np.uint64).reshape(-1, 8)
 
     def _digests(self, name: str) -> Iterator[_Digest]:
         return (_Digest(f"{self._seed}\n{name}\n{key}") for key in self._keys)

@@ -9,6 +9,7 @@ from hale_framework.contracts.combination import Combination
 from hale_framework.contracts.sampler import makes_draws
 from hale_framework.core.ages import Index
 from hale_framework.core.data import Data
+from hale_framework.core.kernels import compiled_if
 from hale_framework.core.notes import Note
 from hale_framework.engine.combinations import combinations_for
 from hale_framework.engine.intervals import Settings
@@ -25,6 +26,8 @@ TASK_PASSES = 600_000
 TASK_POPULATIONS = 4_000
 #: Below this, starting other processes takes longer than they save.
 PASSES_WORTH_WORKERS = 1_500_000
+#: Below this, loading the compiled loops takes longer than they save.
+PASSES_WORTH_COMPILING = 500_000
 
 
 T = TypeVar("T")
@@ -48,10 +51,13 @@ class _Task(Generic[T]):
     combinations: Sequence[Combination]
     settings: Settings
     each: Callable[[Part, Settings], T]
+    #: The whole run decides this, so its numbers do not depend on how it is cut up.
+    compiled: bool
 
     def __call__(self) -> list[T]:
         parts = point_estimates(self.ids, self.data, self.combinations, curves=bool(self.settings.metrics))
-        return [self.each(part, self.settings) for part in parts]
+        with compiled_if(self.compiled):
+            return [self.each(part, self.settings) for part in parts]
 
 
 def evaluate(
@@ -72,7 +78,7 @@ def evaluate(
     workers = settings.workers or (core_count() if passes >= PASSES_WORTH_WORKERS else 1)
     results, done, total = [], 0, sum(len(batch.ids) for batch, _ in work)
     tasks = (
-        _Task(batch.ids[rows], batch.data._take(rows), combinations, settings, each)
+        _Task(batch.ids[rows], batch.data._take(rows), combinations, settings, each, passes >= PASSES_WORTH_COMPILING)
         for batch, combinations in work
         for rows in _cuts(len(batch.ids), _passes(combinations, settings))
     )

@@ -15,6 +15,7 @@ from hale_framework.contracts.sampler import makes_draws
 from hale_framework.core.ages import Array, ByAge
 from hale_framework.core.data import Remark
 from hale_framework.core.expectancies import own_le
+from hale_framework.core.kernels import compiling
 from hale_framework.core.streams import Streams
 from hale_framework.engine.measures import at_ages, measures_of
 from hale_framework.engine.point import Part, notes_from
@@ -103,19 +104,31 @@ def closed_form(part: Part, combination: Combination, settings: Settings) -> Map
 
 
 def percentiles(draws: Array, level: float) -> tuple[Array, Array]:
-    """The central interval over the first axis, as `numpy.quantile` gives it. NaN where a draw is NaN.
-
-    Two partial sorts are several times faster than `numpy.quantile`.
-    """
-    values = np.array(draws.T, order="C")
-    count = values.shape[-1]
-    position = (count - 1) * (1 - level) / 2
+    """The central interval over the first axis, as `numpy.quantile` gives it. NaN where a draw is NaN."""
+    position = (len(draws) - 1) * (1 - level) / 2
     rank, weight = math.floor(position), position % 1
-    values.partition(rank + 1)
-    lower = values[..., : rank + 1].max(axis=-1) * (1 - weight) + values[..., rank + 1] * weight
-    rest = values[..., rank + 1 :] if 2 * rank + 3 <= count else values
-    inner = rest.shape[-1] - rank - 2
-    rest.partition(inner)
-    upper = rest[..., inner + 1 :].min(axis=-1) * (1 - weight) + rest[..., inner] * weight
+    if compiling() and draws.dtype in (np.float32, np.float64):
+        from hale_framework.core.kernels.percentiles import neighbours
+
+        rows = draws.T.reshape(-1, len(draws))
+        ends = neighbours(rows, rank).astype(draws.dtype)
+        if (odd := np.isnan(ends[:, 0])).any():
+            ends[odd] = _neighbours(rows[odd], rank)
+        ends = ends.reshape(*draws.T.shape[:-1], 4)
+    else:
+        ends = _neighbours(draws.T, rank)
+    lower = ends[..., 0] * (1 - weight) + ends[..., 1] * weight
+    upper = ends[..., 3] * (1 - weight) + ends[..., 2] * weight
     finite = np.isfinite(lower + upper)  # NaN sorts last, so it always reaches the upper limit
     return np.where(finite, lower, np.nan).T, np.where(finite, upper, np.nan).T
+
+
+def _neighbours(rows: Array, rank: int) -> Array:
+    """The two values about each limit, in rising order. Two partial sorts are faster than `numpy.quantile`."""
+    values = np.array(rows, order="C")
+    values.partition(rank + 1)
+    lower = values[..., : rank + 1].max(axis=-1), values[..., rank + 1].copy()
+    rest = values[..., rank + 1 :] if 2 * rank + 3 <= values.shape[-1] else values
+    inner = rest.shape[-1] - rank - 2
+    rest.partition(inner)
+    return np.stack([*lower, rest[..., inner], rest[..., inner + 1 :].min(axis=-1)], axis=-1)

@@ -1,6 +1,7 @@
 """The reported measures, from the stages of a point estimate or of draws."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from hale_framework.contracts.methods import InequalityMetric, Lifespans
 from hale_framework.contracts.pipeline import Stages
 from hale_framework.core.ages import AgeGrid, Array, ByAge, by_age_in_memory
 from hale_framework.core.expectancies import added_measures
+from hale_framework.core.kernels import compiling
 from hale_framework.core.life_table import LifeTable, survivors
 from hale_framework.core.old_ages import extended, opens_early
 
@@ -45,6 +47,8 @@ def at_ages(values: ByAge | None, ages: Ages) -> ByAge | None:
     starts = tuple(age for age in values.ages.starts if age in ages)
     if starts == values.ages.starts:
         return values
+    if starts and starts == values.ages.starts[: len(starts)]:
+        return ByAge(AgeGrid(starts), values.values[..., : len(starts)])
     return ByAge(AgeGrid(starts), values.at(starts)) if starts else None
 
 
@@ -60,13 +64,11 @@ def combine(operation: np.ufunc, first: ByAge | None, second: ByAge | None) -> B
 
 def _shares_dying(qx: Array) -> Array:
     """Of those alive at the first age. Both ways give the same bits."""
-    if qx.dtype != np.float32 or qx.ndim != 3 or not qx.flags.f_contiguous:
-        return survivors(qx) * qx
-    from hale_framework.core.kernels import fill_deaths
+    if qx.ndim == 3 and qx.dtype in (np.float32, np.float64) and compiling():
+        from hale_framework.core.kernels.tables import shares_dying
 
-    shares = np.empty_like(qx)
-    fill_deaths(*(array.T.reshape(qx.shape[-1], -1) for array in (qx, shares)))
-    return shares
+        return shares_dying(qx)
+    return survivors(qx) * qx
 
 
 def _inequality(
@@ -86,6 +88,26 @@ def extends(metric: InequalityMetric) -> bool:
 
 
 def _measured(table: LifeTable, expectancy: ByAge, metrics: Sequence[InequalityMetric]) -> dict[str, ByAge]:
+    drawn = table.qx.ndim == 3 and table.qx.dtype in (np.float32, np.float64)
+    quick = [metric for metric in metrics if _follows_moments(metric)] if drawn and compiling() else []
+    others = [metric for metric in metrics if metric not in quick]
+    found = _by_moments(table, expectancy, quick) if quick else {}
+    return found | _age_by_age(table, expectancy, others) if others else found
+
+
+def _follows_moments(metric: InequalityMetric) -> bool:
+    """A subclass that measures in its own way does not inherit the shortcut."""
+    return "_from_moments" in next(vars(owner) for owner in type(metric).__mro__ if "measure" in vars(owner))
+
+
+def _by_moments(table: LifeTable, expectancy: ByAge, metrics: Sequence[Any]) -> dict[str, ByAge]:
+    from hale_framework.core.kernels.tables import moments
+
+    found = moments(table.ages, table.qx, table.ax, expectancy.ages.starts, expectancy.values)
+    return {metric.name: ByAge(expectancy.ages, metric._from_moments(*found)) for metric in metrics}
+
+
+def _age_by_age(table: LifeTable, expectancy: ByAge, metrics: Sequence[InequalityMetric]) -> dict[str, ByAge]:
     t = (table.ages.x + table.ax).astype(table.qx.dtype, copy=False)
     leading = np.broadcast_shapes(table.qx.shape[:-1], t.shape[:-1], expectancy.values.shape[:-1])
     found = {metric.name: by_age_in_memory((*leading, len(expectancy.ages)), t.dtype) for metric in metrics}

@@ -1,4 +1,8 @@
-"""Measures of lifespan inequality (Permanyer et al. 2023, appendix 3)."""
+"""Measures of lifespan inequality (Permanyer et al. 2023, appendix 3).
+
+`measure` defines each. For the draws of a large run, the engine finds the variance, half the mean difference and the
+mean at every age in one pass, and `_from_moments` gives the same measure from those.
+"""
 
 import attrs
 import numpy as np
@@ -29,9 +33,8 @@ def _half_mean_difference(lifespans: Lifespans) -> Array:
     return total + np.zeros(lifespans.w.shape[:-1], lifespans.w.dtype)
 
 
-def _per_mean(spread: Array, lifespans: Lifespans) -> Array:
-    mean = lifespans.mean[..., 0]
-    return spread / np.where(mean > 0, mean, np.inf)
+def _per_mean(spread: Array, mean: Array) -> Array:
+    return spread / (mean if mean.min() > 0 else np.where(mean > 0, mean, np.inf))
 
 
 def _by_years_lived(total: Array, own: Array, groups: Lifespans) -> tuple[Array, Array]:
@@ -59,6 +62,9 @@ class StandardDeviation(InequalityMetric):
     def measure(self, lifespans: Lifespans) -> Array:
         return _standard_deviation(lifespans)
 
+    def _from_moments(self, variance: Array, difference: Array, mean: Array) -> Array:
+        return np.sqrt(variance)
+
     def split(self, total: Array, own: Array, groups: Lifespans) -> tuple[Array, Array]:
         return _by_squares(total, (groups.w * own**2).sum(axis=-1))
 
@@ -71,7 +77,10 @@ class CoefficientOfVariation(InequalityMetric):
     citation = _CITATION
 
     def measure(self, lifespans: Lifespans) -> Array:
-        return _per_mean(_standard_deviation(lifespans), lifespans)
+        return _per_mean(_standard_deviation(lifespans), lifespans.mean[..., 0])
+
+    def _from_moments(self, variance: Array, difference: Array, mean: Array) -> Array:
+        return _per_mean(np.sqrt(variance), mean)
 
     def split(self, total: Array, own: Array, groups: Lifespans) -> tuple[Array, Array]:
         return _by_squares(total, (groups.w * (own * groups.t / groups.mean) ** 2).sum(axis=-1))
@@ -88,6 +97,9 @@ class AbsoluteGini(InequalityMetric):
     def measure(self, lifespans: Lifespans) -> Array:
         return _half_mean_difference(lifespans)
 
+    def _from_moments(self, variance: Array, difference: Array, mean: Array) -> Array:
+        return difference
+
 
 @attrs.frozen
 class Gini(InequalityMetric):
@@ -97,7 +109,10 @@ class Gini(InequalityMetric):
     citation = _CITATION
 
     def measure(self, lifespans: Lifespans) -> Array:
-        return _per_mean(_half_mean_difference(lifespans), lifespans)
+        return _per_mean(_half_mean_difference(lifespans), lifespans.mean[..., 0])
+
+    def _from_moments(self, variance: Array, difference: Array, mean: Array) -> Array:
+        return _per_mean(difference, mean)
 
     def split(self, total: Array, own: Array, groups: Lifespans) -> tuple[Array, Array]:
         return _by_years_lived(total, own, groups)
@@ -113,6 +128,9 @@ class Variance(InequalityMetric):
 
     def measure(self, lifespans: Lifespans) -> Array:
         return _standard_deviation(lifespans) ** 2
+
+    def _from_moments(self, variance: Array, difference: Array, mean: Array) -> Array:
+        return variance
 
 
 def _relative_to_mean(lifespans: Lifespans) -> Array:

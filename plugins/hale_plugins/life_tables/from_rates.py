@@ -41,6 +41,11 @@ class FromRates(LifeTableMethod):
             and given_rates(data)
         ):
             return with_drawn_deaths(data, point)  # what is given would override the drawn deaths
+        plain = not any(name in data for name in ("qx", "ax", "completeness"))
+        if plain and (given := given_rates(data)) and given.ages == point.ages and given.mx.ndim == 3:
+            table = LifeTable.from_mx(point.ages, given.mx, point.ax)
+            if table.qx[..., :-1].max(initial=0) < 1:  # nothing is given, added or repaired, which spares many passes
+                return table
         return self._table(data, point.ax[..., :-1])
 
     def _table(self, data: Data, held_ax: Array | None) -> LifeTable:

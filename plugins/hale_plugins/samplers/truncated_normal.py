@@ -91,8 +91,6 @@ def _morbidity(streams: Streams, curve: LifeTable, hale: Array, sd: Array) -> Li
 
     The paper estimates those two from its draws of e*. Quadrature gives their limit, without the draws.
     """
-    from hale_framework.core.kernels import exponentiate
-
     nodes, weight = _positive_nodes(hale, sd), _nodes()[1]
     ax, n = curve.ax[:, :-1, None], curve.ages.n[:-1, None]
     # q* = 1 − (e* − a) / (e*(x+n) + n − a), and the two expectancies are independent.
@@ -103,6 +101,5 @@ def _morbidity(streams: Streams, curve: LifeTable, hale: Array, sd: Array) -> Li
     sigma = np.sqrt(np.log1p(variance / mean**2))
     mu = np.log(mean) - sigma**2 / 2
     mu, sigma = (np.concatenate([values, np.zeros((len(values), 1))], axis=1) for values in (mu, sigma))
-    qx = streams.truncated_normal("qx of health loss", mu, sigma, -np.inf, 0)
-    exponentiate(qx.T.reshape(-1, streams.draws))
+    qx = streams.truncated_log_normal("qx of health loss", mu, sigma, -np.inf, 0)
     return LifeTable(curve.ages, qx, curve.ax)

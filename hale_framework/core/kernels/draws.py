@@ -1,0 +1,153 @@
+"""Random numbers, and the draws of sampling error, each in one pass. They have the bits that NumPy gives."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hale_framework.core.ages import Array, Index
+from hale_framework.core.kernels.jit import Singles, Words, helper, loop
+
+_u, _f = np.uint64, np.float32
+
+
+@helper
+def _fill_words(state: Words, words: Words) -> None:
+    """The next words of an SFC64 generator."""
+    a, b, c, counter = state[0], state[1], state[2], state[3]
+    for i in range(len(words)):
+        words[i] = word = a + b + counter
+        a, b, c = b ^ (b >> _u(11)), c + (c << _u(3)), ((c << _u(24)) | (c >> _u(40))) + word
+        counter += _u(1)
+    state[0], state[1], state[2], state[3] = a, b, c, counter
+
+
+@helper
+def _fill_stream(seed: Words, words: Words) -> None:
+    """The first words after seeding as NumPy does, which drops twelve."""
+    state = np.ones(4, np.uint64)
+    state[0], state[1], state[2] = seed[0], seed[1], seed[2]
+    _fill_words(state, np.empty(12, np.uint64))
+    _fill_words(state, words)
+
+
+@loop
+def fill_normals(seeds: Words, quantiles: Singles, out: Singles) -> None:
+    """`Streams.normal`."""
+    columns, rows, draws = out.shape
+    words = np.empty((columns * draws + 3) // 4, np.uint64)
+    for row in range(rows):
+        _fill_stream(seeds[row], words)
+        for column in range(columns):
+            ranks, z = words.view(np.uint16)[column * draws :], out[column, row]
+            for i in range(draws):
+                z[i] = quantiles[ranks[i]]
+
+
+@helper
+def _transform(form: int, a: np.float32, b: np.float32, c: np.float32, value: np.float32, z: Singles) -> None:
+    """`sampling.Shapes.moves`, in place."""
+    if form == 0:
+        for i in range(len(z)):
+            z[i] = z[i] * (a + b * z[i]) - b
+        return
+    for i in range(len(z)):
+        step = max(a * z[i] - b, _f(-0.95))
+        z[i] = ((step + _f(3)) * step + _f(3)) * step * c
+    if form == 2:
+        sign, rarer = (_f(-1), _f(1) - value) if value > 0.5 else (_f(1), value)
+        for i in range(len(z)):
+            y = z[i] + c
+            odd = y * (_f(1) + y * y * _f(1 / 60))
+            z[i] = sign * (odd / (_f(1) + y * y * _f(0.1) + _f(0.5) * odd) - rarer)
+
+
+@loop
+def add_sampled(
+    seeds: Words, quantiles: Singles, forms: NDArray[np.int8], terms: Singles, places: Index, exact: Singles,
+    owner: Index, row: Index, origin: Index, column: Index, weight: Singles, moves: Singles,
+) -> None:  # fmt: skip
+    """Draws a source's rows, and adds their moves along an error's links. `places` point into `exact`, or are −1."""
+    ages, draws = forms.shape[1], moves.shape[2]
+    words, moved = np.empty((ages * draws + 3) // 4, np.uint64), np.empty((ages, draws), np.float32)
+    for term in range(len(owner)):
+        own = row[term]
+        if term == 0 or own != row[term - 1]:
+            _fill_stream(seeds[own], words)
+            for age in range(ages):
+                ranks, z = words.view(np.uint16)[age * draws :], moved[age]
+                if places[own, age] >= 0:
+                    given = exact[places[own, age]]
+                    for i in range(draws):
+                        z[i] = given[i]
+                    continue
+                for i in range(draws):
+                    z[i] = quantiles[ranks[i]]
+                a, b, c, value = terms[own, age, 0], terms[own, age, 1], terms[own, age, 2], terms[own, age, 3]
+                _transform(forms[own, age], a, b, c, value, z)
+        for link in range(len(origin)):
+            z, total, factor = moved[origin[link]], moves[column[link], owner[term]], weight[term, link]
+            for i in range(draws):
+                total[i] += z[i] * factor
+
+
+@loop
+def fill_moved(value: Array, moves: Singles, low: float, high: float, out: Array) -> None:
+    """value + moves, kept between two limits."""
+    for age in range(out.shape[0]):
+        for who in range(out.shape[1]):
+            given, own, drawn = value[who, age], moves[age, who], out[age, who]
+            for i in range(len(drawn)):
+                moved = given + own[i]
+                drawn[i] = low if moved < low else high if moved > high else moved
+
+
+@helper
+def _exponentiate(row: Singles) -> None:
+    """exp in place, within single precision: a whole power of two, times a polynomial for the rest."""
+    for i in range(len(row)):
+        x = min(max(row[i], _f(-87)), _f(87))
+        whole = np.floor(x * _f(1.442695041) + _f(0.5))
+        rest = x - whole * _f(0.693359375) + whole * _f(2.12194440e-4)
+        square = rest * rest
+        tail = (_f(0.49999232) + rest * _f(0.16667114)) + square * (_f(0.04189012) + rest * _f(0.00831253))
+        row[i] = (_f(1) + rest + square * tail) * np.int32((np.int32(whole) + 127) << 23).view(np.float32)
+
+
+@loop
+def fill_truncated(
+    seeds: Words, pools: Singles, ranks: NDArray[np.uint16], quantiles: Singles, run: int,
+    terms: Singles, first: Index, span: Index, exponentiate: bool, out: Singles,
+) -> None:  # fmt: skip
+    """`truncated_normals.truncated`."""
+    columns, rows, draws = out.shape
+    runs, mask = (draws + run - 1) // run, _u(len(ranks) - run - 1)
+    words = np.empty(columns * runs, np.uint64)
+    for row in range(rows):
+        _fill_stream(seeds[row], words)
+        for column in range(columns):
+            mean, sd, low, high = (
+                terms[row, column, 0],
+                terms[row, column, 1],
+                terms[row, column, 2],
+                terms[row, column, 3],
+            )
+            for number in range(runs):
+                word, own = words[column * runs + number], out[column, row, number * run : (number + 1) * run]
+                one, other = pools[0, np.int64(word & mask) :], pools[1, np.int64((word >> _u(16)) & mask) :]
+                a, b = _f(-1) if word >> _u(63) else _f(1), _f(-1) if (word >> _u(62)) & _u(1) else _f(1)
+                outside = np.int32(0)
+                for i in range(len(own)):
+                    z = a * one[i] + b * other[i]
+                    outside = np.int32(outside + np.int32((z < low) | (z > high)))
+                    own[i] = mean + sd * z
+                if outside:
+                    spare, start, width = (
+                        ranks[np.int64((word >> _u(32)) & mask) :],
+                        first[row, column],
+                        span[row, column],
+                    )
+                    for i in range(len(own)):
+                        z = a * one[i] + b * other[i]
+                        if (z < low) | (z > high):
+                            own[i] = mean + sd * quantiles[start + (spare[i] * width >> 16)]
+                if exponentiate:
+                    _exponentiate(own)

@@ -1,0 +1,155 @@
+"""Passes over the ages of drawn life tables, with the draws in the vector lanes."""
+
+import numpy as np
+
+from hale_framework.core.ages import AgeGrid, Array, Index, read_only
+from hale_framework.core.kernels.jit import Singles, helper, lanes, leading, loop
+
+#: Draws that go through all ages together, so that what is carried from age to age stays in the nearest cache.
+_CHUNK = 1024
+
+
+def _widths(ages: AgeGrid, dtype: np.dtype[np.floating]) -> Array:
+    return np.append(ages.n[:-1], 0).astype(dtype)
+
+
+@helper
+def _at(row: Array, drawn: bool, i: int) -> np.floating:
+    """The compiler makes one loop for each case."""
+    return row[i] if drawn else row[0]  # type: ignore[no-any-return]
+
+
+def expectancy(ages: AgeGrid, qx: Array, ax: Array, share: Array) -> Array:
+    """`LifeTable.expectancy`."""
+    share = np.broadcast_to(share, (*share.shape[:-1], len(ages)))
+    draws, populations = leading(qx, ax, share)
+    expected = np.empty((len(ages), populations, draws))
+    _fill_expectancy(_widths(ages, expected.dtype), *(lanes(a, populations, float) for a in (qx, ax, share)), expected)
+    return expected.T
+
+
+@loop
+def _fill_expectancy(widths: Array, qx: Array, ax: Array, share: Array, out: Array) -> None:
+    ages, populations, draws = out.shape
+    drawn_q, drawn_a, drawn_share, nothing = qx.shape[2] > 1, ax.shape[2] > 1, share.shape[2] > 1, np.zeros(draws)
+    for who in range(populations):
+        later = nothing
+        for age in range(ages - 1, -1, -1):
+            n, qs, As, shares, own = widths[age], qx[age, who], ax[age, who], share[age, who], out[age, who]
+            for i in range(draws):
+                q = _at(qs, drawn_q, i)
+                own[i] = (n * (1 - q) + _at(As, drawn_a, i) * q) * _at(shares, drawn_share, i) + (1 - q) * later[i]
+            later = own
+
+
+def from_mx(ages: AgeGrid, mx: Array, ax: Array) -> tuple[Array, Array]:
+    """qx and ax of `LifeTable.from_mx`, where only mx is drawn."""
+    qx, whole_ax = np.empty(mx.T.shape), np.empty(mx.T.shape)
+    _fill_from_mx(_widths(ages, qx.dtype), lanes(mx, mx.shape[1], float), lanes(ax, mx.shape[1], float), qx, whole_ax)
+    return qx.T, whole_ax.T
+
+
+@loop
+def _fill_from_mx(widths: Array, mx: Array, given_ax: Array, qx: Array, ax: Array) -> None:
+    ages, populations, draws = qx.shape
+    for who in range(populations):
+        for age in range(ages - 1):
+            n, a, m, qs, As = widths[age], given_ax[age, who, 0], mx[age, who], qx[age, who], ax[age, who]
+            for i in range(draws):
+                qs[i], As[i] = n * m[i] / (1 + (n - a) * m[i]), a
+        for i in range(draws):
+            qx[ages - 1, who, i], ax[ages - 1, who, i] = 1, 1 / mx[ages - 1, who, i]
+
+
+def morbidity_curve(ages: AgeGrid, ax: Array, healthy: Array, rho: Array) -> tuple[Array, Array]:
+    """qx and ax of `morbidity.drawn_curve`."""
+    qx, repaired, populations = np.empty(healthy.T.shape), np.empty(healthy.T.shape), healthy.shape[1]
+    given = (lanes(values, populations, float) for values in (ax, healthy))
+    _fill_curve(_widths(ages, qx.dtype), rho, *given, qx, repaired)
+    return qx.T, repaired.T
+
+
+@loop
+def _fill_curve(widths: Array, rho: Array, given_ax: Array, healthy: Array, qx: Array, ax: Array) -> None:
+    ages, populations, draws = qx.shape
+    for who in range(populations):
+        for age in range(ages - 1):
+            n, given, share, last = widths[age], given_ax[age, who, 0], rho[age], age == ages - 2 and ages > 2
+            before = given_ax[age - 1, who, 0] if last else np.inf
+            own, later, qs, As = healthy[age, who], healthy[age + 1, who], qx[age, who], ax[age, who]
+            for i in range(draws):
+                between = (before + later[i]) / 2
+                lowered = between if between < own[i] else share * own[i]
+                a = lowered if given > own[i] else given
+                qs[i], As[i] = (later[i] + n - own[i]) / (later[i] + n - a), a
+        for i in range(draws):
+            qx[ages - 1, who, i], ax[ages - 1, who, i] = 1, healthy[ages - 1, who, i]
+
+
+def moments(ages: AgeGrid, qx: Array, ax: Array, starts: tuple[int, ...], ex: Array) -> tuple[Array, Array, Array]:
+    """At the ages `starts`: the variance of lifespans about x + ex, half their mean difference, and x + ex.
+
+    Those who die in a group and those who survive it differ by d = n + e(x+n) − a on average. So, with p = 1 − q,
+    the variance is p·V(x+n) + p·q·d², and half the mean difference is p²·G(x+n) + p·q·d.
+    """
+    draws, populations = leading(qx, ax, ex)
+    columns = np.full(len(ages), -1)
+    columns[ages.positions(starts)] = np.arange(len(starts))
+    found = np.empty((3, len(starts), populations, draws), np.float32)
+    given = (lanes(values, populations, qx.dtype) for values in (qx, ax, ex))
+    _fill_moments(ages.x.astype(qx.dtype), _widths(ages, qx.dtype), columns, *given, found[0], found[1], found[2])
+    return read_only(found[0].T), read_only(found[1].T), read_only(found[2].T)
+
+
+@loop
+def _fill_moments(
+    x: Array, widths: Array, columns: Index, qx: Array, ax: Array, ex: Array,
+    variance: Singles, difference: Singles, mean: Singles,
+) -> None:  # fmt: skip
+    _, populations, draws = variance.shape
+    drawn_q, drawn_a, drawn_e, one = qx.shape[2] > 1, ax.shape[2] > 1, ex.shape[2] > 1, np.ones(1, qx.dtype)[0]
+    e, V, G = np.empty(_CHUNK, qx.dtype), np.empty(_CHUNK, qx.dtype), np.empty(_CHUNK, qx.dtype)
+    for who in range(populations):
+        for start in range(0, draws, _CHUNK):
+            count = min(_CHUNK, draws - start)
+            for i in range(count):
+                e[i], V[i], G[i] = 0, 0, 0
+            for age in range(len(x) - 1, -1, -1):
+                n, qs, As = widths[age], qx[age, who, start * drawn_q :], ax[age, who, start * drawn_a :]
+                for i in range(count):
+                    q, a = _at(qs, drawn_q, i), _at(As, drawn_a, i)
+                    p, d = one - q, n + e[i] - a
+                    e[i], V[i], G[i] = a + p * d, p * (V[i] + q * d * d), p * (p * G[i] + q * d)
+                column = columns[age]
+                if column < 0:
+                    continue
+                es, Vs, Gs = (
+                    ex[column, who, start * drawn_e :],
+                    variance[column, who, start:],
+                    difference[column, who, start:],
+                )
+                means, first = mean[column, who, start:], x[age]
+                for i in range(count):
+                    given = _at(es, drawn_e, i)
+                    about = V[i] + (e[i] - given) * (e[i] - given)
+                    # A drawn curve can have a negative qx. NaN stays.
+                    Vs[i], Gs[i], means[i] = one - one if about < 0 else about, G[i], first + given
+
+
+def shares_dying(qx: Array) -> Array:
+    """`survivors(qx) * qx`."""
+    deaths = np.empty(qx.T.shape, qx.dtype)
+    _fill_deaths(lanes(qx, qx.shape[1], qx.dtype).reshape(len(deaths), -1), deaths.reshape(len(deaths), -1))
+    return deaths.T
+
+
+@loop
+def _fill_deaths(qx: Array, out: Array) -> None:
+    alive, one = np.empty(_CHUNK, qx.dtype), np.ones(1, qx.dtype)[0]
+    for start in range(0, qx.shape[1], _CHUNK):
+        alive[:] = 1
+        for age in range(qx.shape[0]):
+            q, deaths = qx[age, start : start + _CHUNK], out[age, start : start + _CHUNK]
+            for i in range(len(q)):
+                deaths[i] = alive[i] * q[i]
+                alive[i] *= one - q[i]
