@@ -62,7 +62,6 @@ def truncated(streams: Iterable[np.random.Generator], terms: Singles, first: Ind
     z = read(one, 0, a) + read(other, 16, b)
     mean, sd, low, high = terms.T[..., None]
     column, row, draw = np.nonzero((z < low) | (z > high))
-    z[column, row, draw] = quantiles()[
-        first[row, column] + (read(ranks, 32)[column, row, draw] * span[row, column] >> 16)
-    ]
+    spare = read(ranks, 32)[column, row, draw] + read(ranks, 47)[column, row, draw]  # the sum wraps around
+    z[column, row, draw] = quantiles()[first[row, column] + (spare * span[row, column] >> 16)]
     return mean + sd * z  # type: ignore[no-any-return]

@@ -21,7 +21,7 @@ from hale_framework.engine.measures import at_ages, measures_of
 from hale_framework.engine.point import Part, notes_from
 
 #: Values in one array of draws: enough to hide the cost of each call in Python. A block has at least one population.
-BLOCK_VALUES = 1_500_000
+BLOCK_VALUES = 1_200_000
 
 
 @attrs.frozen

@@ -1,13 +1,16 @@
 """Runs tasks here, on this machine's other cores, or on a Dask cluster. The results are the same."""
 
+import ctypes
 import os
 import pickle
 import signal
+import sys
 import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import cache
 from typing import Any, TypeVar
 
 import cloudpickle
@@ -16,6 +19,7 @@ from hale_framework.errors import HaleError, InputError
 
 Task = TypeVar("Task", bound=Callable[[], Any])
 CONNECT_SECONDS = 10
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 #: Our arrays are too small for BLAS threads, which would only spin beside the other workers.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
@@ -42,9 +46,13 @@ def run_tasks(tasks: Iterable[Task], workers: int, scheduler: str | None) -> Ite
             yield _finished(*waiting.popleft())
 
 
+@cache
 def _keep_freed_memory() -> None:
-    """glibc returns freed blocks to the system, to be faulted in again, unless it has seen a larger one go."""
-    bytes(16 * 2**20)
+    """glibc would return each block's arrays to the system, and getting them back costs more than the arithmetic."""
+    if sys.platform == "linux":
+        with suppress(OSError, AttributeError):
+            for option, size in ((_M_TRIM_THRESHOLD, 256 * 2**20), (_M_MMAP_THRESHOLD, 32 * 2**20)):
+                ctypes.CDLL(None).mallopt(option, size)
 
 
 def _perform_pickled(task: bytes) -> Any:

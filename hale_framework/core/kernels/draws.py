@@ -120,7 +120,8 @@ def fill_truncated(
     """`truncated_normals.truncated`."""
     columns, rows, draws = out.shape
     runs, mask = (draws + run - 1) // run, _u(len(ranks) - run - 1)
-    words = np.empty(columns * runs, np.uint64)
+    words, outside = np.empty(columns * runs, np.uint64), np.zeros(run, np.uint8)
+    eights = outside.view(np.uint64)  # few are outside, so they are looked for eight at a time
     for row in range(rows):
         _fill_stream(seeds[row], words)
         for column in range(columns):
@@ -134,20 +135,16 @@ def fill_truncated(
                 word, own = words[column * runs + number], out[column, row, number * run : (number + 1) * run]
                 one, other = pools[0, np.int64(word & mask) :], pools[1, np.int64((word >> _u(16)) & mask) :]
                 a, b = _f(-1) if word >> _u(63) else _f(1), _f(-1) if (word >> _u(62)) & _u(1) else _f(1)
-                outside = np.int32(0)
                 for i in range(len(own)):
                     z = a * one[i] + b * other[i]
-                    outside = np.int32(outside + np.int32((z < low) | (z > high)))
-                    own[i] = mean + sd * z
-                if outside:
-                    spare, start, width = (
-                        ranks[np.int64((word >> _u(32)) & mask) :],
-                        first[row, column],
-                        span[row, column],
-                    )
-                    for i in range(len(own)):
-                        z = a * one[i] + b * other[i]
-                        if (z < low) | (z > high):
-                            own[i] = mean + sd * quantiles[start + (spare[i] * width >> 16)]
+                    own[i], outside[i] = mean + sd * z, (z < low) | (z > high)
+                here, there = np.int64((word >> _u(32)) & mask), np.int64((word >> _u(47)) & mask)
+                for eight in range((len(own) + 7) // 8):
+                    if not eights[eight]:
+                        continue
+                    for i in range(8 * eight, min(8 * eight + 8, len(own))):
+                        if outside[i]:
+                            spare = (np.int64(ranks[here + i]) + np.int64(ranks[there + i])) & 0xFFFF
+                            own[i] = mean + sd * quantiles[first[row, column] + (spare * span[row, column] >> 16)]
                 if exponentiate:
                     _exponentiate(own)

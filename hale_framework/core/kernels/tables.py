@@ -14,9 +14,14 @@ def _widths(ages: AgeGrid, dtype: np.dtype[np.floating]) -> Array:
 
 
 @helper
-def _at(row: Array, drawn: bool, i: int) -> np.floating:
-    """The compiler makes one loop for each case."""
-    return row[i] if drawn else row[0]  # type: ignore[no-any-return]
+def _run(row: Array, start: int, count: int, spare: Array) -> Array:
+    """Some draws of a row. A value that is not drawn is repeated in `spare`, so that one loop serves for both."""
+    if len(row) > 1:
+        return row[start : start + count]
+    value = row[0]
+    for i in range(count):
+        spare[i] = value
+    return spare[:count]
 
 
 def expectancy(ages: AgeGrid, qx: Array, ax: Array, share: Array) -> Array:
@@ -31,14 +36,14 @@ def expectancy(ages: AgeGrid, qx: Array, ax: Array, share: Array) -> Array:
 @loop
 def _fill_expectancy(widths: Array, qx: Array, ax: Array, share: Array, out: Array) -> None:
     ages, populations, draws = out.shape
-    drawn_q, drawn_a, drawn_share, nothing = qx.shape[2] > 1, ax.shape[2] > 1, share.shape[2] > 1, np.zeros(draws)
+    nothing, spare = np.zeros(draws), np.empty((3, draws))
     for who in range(populations):
         later = nothing
         for age in range(ages - 1, -1, -1):
-            n, qs, As, shares, own = widths[age], qx[age, who], ax[age, who], share[age, who], out[age, who]
+            q, a = _run(qx[age, who], 0, draws, spare[0]), _run(ax[age, who], 0, draws, spare[1])
+            n, counted, own = widths[age], _run(share[age, who], 0, draws, spare[2]), out[age, who]
             for i in range(draws):
-                q = _at(qs, drawn_q, i)
-                own[i] = (n * (1 - q) + _at(As, drawn_a, i) * q) * _at(shares, drawn_share, i) + (1 - q) * later[i]
+                own[i] = (n * (1 - q[i]) + a[i] * q[i]) * counted[i] + (1 - q[i]) * later[i]
             later = own
 
 
@@ -107,33 +112,33 @@ def _fill_moments(
     variance: Singles, difference: Singles, mean: Singles,
 ) -> None:  # fmt: skip
     _, populations, draws = variance.shape
-    drawn_q, drawn_a, drawn_e, one = qx.shape[2] > 1, ax.shape[2] > 1, ex.shape[2] > 1, np.ones(1, qx.dtype)[0]
-    e, V, G = np.empty(_CHUNK, qx.dtype), np.empty(_CHUNK, qx.dtype), np.empty(_CHUNK, qx.dtype)
+    one, spare, carried = np.ones(1, qx.dtype)[0], np.empty((2, _CHUNK), qx.dtype), np.empty((3, _CHUNK), qx.dtype)
+    e, V, G = carried[0], carried[1], carried[2]
     for who in range(populations):
         for start in range(0, draws, _CHUNK):
             count = min(_CHUNK, draws - start)
-            for i in range(count):
-                e[i], V[i], G[i] = 0, 0, 0
+            carried.fill(0)
             for age in range(len(x) - 1, -1, -1):
-                n, qs, As = widths[age], qx[age, who, start * drawn_q :], ax[age, who, start * drawn_a :]
-                for i in range(count):
-                    q, a = _at(qs, drawn_q, i), _at(As, drawn_a, i)
-                    p, d = one - q, n + e[i] - a
-                    e[i], V[i], G[i] = a + p * d, p * (V[i] + q * d * d), p * (p * G[i] + q * d)
+                q, a = _run(qx[age, who], start, count, spare[0]), _run(ax[age, who], start, count, spare[1])
+                _step_back(widths[age], one, q, a, e, V, G)
                 column = columns[age]
                 if column < 0:
                     continue
-                es, Vs, Gs = (
-                    ex[column, who, start * drawn_e :],
-                    variance[column, who, start:],
-                    difference[column, who, start:],
-                )
-                means, first = mean[column, who, start:], x[age]
+                given, first = _run(ex[column, who], start, count, spare[0]), x[age]
+                own = variance[column, who, start:]
                 for i in range(count):
-                    given = _at(es, drawn_e, i)
-                    about = V[i] + (e[i] - given) * (e[i] - given)
-                    # A drawn curve can have a negative qx. NaN stays.
-                    Vs[i], Gs[i], means[i] = one - one if about < 0 else about, G[i], first + given
+                    about = V[i] + (e[i] - given[i]) * (e[i] - given[i])
+                    own[i] = one - one if about < 0 else about  # a drawn curve can have a negative qx
+                own, means = difference[column, who, start:], mean[column, who, start:]
+                for i in range(count):
+                    own[i], means[i] = G[i], first + given[i]
+
+
+@helper
+def _step_back(n: float, one: float, qx: Array, ax: Array, e: Array, V: Array, G: Array) -> None:
+    for i in range(len(qx)):
+        q, p, d = qx[i], one - qx[i], n + e[i] - ax[i]
+        e[i], V[i], G[i] = ax[i] + p * d, p * (V[i] + q * d * d), p * (p * G[i] + q * d)
 
 
 def shares_dying(qx: Array) -> Array:
