@@ -34,5 +34,7 @@ def write_areas(folder: Path, areas: int, coarse: bool = False) -> list[Path]:
 
 def _table(ages: np.ndarray, **columns: np.ndarray) -> pd.DataFrame:
     areas = [f"Area {number}" for number in range(len(next(iter(columns.values()))))]
-    keys = pd.MultiIndex.from_product([areas, [2022], ["male", "female"], ages], names="location year sex age".split())
+    keys = pd.MultiIndex.from_product(
+        [areas, [2022], ["male", "female"], ages], names=["location", "year", "sex", "age"]
+    )
     return pd.DataFrame({name: values.ravel() for name, values in columns.items()}, keys).reset_index()
