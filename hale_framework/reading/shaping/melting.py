@@ -114,7 +114,9 @@ def _with_bounds(one: Bounded, read: dict[Column, Values], scale: _Scale, contex
             effect = np.where(given.value > 0, given.value, 1)
             found["value"] = value / effect ** (2 if form_of(headers[name])[0] == "deft" else 1)
             continue
-        own = _scale_of_bound(headers[name], given.value, scale, context)
+        # Values that are not per person yet, such as those of `smoking_pct`, keep their bounds in step.
+        in_step = np.nanmax(value, initial=0) > 1 or own_divisor(headers[name]) == own_divisor(one.value.heading.text)
+        own = scale if in_step else _scale_of_bound(headers[name], given.value, scale, context)
         if name == "se":
             factor = own.applied(given._replace(value=np.ones(len(value))))
             found[name] = standard_errors(headers[name], given.value, factor, value, context)

@@ -10,6 +10,7 @@ import pandas as pd
 from hale_framework.contracts.reader import Reader
 from hale_framework.contracts.source import Source
 from hale_framework.core.input_file import InputFile
+from hale_framework.core.survey_names import INDICATOR
 from hale_framework.core.tidy import BY, QUANTITIES, Reading
 from hale_framework.errors import InputError, listing
 from hale_framework.reading.inputs import read_inputs
@@ -89,7 +90,8 @@ class _Intake:
             for reading in others
         ]
         hashes = {reading.name: reading.sha256 for reading in readings}
-        return [*done, *(self._reading(records, found, others, hashes) for records, found in self.records)]
+        done += [self._reading(records, found, others, hashes) for records, found in self.records]
+        return list(map(_with_doubt_of_direction, done))
 
     def _reading(self, records: Records, found: Found, others: Sequence[Reading], hashes: dict[str, str]) -> Reading:
         from hale_framework.reading.surveys.cells import cells_of
@@ -137,6 +139,24 @@ class _Intake:
         stray = [f"--design {key}=" for key in design if key not in OF_TABLES]
         if not self.records and (stray := stray + ["--age-groups"] * bool(self.request.age_groups)):
             raise InputError(f"{stray[0]} is for people's records, and the survey is a table by age.", "Leave it out.")
+
+
+def _with_doubt_of_direction(reading: Reading) -> Reading:
+    """Scales run both ways, so it is easy to name the wrong end of one."""
+    rows = reading.table[reading.table["measure"] == "prevalence"]
+    if rows.empty:
+        return reading
+    for _, own in rows.groupby(rows.get(BY + INDICATOR, np.zeros(len(rows))), observed=True):
+        means = own.groupby("age")["value"].mean()
+        third = max(len(means) // 3, 1)
+        young, old = means.iloc[:third].mean(), means.iloc[-third:].mean()
+        if young > 0.35 and young - old > 0.15:
+            note = (
+                f"The share that was counted as ill falls with age, from {young:.0%} to {old:.0%}, as that in good "
+                "health does. Check that --ill and --healthy are not the wrong way round."
+            )
+            reading = attrs.evolve(reading, notes=(note, *reading.notes))
+    return reading
 
 
 def _has_quantities(source: Source, found: Found) -> bool:

@@ -56,10 +56,18 @@ def mark(source: Source, found: Mapping[Question, Sequence[str]], long: bool, re
             for header in (column, *marks.helpers[column].values()):
                 rename(header)
             for header in headers:
-                own = parse_heading(header)
-                if own.bound and header not in renamed and fold(header).startswith(f"{fold(column)} "):
-                    renamed[header] = f"{renamed[column]}_{own.bound}"
+                if header not in renamed and (bound := _bound_of(column, header)):
+                    renamed[header] = f"{renamed[column]}_{bound}"
     source.options = attrs.evolve(source.options, columns={**source.options.columns, **renamed})
+
+
+def _bound_of(column: str, header: str) -> str:
+    """`lower`, `upper` or `se`, if the header is the column's name with that before or after it."""
+    name, text = fold(column), fold(header)
+    own = parse_heading(rest) if (rest := text.removeprefix(f"{name} ").removesuffix(f" {name}")) != text else None
+    if own and own.bound and not own.measure:
+        return own.bound
+    return parse_heading(header).bound if text.startswith(f"{name} ") else ""
 
 
 def _helpers(source: Source, request: Request, column: str) -> dict[str, str]:
@@ -166,8 +174,10 @@ class Table:
                 "header.",
             )
         shares = rows["value"] / base.where(base > 0)
+        doubt = f" If it holds percentages, write {column} (%) as its header." * bool(rows["value"].max() <= 100)
         self.notes.append(
             f"{column!r} was read as counts out of {header!r}, which gives {shares.min():.1%} to {shares.max():.1%}."
+            f"{doubt}"
         )
         return base.where(base > 0)
 

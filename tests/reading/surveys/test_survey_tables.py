@@ -93,3 +93,16 @@ def test_a_survey_joins_years_close_to_its_own_on_request():
 def test_a_mistake_gets_a_cause_and_a_cure(survey, options, message):
     with pytest.raises(hale.InputError, match=message):
         run(survey, **options)
+
+
+@pytest.mark.parametrize(("column", "error", "per"), [("limited", "se_limited", 1), ("pct_ill", "pct_ill_se", 100)])
+def test_a_standard_error_is_found_by_the_name_of_its_column(column, error, per):
+    found = run({column: ILL * per, error: np.sqrt(ILL * (1 - ILL) / 200) * per}, ill=column)
+    expected = run({"ill": ILL, "n": 200}, ill="ill")
+    assert_allclose(values(found, "hale", "lower"), values(expected, "hale", "lower"))
+
+
+def test_the_wrong_end_of_a_scale_is_pointed_out():
+    good = np.linspace(0.9, 0.4, len(ILL))
+    assert "wrong way round" in told(run({"good": good}, ill="good"))
+    assert "wrong way round" not in told(run({"good": good}, healthy="good"))
