@@ -12,7 +12,7 @@ from hale_framework.core.ages import AgeGrid, Array, by_age_in_memory
 from hale_framework.core.life_table import LifeTable, survivors
 
 #: A table is extended if its open group starts within these ages. Earlier, no one law fits; later, it hides little.
-EXTENDED = range(50, 90)
+EXTENDED = range(30, 90)
 LAST_AGE = 110
 #: The slopes allowed. Few deaths in the last closed group could otherwise give any.
 SLOPES = (0.06, 0.13)

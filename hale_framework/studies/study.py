@@ -122,6 +122,11 @@ def _of_survey(metavar: str, help: str) -> Any:
     return _option(_survey_flag(metavar, help, list), converter=_named)
 
 
+def _default_draws(study: "Study") -> int:
+    """An interval's width is 3% out by chance with 1,000 draws, which would blur much of a design's effect."""
+    return 5000 if study.design else 1000
+
+
 @attrs.frozen(kw_only=True, eq=False)
 class Study:
     """The fields are the flags of `hale run`, the arguments of `run` and the keys of a study file."""
@@ -190,7 +195,10 @@ class Study:
     ages: tuple[int, ...] | None = _option(
         _population_flag("0,65", "Report only these ages. Default: all."), converter=_ages
     )
-    draws: int = _option(_interval_flag("N", "The number of random draws. Default: 1000.", int), 1000)
+    draws: int = _option(
+        _interval_flag("N", "The number of random draws. Default: 1000, or 5000 with --design.", int),
+        attrs.Factory(_default_draws, takes_self=True),
+    )
     level: float = _option(_interval_flag("P", "The level of the intervals. Default: 0.95.", float), 0.95)
     seed: int = _option(_interval_flag("N", "The seed of the random draws. Default: 0.", int), 0)
     workers: int | None = _option(Flag("N", "The number of processes. Default: all cores for a large run.", int, False))

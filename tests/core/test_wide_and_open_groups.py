@@ -141,6 +141,11 @@ def test_inequality_does_not_depend_on_where_the_table_is_open(last):
     assert f"open group {last}+ was extended" in told(result) and "extended" not in told(textbook) + told(full)
 
 
+def test_inequality_from_a_table_that_is_open_at_45():
+    truth = np.sqrt(np.cov(AGE, aweights=alive() * HAZARD, ddof=0))
+    assert value(hale.run(mortality(45), metric="sd", sampler="none"), "li_sd") == approx(truth, abs=0.35)
+
+
 @pytest.mark.parametrize(("last", "starts"), [(75, [*TO_65, 75]), (85, TO_65)])
 def test_a_plan_on_an_early_open_group_finds_the_true_fall_and_the_true_hale(last, starts):
     inputs, target = [mortality(last), survey(starts)], expectancy(0, level=0.6)

@@ -41,7 +41,7 @@ def test_cells_covariances_and_expectancies_are_those_of_r(folder, kind):
 
 def test_draws_have_the_errors_of_r_and_keep_the_covariance_of_the_sexes(folder):
     files = [folder / "life_table.csv", folder / "microdata.csv"]
-    result = hale.run(files, ill="unhealthy", design=DESIGN, draws=10_000)
+    result = hale.run(files, ill="unhealthy", design=DESIGN)
     years = beside(pd.read_csv(folder / "expected_expectancy.csv"), rows(result, "hale"))
     assert_allclose(errors(years), years["se"], rtol=0.05)
     gap = hale.contrast(result, between="sex=male,female", measure="hale").statistics
