@@ -1,9 +1,11 @@
 """What any result says in brief: its answer, a few tables and its notes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
+from typing import Any
 
 import attrs
+import numpy as np
 import pandas as pd
 
 from hale_framework.core.notes import PREFIXES, summarise
@@ -13,6 +15,12 @@ from hale_framework.store.run_tables import RunTables
 
 MOST_NOTE_LINES = 40
 Tables = list[tuple[str, pd.DataFrame]]
+
+
+def table_of(lines: Iterable[Mapping[str, Any]], columns: Sequence[str] | None = None) -> pd.DataFrame:
+    """A table that is blank where a line has no value. `fillna` would warn of downcasting under pandas 2."""
+    table = pd.DataFrame(list(lines), columns=columns, dtype=object)
+    return pd.DataFrame(np.where(table.isna(), "", table.to_numpy()), columns=table.columns, dtype=object)
 
 
 @attrs.frozen(eq=False)

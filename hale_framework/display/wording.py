@@ -71,7 +71,8 @@ class Wording:
 
         def worded(found: re.Match[str]) -> str:
             words, before = self.phrases[found[0]], text[: found.start()]
-            starts = before.endswith((". ", "'")) or (capital and not before)
+            # In a chart's expressions, a name starts after a quote, and must match the legend's.
+            starts = before.endswith((". ", "'", '": "')) or (capital and not before)
             return words[0].upper() + words[1:] if starts and found[0][0].isupper() else words
 
         # An abbreviation within a file's name, or in code, is the user's own.

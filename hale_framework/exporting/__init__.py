@@ -3,7 +3,7 @@
 import hashlib
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, cast
 
@@ -12,6 +12,7 @@ import attrs
 from hale_framework.analyses.fit.report import model_named
 from hale_framework.analyses.fit.result import Fit
 from hale_framework.analyses.run.result import Result, result_of
+from hale_framework.core.argument_types import explains_types
 from hale_framework.display.summary import note_lines
 from hale_framework.errors import InputError, counted, did_you_mean, listing, warn
 from hale_framework.exporting.flat_files import write_csv, write_parquet
@@ -26,6 +27,7 @@ from hale_framework.exporting.worksheets import write_worksheets
 from hale_framework.jobs.provenance import to_json
 from hale_framework.store.database import DEFAULT_DATABASE, registry
 from hale_framework.store.output_files import replacing
+from hale_framework.store.run_views import database_of
 
 #: What goes with every workbook, and into the metadata of a Parquet file.
 _PROVENANCE = ("notes", "run_methods", "input_files", "plugin_files")
@@ -43,6 +45,7 @@ class Written:
     result: Result | None
 
 
+@explains_types
 def export(
     run: Result | Fit | int | str | None = None,
     output: str | Path = "hale-results.xlsx",
@@ -159,14 +162,11 @@ def _paper_tables(result: Result, view: str | None, layout: Layout, where: Where
 
 @contextmanager
 def _views(result: Result, target: Path) -> Iterator[dict[str, View]]:
-    with tempfile.TemporaryDirectory(prefix="hale-") as scratch:
+    with tempfile.TemporaryDirectory(prefix="hale-") as scratch, ExitStack() as stack:
         source, run_id = result._run.db, result.run_id
         if not result._run.partial or source is None or run_id is None:
             # What is in memory goes through a database of its own, so that every export has the views' columns.
-            source = Path(scratch) / "run.duckdb"
-            with registry(source, write=True) as opened:
-                opened.connection.execute("UPDATE hale_store.registry SET last_run_id = ?", [(run_id or 1) - 1])
-                run_id = opened.add_run(result._run.frames)
+            source, run_id = stack.enter_context(database_of(result._run)), run_id or 1
         with registry(source) as opened:
             opened.connection.execute("SET temp_directory = ?", [scratch])
             protect(target, opened.connection)

@@ -8,7 +8,7 @@ from hale_framework.analyses.compare.methods import BOUNDED, CELL, Rivals, rival
 from hale_framework.analyses.run.summary import older_age
 from hale_framework.core.notes import KEYS, period_or_year
 from hale_framework.display.measures import MEASURES, describe, interval_text, level_text
-from hale_framework.display.summary import Summary
+from hale_framework.display.summary import Summary, table_of
 from hale_framework.errors import counted, listing
 from hale_framework.store.run_tables import RunTables
 
@@ -175,7 +175,7 @@ def _across(rows: pd.DataFrame, down: list[str], cell: str, order: list[str]) ->
     for row in rows.astype(object).where(rows.notna(), "").to_dict("records"):
         table.setdefault(tuple(row[key] for key in down), {key: row[key] for key in down})[row["method"]] = row[cell]
     methods = [method for method in dict.fromkeys(order) if method in set(rows["method"])]
-    return pd.DataFrame(list(table.values()), columns=[*down, *methods], dtype=object).fillna("")
+    return table_of(table.values(), [*down, *methods])
 
 
 def _headline(rows: pd.DataFrame) -> pd.DataFrame:

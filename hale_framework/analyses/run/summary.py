@@ -9,6 +9,7 @@ from hale_framework.contracts.combination import METHOD_COLUMNS
 from hale_framework.core.expectancies import FROM_STATE, YEARS_IN
 from hale_framework.core.notes import KEYS, period_or_year, population_names
 from hale_framework.display.measures import describe, interval_text
+from hale_framework.display.summary import table_of
 from hale_framework.engine.measures import measure_names
 from hale_framework.store.run_tables import RunTables
 
@@ -115,4 +116,4 @@ def _laid_out(title: str, rows: pd.DataFrame, measures: list[str], decimals: int
     for row in rows.astype(object).where(rows.notna(), "").to_dict("records"):
         labels = {name: row[name] for name in ("position", *varying, "age", *down) if name in row}
         table.setdefault(tuple(labels.values()), labels)[row[across]] = row["text"]
-    return f"{who}: {title}" if who else title, pd.DataFrame(list(table.values()), dtype=object).fillna("")
+    return f"{who}: {title}" if who else title, table_of(table.values())

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer import Option
-from typer.core import TyperCommand
 
 from hale_framework.cli import options as flag
+from hale_framework.cli.help import Command
 from hale_framework.cli.output import Format, print_frame, print_tables, say
 from hale_framework.cli.results import say_note
 from hale_framework.errors import InputError, StorageError
@@ -27,7 +27,7 @@ class Table(StrEnum):
     INFLATION = "inflation"
 
 
-class _WithLists(TyperCommand):
+class _WithLists(Command):
     """Reads `--covariate a b` as `--covariate a --covariate b`. A file, or any other flag, ends the list."""
 
     def parse_args(self, ctx: typer.Context, args: list[str]) -> list[str]:  # type: ignore[override]
@@ -57,33 +57,47 @@ def register(app: typer.Typer) -> None:
 @flag.study_flags("plugin", "where", "by", "draws", "level", "seed")
 def fit(
     inputs: flag.Inputs = None,
-    covariate: Annotated[flag.Texts, Option(metavar="C...", help="Indicators that are always in the model.")] = None,
-    candidate: Annotated[flag.Texts, Option(metavar="C...", help="Indicators that are in it if they help.")] = None,
+    covariate: Annotated[flag.Texts, Option(metavar="NAME...", help="Indicators that are always in the model.")] = None,
+    candidate: Annotated[
+        flag.Texts, Option(metavar="NAME...", help="Indicators that are added to the model if they improve it.")
+    ] = None,
     name: Annotated[str | None, Option("--name", metavar="NAME", help="The model's name, for --yld NAME.")] = None,
     output: Annotated[
         Path | None, Option("--output", "-o", metavar="MODEL.json", help="Write the model to this file too.")
     ] = None,
     yld: Annotated[
-        str | None, Option("--yld", metavar="M", help="The estimator to fit, as NAME or NAME:KEY=VALUE.")
+        str | None, Option("--yld", metavar="METHOD", help="The estimator to fit, as NAME or NAME:KEY=VALUE.")
     ] = None,
     sampler: Annotated[
-        str | None, Option("--sampler", metavar="M", help="For the coefficients' intervals (none for no intervals).")
+        str | None,
+        Option(
+            "--sampler", metavar="METHOD", help="How to get the intervals of the coefficients. For none, write none."
+        ),
     ] = None,
     life_table: Annotated[
-        str | None, Option("--life-table", metavar="M", help="Life-table method, for the errors of HALE.")
+        str | None, Option("--life-table", metavar="METHOD", help="Life-table method, for the errors of HALE.")
     ] = None,
     fill: Annotated[
         str | None,
         Option(metavar="HOW", help="Fill indicators' missing years: spline (default), quadratic, linear or nearest."),
     ] = None,
     table: Annotated[
-        Table | None, Option(help="Print only this, in full. With --format csv or json the default is coefficients.")
+        Table | None,
+        Option(
+            "--table",
+            metavar="NAME",
+            help=f"Print only this table, in full: {', '.join(Table)}. "
+            "With --format csv or json, the default is coefficients.",
+        ),
     ] = None,
     db: flag.Db = flag.DEFAULT_DB,
     format: flag.FormatOption = Format.TABLE,
     **options: Any,
 ) -> None:
-    """Fit a model of YLD rates on indicators, test it on held-out data, and store it for --yld."""
+    """Fit your own model of ill health on indicators.
+
+    The model of YLD rates is tested on data that it was not fitted to, and stored for `hale run --yld NAME`.
+    """
     from hale_framework.analyses.fit import calculation
     from hale_framework.analyses.fit.result import check_model_path
     from hale_framework.analyses.fit.summary import titled_tables

@@ -126,3 +126,12 @@ def test_figures_take_several_places(result, tmp_path):
 def test_a_wrong_type_gets_our_own_message(result, call, said):
     with pytest.raises(hale.InputError, match=said):
         call(result)
+
+
+def test_a_fault_of_ours_is_not_blamed_on_an_argument(cli, monkeypatch):
+    def broken(*_):
+        raise KeyError("ours")
+
+    monkeypatch.setattr("hale_framework.analyses.run.calculation.prepare", broken)
+    with pytest.raises(KeyError, match="ours"):
+        cli("run a.csv --by x --yld y --where year=2020 --draws 5 --level 0.9 --strict")
