@@ -27,6 +27,7 @@ plugins:
           paths: [.]
           options:
             docstring_style: null
+            extensions: ["scripts/docs_site.py:Examples"]
             filters: ["!^_"]
             heading_level: 3
             merge_init_into_class: true

@@ -4,7 +4,9 @@ import inspect
 import re
 from importlib import import_module
 from pathlib import Path
+from textwrap import indent
 
+import griffe
 from mkdocs.structure.files import File
 
 import hale_framework as hale
@@ -12,6 +14,17 @@ import hale_framework as hale
 ROOT = Path(__file__).resolve().parents[1]
 #: Files of the repository's root that pages link to, and their names on the site.
 ROOT_FILES = {"README.md": "index.md", "LICENSE": "LICENSE.txt", "CITATION.cff": "CITATION.cff"}
+
+
+class Examples(griffe.Extension):
+    """Shows the `>>>` lines of a docstring as a block of code. Markdown would take them for a quotation."""
+
+    def on_instance(self, *, obj, **_):
+        if obj.docstring:
+            text = re.sub(r" *# doctest:.*", "", obj.docstring.value)
+            obj.docstring.value = re.sub(
+                r"^>>>.*(\n.+)*", lambda match: indent(match.group(), "    "), text, flags=re.M
+            )
 
 
 def on_files(files, config):

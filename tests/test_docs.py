@@ -4,6 +4,7 @@ import os
 import re
 from pathlib import Path
 
+import pandas as pd
 import pytest
 import typer
 
@@ -38,6 +39,13 @@ def test_the_tutorial_shows_what_its_commands_print(cli):
     assert "the same" in outcomes[-1].out
     assert all(Path(name).exists() for name in ("riverton.html", "riverton.xlsx", "table.xlsx"))
     assert all(f"{value:.2f}" in printed[1] for value in variables["at_birth"]["value"])
+
+
+def test_the_readme_goes_from_the_demo_to_a_table_and_a_report(cli):
+    outcomes, _ = follow("README.md", cli)
+    assert "Example A" in outcomes[0].out
+    assert "Example A" in Path("report.html").read_text(encoding="utf-8")
+    assert "Example A" in set(pd.read_excel("ranks.xlsx", header=None).stack())
 
 
 def test_the_page_on_studies_works(cli):
