@@ -17,7 +17,7 @@ from hale_framework.core.health import from_age
 from hale_framework.core.life_table import LifeTable
 from hale_framework.core.morbidity import drawn_curve, morbidity_curve
 from hale_framework.core.omitted_ages import with_omitted_ages
-from hale_framework.core.states import FLAT_STATES, state_shares, with_state_years
+from hale_framework.core.states import risen_shares, state_shares, with_state_years
 
 T = TypeVar("T")
 #: An open group that starts before this age is too wide to be shared out by a constant hazard.
@@ -112,10 +112,10 @@ class Pipeline:
             return None
         if not method.needs_rates or table is None:
             return self._calculated(method, data, table, None)
-        shares = state_shares(data, table.ages)
+        shares = state_shares(data, table.ages, _until(method))
         if rates is None:
             return self._with_states(method, data, table, None, shares) if shares else None
-        hale = self._by_rates(method, data, table, with_omitted_ages(data, table.ages, rates))
+        hale = self._by_rates(method, data, table, with_omitted_ages(data, table.ages, rates, until=_until(method)))
         return self._with_states(method, data, table, hale, shares) if hale and shares else hale
 
     def _calculated(self, method: Calculator, data: Data, table: LifeTable | None, rates: Array | None) -> ByAge:
@@ -137,19 +137,20 @@ class Pipeline:
         """The years in a state are the HALE that the calculator gives if that state alone is healthy."""
         groups = next(iter(shares.values())).ages
         own = from_age(table, groups.starts[0])
-        if wide_groups.is_cut(own.ages, groups):
-            data.note(FLAT_STATES)
+        last = None if hale else _last_reported(data, own.ages, groups, method.rates_rise())
+        if method.rates_rise() and wide_groups.is_cut(table.ages, groups):
+            shares = risen_shares(data, shares, lambda share: _risen(data, table, share))
         years = {
             state: self._calculated(method, data, own, 1 - table.average(share, own.ages))
             for state, share in shares.items()
         }
-        return with_state_years(data, hale, years)
+        found = with_state_years(data, hale, years)
+        return found if last is None else _up_to(found, last)
 
     def _rates_on(self, ages: AgeGrid, data: Data, table: LifeTable, rates: ByAge) -> Array:
         """The rates as the calculator gets them, for these groups of the table."""
         if self.calculator and self.calculator.rates_rise():
-            tilt = data.on(wide_groups.TILT, AgeGrid([0]))
-            rates = wide_groups.risen(table, rates, tilt if wide_groups.TILT in data else None)
+            rates = _risen(data, table, rates)
         return table.average(rates, ages)
 
     def _applied_rates(self) -> Array | None:
@@ -157,7 +158,7 @@ class Pipeline:
         table, rates, method = self.point.table, self.point.rates, self.calculator
         if not (table and rates and self.point.hale and method and method.needs_rates):
             return None
-        rates = with_omitted_ages(self.data, table.ages, rates)
+        rates = with_omitted_ages(self.data, table.ages, rates, until=_until(method))
         ages = _ages_with_rates(self.data, table.ages, rates.ages)
         return None if ages is None else self._rates_on(ages, self.data, table, rates)
 
@@ -185,6 +186,16 @@ class Pipeline:
             ~(curve.qx >= -checks.SLACK),
         )
         return curve
+
+
+def _until(method: Calculator) -> float:
+    """A calculator with the parameter `until` counts no years from that age on."""
+    return getattr(method, "until", None) or np.inf
+
+
+def _risen(data: Data, table: LifeTable, rates: ByAge) -> ByAge:
+    tilt = data.on(wide_groups.TILT, AgeGrid([0]))
+    return wide_groups.risen(table, rates, tilt if wide_groups.TILT in data else None)
 
 
 def is_coarse(ages: AgeGrid) -> bool:

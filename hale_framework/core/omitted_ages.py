@@ -14,13 +14,21 @@ FILLS = {"half": 0.5, "flat": 1.0}
 _WIDEST_JOINED = 5
 #: Health data that stops before this age says too little of old age to be carried on.
 _OLD_AGE = 75
+_LAST_AGE = 135
 
 
-def with_omitted_ages(data: Data, table: AgeGrid, rates: ByAge, toward: Array | float = 0.0) -> ByAge:
+def with_omitted_ages(
+    data: Data, table: AgeGrid, rates: ByAge, toward: Array | float = 0.0, until: float = math.inf
+) -> ByAge:
     """The rates from the table's first age with `--fill-ages`, and otherwise from the start of one of its groups.
 
-    A part of the youngest rate is taken on the way from `toward` to that rate.
+    A part of the youngest rate is taken on the way from `toward` to that rate. Ages from `until` count for
+    nothing, so rates that reach it may stop there.
     """
+    if until <= rates.ages.end < math.inf:
+        later = range(int(rates.ages.end), _LAST_AGE, 5)
+        filler = np.repeat(rates.values[..., -1:], len(later), axis=-1)
+        rates = ByAge(AgeGrid([*rates.ages.starts, *later]), np.concatenate([rates.values, filler], axis=-1))
     starts, end, values = rates.ages.starts, rates.ages.end, rates.values
     if FILL not in data:
         start, stop = next((group for group in table.groups if group[1] > starts[0]), (starts[0], math.inf))

@@ -1,27 +1,23 @@
 """The shares of a population in each state of health. They are parts of one population, and add up to 1."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from itertools import pairwise
 
 import numpy as np
 
-from hale_framework.core.ages import AgeGrid, ByAge
+from hale_framework.core.ages import AgeGrid, Array, ByAge
 from hale_framework.core.data import Data
 from hale_framework.core.expectancies import YEARS_IN, Expectancies, StatesAlone, added_measures
 from hale_framework.core.omitted_ages import with_omitted_ages
 from hale_framework.core.survey_names import STATE
-
-FLAT_STATES = (
-    "The shares of the states stay flat within an age group that is open or over ten years wide. At ages inside such "
-    "a group, the years in the worse states are understated."
-)
 
 
 def has_states(data: Data) -> bool:
     return any(name.startswith(STATE) for name in data)
 
 
-def state_shares(data: Data, table: AgeGrid) -> dict[str, ByAge]:
+def state_shares(data: Data, table: AgeGrid, until: float = math.inf) -> dict[str, ByAge]:
     """Each state's share by age. Empty if there are none, or if they can't be used."""
     names = [name for name in data if name.startswith(STATE)]
     if not names:
@@ -38,7 +34,7 @@ def state_shares(data: Data, table: AgeGrid) -> dict[str, ByAge]:
     commonest = np.argmax([data._get(name).value[:, :1] for name in sorted(names)], axis=0)
     found = {
         name.removeprefix(STATE): with_omitted_ages(
-            data, table, ByAge(ages, share / total), 1.0 * (commonest == sorted(names).index(name))
+            data, table, ByAge(ages, share / total), 1.0 * (commonest == sorted(names).index(name)), until
         )
         for name, share in zip(names, shares, strict=True)
     }
@@ -48,6 +44,36 @@ def state_shares(data: Data, table: AgeGrid) -> dict[str, ByAge]:
         )
         return {}
     return found
+
+
+def risen_shares(data: Data, shares: Mapping[str, ByAge], rise: Callable[[ByAge], ByAge]) -> dict[str, ByAge]:
+    """The shares within wide age groups, where `rise` lets a rate rise with age.
+
+    The states are ranked by the mean age of those in them, and the share in each state or a worse one rises as a
+    prevalence does. So the years in the healthy states add up to HALE.
+    """
+    groups, flat = next(iter(shares.values())).ages, [share.values for share in shares.values()]
+    given = np.array([data._get(STATE + state).value for state in shares])
+    mean_age = given @ data.ages(STATE + next(iter(shares))).x / np.maximum(given.sum(axis=-1), 1e-12)
+    ranks = mean_age.argsort(axis=0, kind="stable").argsort(axis=0)[..., None]
+    worse = [
+        rise(ByAge(groups, _sum([share * (rank >= cut) for share, rank in zip(flat, ranks, strict=True)])))
+        for cut in range(1, len(shares))
+    ]
+    if not worse or (ages := worse[0].ages) == groups:
+        return dict(shares)
+    layers = [upper - lower for upper, lower in pairwise([1.0, *(own.values for own in worse), 0.0])]
+    risen = np.array([_sum([layer * (rank == at) for at, layer in enumerate(layers)]) for rank in ranks])
+    group = np.searchsorted(groups.starts, ages.starts, side="right") - 1
+    level = np.array([np.broadcast_to(share[..., group], risen.shape[1:]) for share in flat])
+    # Where a rare state would fall below 0, all rise less within that group. This keeps every mean.
+    room = np.where(risen < -1e-9, level / np.maximum(level - risen, 1e-12), 1).min(axis=0)
+    part = np.minimum.reduceat(room, np.flatnonzero(np.diff(group, prepend=-1)), axis=-1)[..., group]
+    return {state: ByAge(ages, own) for state, own in zip(shares, level + part * (risen - level), strict=True)}
+
+
+def _sum(parts: list[Array]) -> Array:
+    return sum(parts[1:], parts[0])
 
 
 def with_state_years(data: Data, hale: ByAge | None, years: Mapping[str, ByAge]) -> ByAge:
