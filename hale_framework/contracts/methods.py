@@ -99,6 +99,7 @@ class LifeTableMethod(Borrower):
     """Makes life tables from mortality data."""
 
     def build(self, data: Data) -> LifeTable:
+        """The life tables of a batch. The last group is open: its qx is 1, and its ax is its life expectancy."""
         raise NotImplementedError
 
     def rebuild(self, data: Data, point: LifeTable) -> LifeTable:

@@ -64,6 +64,7 @@ class AgeGrid:
 
     @property
     def labels(self) -> tuple[str, ...]:
+        """Each group as text, such as `1-4` or `85+`."""
         return tuple(age_label(start, end) for start, end in self.groups)
 
     @property

@@ -53,7 +53,11 @@ def repeat(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Repetition:
-    """Recompute a run's estimates from its stored inputs and options, and compare the numbers."""
+    """Recompute a run's estimates from its stored inputs and options, and compare the numbers.
+
+    What it returns has `same`, the numbers of estimates `compared` and `different`, the `largest_difference`, the
+    `versions` that have changed, and the new `result`. For a run of release 1.0, `corrections` says why numbers differ.
+    """
     stored = result_of(run, db, with_estimates=True)
     job = job_of(stored._run, plugin=plugin, workers=workers, scheduler=scheduler)
     again = Result(execute(job, progress))
