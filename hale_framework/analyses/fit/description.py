@@ -79,7 +79,8 @@ def of_subsets(
 
 def _side_by_side(estimator: FittableEstimator, training: Training, subsets: Sequence[screening.Subset]) -> Predictions:
     """Every subset's checks together, so that the life tables are made once."""
-    predicted, folds = {}, folds_of(training)
+    predicted: dict[str, Array] = {}
+    folds = folds_of(training)
     for number, subset in enumerate(subsets):
         own = training._using(subset.names)
         found = predictions(estimator, estimator._learned(own), own, folds)
@@ -102,7 +103,7 @@ def of_model(fits: Fits, hale: Sequence[Predictions]) -> dict[str, Any]:
             sizes[place] = sizes.get(place, 0) + len(training.ages)
     count = min(len(sizes), max(1, MOST_POINTS // max(sizes.values())))
     places = {list(sizes)[i] for i in np.linspace(0, len(sizes) - 1, count).round().astype(int)}
-    series = []
+    series: list[tuple[Any, ...]] = []
     for training, rates in fits:
         bounds = [np.where(training.upper > training.lower, end, np.nan) for end in (training.lower, training.upper)]
         series += _series("yld_rate", attrs.evolve(rates, populations=training.populations), places, bounds)

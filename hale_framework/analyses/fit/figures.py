@@ -56,7 +56,7 @@ def r_squared(document: Document) -> Plot | None:
         return None
     rows = pd.DataFrame({"series": rows["sex"].map(SEXES), "age": rows["age"], "value": rows["r_squared"]})
     colour, tips = colours(list(rows["series"].unique())), tooltip(series="Sex", age="Age", text="R²")
-    y = number("value", "R²")
+    y = number("value", "R²", zero=False)
     spec = lines(age_axis(), y, colour, tips, estimates(".3f"))
     caption = "The share of the rates' variance that the model explains in each age group, on its own data."
     return Plot("fit_by_age", "R² by age", caption, spec, fixed=rows)
@@ -85,6 +85,13 @@ def over_years(document: Document, measure: str, **wanted: Any) -> Plot | None:
     y = number("value", f"{shown.label} ({shown.unit})", zero=False)
     tips = tooltip(series="Series", year="Year", text=shown.label)
     spec = lines(year_axis(), y, colours(["Reference", "Fitted"]), tips, estimates(f".{shown.decimals}f"))
+    # Where the fit is close, the reference must still show from under it.
+    _, line, points, _ = spec["layer"][0]["layer"]
+    fitted = "datum.series == 'Fitted'"
+    line["encoding"] = line["encoding"] | {
+        "strokeDash": {"condition": {"test": fitted, "value": [4, 4]}, "value": [1, 0]}
+    }
+    points["encoding"] = points["encoding"] | {"size": {"condition": {"test": fitted, "value": 14}, "value": 70}}
     at = f"at age {age_labels(document, first['sex'])[age]}" if measure == "yld_rate" else f"at {age or 'birth'}"
     caption = {
         "yld_rate": "The reference is the rate that the model was fitted to.",

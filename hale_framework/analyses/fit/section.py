@@ -50,8 +50,8 @@ def model_errors(document: dict[str, Any]) -> Sheet | None:
     cells = []
     for row in errors[(errors["sex"] == "all") & errors["age"].isna()].to_dict("records"):
         shown = MEASURES[row["measure"]]
-        name, unit, places = shown.label, shown.unit, shown.decimals
-        numbers = [figure_cell(row["mae"], places), figure_cell(row["rmse"], places), figure_cell(row["mape"], 1)]
+        name, unit, places = shown.label, shown.unit, max(shown.decimals, 3)
+        numbers = [figure_cell(row["mae"], places), figure_cell(row["rmse"], places), figure_cell(row["mape"], 2)]
         cells.append([Cell(f"{name} ({unit})"), Cell(TESTED_ON.get(row["check"], row["check"])), *numbers])
     footnote = "A model always looks best on its own data. Judge it by the data that were held out from the fit."
     headings = ["Measure", "Tested on", "MAE", "RMSE", "MAPE, %"]

@@ -127,7 +127,9 @@ def coefficients(document: Document) -> Iterator[Sheet]:
         cells = [[Cell(ages[age]), *map(_coefficient, records(terms))] for age, terms in own.groupby("age", sort=False)]
         headings = ["Age", *("Intercept" if term == "intercept" else term for term in own["term"].unique())]
         footnote = f"With {level * 100:g}% intervals." if own["lower"].notna().any() else ""
-        yield Sheet(f"Coefficients for {SEXES[str(sex)].lower()}", headings, cells, footnote)
+        if document["parameters"].get("transform") not in (None, "log", "identity"):
+            footnote += " They are for ½ ln((1 − Y) / Y), so a negative coefficient means a higher rate Y."
+        yield Sheet(f"Coefficients for {SEXES[str(sex)].lower()}", headings, cells, footnote.strip())
 
 
 def _coefficient(row: Any) -> Cell:

@@ -62,6 +62,7 @@ def place_trends(run: RunTables, measure: str, locations: Sequence[str], **choic
             "encoding": shared | {"shape": shapes(colour)},
         },
     ]
+    about += ["healthy lifespans over lifespans"] * measure.startswith("hli_li_")
     about += [f"{level_text(run)} intervals"] * bool(rows["lower"].notna().any())
     spec = {"layer": [{"transform": estimates(f".{shown.decimals}f"), "layer": layers}]}
     return _Panels(

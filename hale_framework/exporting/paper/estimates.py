@@ -46,7 +46,7 @@ def estimate_tables(run: RunTables, layout: Layout, where: Where) -> list[PaperT
     headings = rows["measure"].map({name: capitalised(one.label) for name, one in measures.items()})
     labels = key_labels(rows, run.record["study"]["by"], ["measure"])
     cells = pd.DataFrame({"heading": headings, "text": _texts(rows, places)})
-    table = laid_out(_what(list(measures.values())), labels, cells, layout.across(labels))
+    table = laid_out(_what(list(measures.values())), labels, cells, layout.across(map(str, labels)))
     return [_annotated(table, run, rows)]
 
 
@@ -68,7 +68,7 @@ def statistic_tables(run: RunTables, layout: Layout, where: Where) -> list[Paper
         ]
         cells = pd.DataFrame({"heading": headings, "text": _texts(own, places)})
         what = f"{_SUBJECTS[run.record['kind']]} {_what(list(measures.values()))}{_between(run, own)}"
-        tables.append(_annotated(laid_out(what, labels, cells, layout.across(labels)), run, own))
+        tables.append(_annotated(laid_out(what, labels, cells, layout.across(map(str, labels))), run, own))
     return tables
 
 
@@ -103,7 +103,7 @@ def _ranking(
     order = order.assign(turn=turn, rank=rows["value"].where(rows["statistic"] == "rank"))[
         whole | order["column"].notna()
     ]
-    index = order.sort_values(list(order), kind="stable").index
+    index = order.sort_values(["whole", "column", "turn", "rank"], kind="stable").index
     rows, labels, whole = rows.loc[index], labels.loc[index].copy(), whole[index]
     labels.loc[whole, ranked] = together = f"All {rows['among'].iloc[0]} together"
     places = [0 if name == "rank" else _decimals(measure, layout) for name in rows["statistic"]]
@@ -165,7 +165,7 @@ def _decimals(measure: Measure, layout: Layout) -> int:
 
 def _texts(rows: pd.DataFrame, places: "Sequence[int] | pd.Series[int]") -> list[str]:
     numbers = rows[["value", "lower", "upper"]].to_numpy(dtype=float).tolist()
-    return [interval_text(*three, f".{own}f") for three, own in zip(numbers, places, strict=True)]  # type: ignore[arg-type]
+    return [interval_text(v, low, high, f".{own}f") for (v, low, high), own in zip(numbers, places, strict=True)]
 
 
 def _annotated(table: PaperTable, run: RunTables, rows: pd.DataFrame, *more: str) -> PaperTable:

@@ -74,7 +74,8 @@ def plain_table(
     title: str, columns: Sequence[str], rows: Iterable[Sequence[Any]], places: int | None = None
 ) -> PaperTable:
     """Rows as they come. Fractions have six significant digits, or so many decimals."""
-    cells, figures = [], [True] * len(columns)
+    cells: list[list[str]] = []
+    figures = [True] * len(columns)
     for row in rows:
         if len(cells) == MOST_ROWS:
             raise _too_long()
