@@ -25,8 +25,10 @@ HERE = Path(__file__).resolve().parent
 sys.path.insert(0, str(HERE.parent))
 
 from compatibility.surface import surface  # noqa: E402
+from made_up import counts, yld_rates  # noqa: E402
 
 INPUTS = "china_census_2020.csv china_indicators.csv --fill nearest --draws 50"
+AREAS = "areas.csv --draws 50 --ages 0"
 #: Between them these fill every view.
 COMMANDS = (
     f"run {INPUTS} --yld china-3p --yld china-4p --metric sd --ages 0,65 --name demo",
@@ -36,6 +38,14 @@ COMMANDS = (
     f"decompose {INPUTS} --between sex=male,female --yld china-3p",
     f"plan {INPUTS} --where sex=both --yld china-3p --le 79 --hale 70.5 --set u5mr=0.006",
     "gap panel.csv --components 1",
+    f"run {AREAS} --pool location=all --name areas",
+    "contrast --run areas --between year=2018,2021",
+    "rank --run areas",
+    "trend --run areas",
+    f"gradient {AREAS} --over location=A,B,C",
+    "causes causes.csv --draws 50",
+    "decompose causes.csv --between year=2018,2021 --causes --draws 50",
+    "run china_census_2020.csv people.csv --ill ill=1 --design psu=psu --draws 50",
 )
 PLUGIN = '''import hale_framework as hale
 
@@ -74,6 +84,17 @@ def write_inputs():
         for year in range(5)
     ]
     pd.DataFrame(panel, columns=["location", "year", "le", "hale", "income"]).to_csv("panel.csv", index=False)
+    areas = pd.concat(
+        counts(level=1 + "ABC".index(place) / 10 - (year - 2018) / 50, location=place, year=year, yld_rate=yld_rates())
+        for place in "ABC"
+        for year in range(2018, 2022)
+    )
+    areas.to_csv("areas.csv", index=False)
+    whole = areas.query("location == 'A' and year in (2018, 2021)").assign(cause="All causes")
+    part = whole.assign(cause="Stroke", deaths=whole["deaths"] / 5, yld_rate=whole["yld_rate"] / 10)
+    pd.concat([whole, part]).to_csv("causes.csv", index=False)
+    people = [(20 + i % 70, ("male", "female")[i // 70 % 2], i % 31, int(i * 37 % 97 < i % 70)) for i in range(1400)]
+    pd.DataFrame(people, columns=["age", "sex", "psu", "ill"]).to_csv("people.csv", index=False)
 
 
 def record_formats():
