@@ -34,8 +34,8 @@ def header_rows(head: list[list[str]], bottom: int, used: list[bool]) -> tuple[i
         row = head[at]
         if not any(row):
             continue
-        # Across an empty row, only years or sexes can still belong to the header.
-        needed = at == top - 1 and not _is_complete(join(stacked), used)
+        # Across an empty row, only years or sexes can still belong to the header, unless its quantities repeat.
+        needed = (at == top - 1 or _repeats_quantities(join(stacked))) and not _is_complete(join(stacked), used)
         if not any(row[left + 1 :]):
             # `Age` may stand alone between the captions and the symbols.
             if not _names_key(row[left:]) or _is_complete(join(stacked), used):
@@ -44,6 +44,10 @@ def header_rows(head: list[list[str]], bottom: int, used: list[bool]) -> tuple[i
             break
         top, stacked = at, [row, *stacked]
     return top, stacked
+
+
+def _repeats_quantities(headers: list[str]) -> bool:
+    return sum(headers.count(header) > 1 and parse_heading(header).known for header in headers) > 2
 
 
 def _lacks_stub(head: list[list[str]], top: int, stacked: list[list[str]], left: int) -> bool:
@@ -55,7 +59,10 @@ def _lacks_stub(head: list[list[str]], top: int, stacked: list[list[str]], left:
 
 
 def _names_key(cells: list[str]) -> bool:
-    return bool(cells and cells[0]) and parse_heading(cells[0]).key not in ("", "id", "derived")
+    # `Units: -` is a remark on the table.
+    if not cells or not cells[0] or (": " in cells[0] and parse_heading(cells[0].partition(":")[0]).key == "unit"):
+        return False
+    return parse_heading(cells[0]).key not in ("", "id", "derived")
 
 
 def is_pair(row: list[str]) -> bool:

@@ -29,6 +29,7 @@ class NoGroup(Enum):
     TOTAL = "totals over all ages"
     STANDARDISED = "age-standardised values"
     UNKNOWN = "age not stated"
+    MEAN = "mean or median ages"
 
 
 _DAY = 1 / 365
@@ -41,6 +42,7 @@ _NAMED: dict[str, Group | NoGroup] = {
     **dict.fromkeys(("neonatal", "新生儿"), Group(0, 28 * _DAY)),
     **dict.fromkeys(("postneonatal", "新生儿后期"), Group(28 * _DAY, 1)),
     **dict.fromkeys(UNKNOWN, NoGroup.UNKNOWN),
+    **dict.fromkeys(map(squash, spellings("mean_age")), NoGroup.MEAN),
 }
 _NUMBER = r"(\d+(?:\.\d+)?)"
 _NOISE = re.compile(rf"{any_of(spellings('age_word', 'age_unit'), unaccented)}\.?|^'|\*+$")

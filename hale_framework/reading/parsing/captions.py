@@ -7,7 +7,7 @@ from hale_datasets.locations import find_location
 from hale_framework.core.text import plain
 from hale_framework.reading.parsing import words
 from hale_framework.reading.parsing.ages import Group, parse_age
-from hale_framework.reading.parsing.headings import AT_AGE, quantities_in, sexes_in
+from hale_framework.reading.parsing.headings import AT_AGE, parse_heading, quantities_in, sexes_in
 from hale_framework.reading.parsing.periods import IN_TEXT, parse_period
 from hale_framework.reading.parsing.words import any_of, fold, spellings, squash, unaccented, unmarked
 
@@ -62,6 +62,8 @@ def mentioned(text: str) -> dict[str, tuple[str, ...]]:
     quantities, sexes = quantities_in(text), sexes_in(text)
     found = {"sex": () if _EXCEPT.search(fold(text)) else tuple(sorted(sexes))}
     if not sexes and any(_is_label("sex", part) and len(part) > 3 for part in re.split(r"[,:;] | - ", text)[1:]):
+        found["sex"] = ("both",)
+    elif not sexes and any(h.known and h.sex == "both" for h in map(parse_heading, text.split(" - "))):
         found["sex"] = ("both",)
     if quantities or sexes or _LIFE_TABLE.search(fold(text)) or re.match(r"(?i)tab\w+ \w+[.:]", text):
         years = [year[0] for year in IN_TEXT.finditer(_EDITION.sub(" ", text))]

@@ -92,8 +92,8 @@ def parse_heading(text: str) -> Heading:
     for part in parts:
         stated, part = take_unit(_LEVEL.sub(" ", f"({part})" if part in ("万", "千") else part))
         unit = stated or unit
-        if squash(part) in words.SEXES:
-            facets["sex"] = words.SEXES[squash(part)]
+        if sex := words.SEXES.get(squash(part)) or _both_with_remark(part):
+            facets["sex"] = sex
         elif parse_period(part):
             facets["year"] = part
         elif isinstance(parse_age(part), Group) and (re.search(r"\d", part) or AT_AGE.fullmatch(fold(part))):
@@ -124,6 +124,12 @@ def parse_heading(text: str) -> Heading:
         return Heading(text, measure=identifier(text), whole=identifier(text))
     whole = identifier(name)
     return attrs.evolve(heading, measure=identifier(stem) if inner else whole, whole=whole if inner else "")
+
+
+def _both_with_remark(text: str) -> str:
+    """`both` for `Men and women (unisex table)`."""
+    bare = re.sub(r" \([^()]*\)$", "", text)
+    return "both" if words.SEXES.get(squash(bare)) == "both" and len(sexes_in(bare)) == 2 else ""
 
 
 def among_ages(headers: Sequence[str]) -> dict[str, Heading]:
@@ -188,6 +194,8 @@ def _key(parts: list[str]) -> str:
     # R calls a column of row numbers X, where a life table's age is x.
     if not parts or parts == ["X"]:
         return "id"
+    if len(parts) == 1 and parse_period(parts[0]):
+        return ""
     candidates = [" ".join(parts), *(re.sub(r"[(\[].*[)\]]", "", plain(part)) for part in reversed(parts))]
     # Above ages, years or sexes that run across the columns, `Age`, `Year` or `Sex` is a caption.
     below = [part for part in parts[1:] if squash(part) not in words.KEYS]

@@ -1,7 +1,7 @@
 """Blocks of rows under one header: what their headings say, and whether a repeated header agrees."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -10,14 +10,20 @@ from hale_framework.errors import InputError
 from hale_framework.reading.parsing import words
 from hale_framework.reading.parsing.captions import mentioned, names_another_subject, stated
 from hale_framework.reading.parsing.headings import JOINT, parse_heading, quantities_in
-from hale_framework.reading.parsing.labels import Mask, cell_text, labels, where
+from hale_framework.reading.parsing.labels import Mask, cell_text, labels, row_keys, where
 from hale_framework.reading.parsing.numbers import is_number
+from hale_framework.reading.parsing.periods import IN_TEXT
+from hale_framework.reading.shaping.spanners import is_everyone
 
 
 def block_labels(text: str) -> dict[str, str]:
     """The keys that a lone line gives the rows below it."""
     if parse_heading(text).known and not stated(text):
         return {"measure": text}
+    if (years := list(IN_TEXT.finditer(text))) and len(years) == 1:
+        rest = text.replace(years[0][0], "").strip(" ,:-()")
+        if is_everyone(rest) and len(rest.split()) < 3 and not mentioned(rest) and not quantities_in(rest):
+            return {"year": years[0][0]}
     return {key: found[0] for key, found in mentioned(text).items() if len(found) == 1}
 
 
@@ -32,6 +38,24 @@ def could_be_place(text: str) -> bool:
     """Whether a block's heading that means nothing else may name a place."""
     plain_name = len(text.split()) <= 5 and not re.search(r"[\d:]|\.$", text)
     return plain_name and not (block_labels(text) or quantities_in(text) or names_another_subject(text))
+
+
+def check_unread_headings(lines: Mapping[int, str], keys: pd.DataFrame, table: pd.DataFrame, name: str) -> None:
+    """A line that was taken for a note is a block's heading, if the same keys come again below it with other values."""
+    lines = {row: text for row, text in lines.items() if len(keys) and keys.index[0] < row < keys.index[-1]}
+    if not lines:
+        return
+    same = row_keys([keys[key] for key in keys.columns.drop("at")], len(keys))
+    below = {int(keys.index.searchsorted(row)): row for row in lines}
+    for at, row in below.items():
+        twin = int(np.argmax(same == same[at]))
+        if twin < at and len(table.iloc[keys["at"].iloc[[twin, at]]].drop_duplicates()) > 1:
+            raise InputError(
+                f"Row {row} of {name}, {lines[row][:60]!r}, heads a new block of rows, and it is not understood as a "
+                "sex, a year or a place.",
+                f'Say what it means in a study file, as in `labels = {{ "{lines[row]}" = "female" }}`, or give the '
+                "`range` of the one block to read.",
+            )
 
 
 def check_repeated_headers(rows: pd.DataFrame, name: str) -> None:

@@ -17,6 +17,9 @@ from hale_framework.reading.parsing.numbers import is_number
 from hale_framework.reading.parsing.periods import parse_period
 from hale_framework.reading.parsing.words import squash
 from hale_framework.reading.shaping.roles import Column, Roles
+from hale_framework.reading.shaping.stubs import correspond, settle_stubs
+
+__all__ = ["correspond", "find_keys_by_content", "refuse_parts_of_years"]
 
 _ROUND_AGES = frozenset(map(str, (1, *range(0, 105, 5))))
 _PARTS_OF_YEAR = frozenset(map(squash, words.spellings("part_of_year")))
@@ -30,6 +33,7 @@ def find_keys_by_content(roles: Roles, source: Source) -> None:
         "year": lambda found: all(map(parse_period, found)),
         "location": lambda found: sum(len(x) != 2 and bool(find_location(x)) for x in found) > 0.6 * len(found),
     }
+    settle_stubs(roles)
     for side in roles.keys.keys() & {"age", "year"}:
         # In a table on its side, `Age` heads the row of ages, and the quantities stand below it.
         if any(getattr(column.heading, side) for column in roles.values) and not roles.keys[side].is_typed():
@@ -46,14 +50,18 @@ def find_keys_by_content(roles: Roles, source: Source) -> None:
     for column in list(roles.others):
         found = [] if column.is_typed() or taken >= tests.keys() else column.distinct()[:300]
         # A column of dates or editions is no year, unless it leads the table.
-        open_keys = [k for k in tests if k not in taken and (k != "year" or column.at == 0)]
+        open_keys = [k for k in tests if k not in taken and (k != "year" or column.at == 0 or _is_stub(column, roles))]
         if key := next((k for k in open_keys if found and tests[k](found)), None):
             _adopt(key, column, roles, source)
             taken.add(key)
     _find_numbered_keys(roles, taken, source)
-    stub = next((c for c in roles.others if not c.heading.text and not c.is_typed()), None)
-    if stub and "location" not in taken and all(c.at > stub.at for c in roles.values) and _are_names(stub.distinct()):
-        _adopt("location", stub, roles, source)
+    stubs = [c for c in roles.others if _is_stub(c, roles) and not c.is_typed() and len(c.distinct()) > 1]
+    if stubs and "location" not in taken and _are_names(stubs[0].distinct()):
+        _adopt("location", stubs[0], roles, source)
+
+
+def _is_stub(column: Column, roles: Roles) -> bool:
+    return not column.heading.text and all(other.at > column.at for other in roles.values)
 
 
 def refuse_parts_of_years(roles: Roles, name: str) -> None:
@@ -95,12 +103,6 @@ def _prefer_labels_to_codes(roles: Roles, tests: dict[str, Callable[[list[str]],
                 roles.others.remove(column)
                 roles.keys[key] = column
                 break
-
-
-def correspond(first: Column, second: Column) -> bool:
-    """Whether each label of one column always stands beside the same label of the other."""
-    one, other = labels(first.cells), labels(second.cells)
-    return len({len(pd.unique(codes)) for codes in (row_keys([one, other], len(one)), one.codes, other.codes)}) == 1
 
 
 def _find_numbered_keys(roles: Roles, taken: set[str], source: Source) -> None:

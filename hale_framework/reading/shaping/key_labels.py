@@ -10,7 +10,7 @@ import pandas as pd
 from hale_datasets.locations import find_location, location_by_id
 from hale_framework.errors import listing
 from hale_framework.reading.parsing import words
-from hale_framework.reading.parsing.labels import combine, labels, present, relabel
+from hale_framework.reading.parsing.labels import combine, labels, present, relabel, where
 from hale_framework.reading.parsing.words import squash
 from hale_framework.reading.shaping.context import Context
 from hale_framework.reading.shaping.roles import Roles
@@ -34,6 +34,19 @@ def without_codes(column: pd.Categorical, parse: Callable[[str], object]) -> pd.
         return halves[0] if halves and len(set(map(parse, halves))) == 1 else text
 
     return relabel(column, label)
+
+
+def sexes_among_ages(ages: pd.Categorical) -> dict[str, pd.Categorical]:
+    """A row `Men` in the column of ages is their total, and the ages below it are theirs. Empty if there is none."""
+    heads = where(ages, lambda label: squash(label) in words.SEXES)
+    if not len(ages) or not heads[0]:
+        return {}
+    sexes = ages[np.maximum.accumulate(np.where(heads, np.arange(len(ages)), 0))].remove_unused_categories()
+    # A `Total` that closes or follows a block could be over its ages or over the sexes.
+    follows = heads[1:] & heads[:-1]
+    if follows.any() or heads[-1] or not {"male", "female"} <= {words.SEXES[squash(x)] for x in present(sexes)}:
+        return {}
+    return {"sex": sexes, "age": relabel(ages, lambda label: "Total" if squash(label) in words.SEXES else label)}
 
 
 def without_marks(places: pd.Categorical, context: Context) -> pd.Categorical:

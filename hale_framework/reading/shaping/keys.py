@@ -31,6 +31,7 @@ from hale_framework.reading.shaping.context import Context
 from hale_framework.reading.shaping.key_labels import (
     are_gbd_ids,
     gbd_name,
+    sexes_among_ages,
     tell_namesakes_apart,
     without_codes,
     without_marks,
@@ -66,6 +67,8 @@ def read_keys(roles: Roles, index: pd.Index, blocks: dict[str, pd.Categorical], 
         keys[key] = relabel(keys[key], lambda label: "" if label == "NA" else label)
     for key in keys.keys() & _PARSERS.keys():
         keys[key] = without_codes(keys[key], _PARSERS[key])
+    if "age" in keys and "sex" not in keys and "sex" not in blocks:
+        keys |= sexes_among_ages(keys["age"])
     if "sex" in keys and "H" in (letters := present(keys["sex"])):
         # H is hommes or hombres, and M beside it is mujeres.
         named = {"H": "male", "M": "female"} if len({"F", "M"} & set(letters)) == 1 else {}

@@ -1,4 +1,4 @@
-"""Each year's mean population, from the populations on 1 January."""
+"""Each year's mean population, from the populations on 1 January or on 31 December."""
 
 import re
 from collections.abc import Mapping
@@ -11,26 +11,64 @@ import pandas as pd
 from hale_framework.contracts.source import Source
 from hale_framework.core.tidy import BY
 from hale_framework.errors import listing
-from hale_framework.reading.parsing.labels import row_keys, stack
+from hale_framework.reading.parsing.labels import labels, present, relabel, row_keys, stack
+from hale_framework.reading.parsing.words import any_of, fold, spellings
 
-_ON_1_JANUARY = re.compile(
-    r"(?:popul|pobla|popol|bev[oö]lk|befolk)(?:(?!from|mid|mean|average|[.;\d]).){0,40}"
-    r"(?:1(?:st|er|[°º.])?[ _-]?(?:de |of )?(?:jan|enero|gennaio)|january 1(?!\d))",
-    flags=re.IGNORECASE,
-)
+_POPULATION = rf"(?:popul|pobla|popol|bevolk|befolk|{any_of(spellings('population'))})"
+_DATED = {
+    day: re.compile(rf"{_POPULATION}(?:(?!from|mid|mean|average|\d).){{0,40}}{any_of(spellings(entry))}(?!\d)")
+    for day, entry in (("1 January", "year_opens"), ("31 December", "year_closes"))
+}
 _NUMBERS = ["value", "lower", "upper"]
 _PAIR = ["series", "year"]
 
 
 def with_mean_population(table: pd.DataFrame, attrs: Mapping[Any, Any], source: Source) -> pd.DataFrame:
-    """The tidy table with means for populations that the reader, a title or the file's name dates on 1 January.
+    """The tidy table with means for populations that the reader, a header, a title or the file's name dates.
 
-    An agency's series ends a year earlier for it. In anyone's own table, the last 1 January stands in for its year.
+    An agency's series ends a year earlier for it. In anyone's own table, a day without a partner stands in for its year.
     """
     stated = attrs.get("population_on_1_january")
-    texts = (*attrs.get("titles", ()), PurePath(source.name).name)
-    if not (any(map(_ON_1_JANUARY.search, texts)) if stated is None else stated):
+    if stated is not None:
+        return _averaged(table, "1 January", True, source) if stated else table
+    measures = present(labels(table["measure"]))
+    headed = {day: x for x in measures for day in _days_in(x) if table["age"][table["measure"] == x].notna().any()}
+    if headed and "population" not in measures:
+        if len(headed) == 2:
+            return _mean_of_columns(table, headed["1 January"], headed["31 December"], source)
+        [(day, name)] = headed.items()
+        return _averaged(_as_population(table, name), day, False, source)
+    texts = (*attrs.get("titles", ()), PurePath(source.name).stem)
+    days = {day for text in texts for day in _days_in(text)}
+    return _averaged(table, days.pop(), False, source) if len(days) == 1 else table
+
+
+def _days_in(text: str) -> list[str]:
+    clauses = [fold(re.sub(r"(?<=[a-z])(?=[A-Z\d])|(?<=\d)(?=[A-Z])", " ", x)) for x in re.split(r";|(?<!\d)\. ", text)]
+    return [day for day, pattern in _DATED.items() if any(map(pattern.search, clauses))]
+
+
+def _as_population(table: pd.DataFrame, name: str) -> pd.DataFrame:
+    return table.assign(measure=relabel(labels(table["measure"]), lambda x: "population" if x == name else x))
+
+
+def _mean_of_columns(table: pd.DataFrame, first: str, last: str, source: Source) -> pd.DataFrame:
+    """The population, from a column for each end of the year."""
+    starts, ends = (table[table["measure"] == name] for name in (first, last))
+    keys = [name for name in table.columns if name not in ("measure", "row", *_NUMBERS)]
+    if not starts[keys].reset_index(drop=True).equals(ends[keys].reset_index(drop=True)):
         return table
+    infants = (starts["age"] == 0).to_numpy()
+    if starts["value"][infants].sum() == 0 < ends["value"][infants].sum():
+        source.note("Nobody is aged 0 on 1 January, so its ages are those at the year's end. Only 31 December was used.")
+        return _averaged(_as_population(table[table["measure"] != first], last), "31 December", False, source)
+    source.note("Each year's population is the mean of those on 1 January and on 31 December.")
+    means = starts.assign(**{name: (starts[name].to_numpy() + ends[name].to_numpy()) / 2 for name in _NUMBERS})
+    return _as_population(stack([table[~table["measure"].isin([first, last])], means]), first)
+
+
+def _averaged(table: pd.DataFrame, day: str, stated: bool, source: Source) -> pd.DataFrame:
+    step, other = (1, "next") if day == "1 January" else (-1, "previous")
     chosen = ((table["measure"] == "population") & table["period"].isna()).to_numpy()
     if not chosen.any():
         return table
@@ -38,21 +76,21 @@ def with_mean_population(table: pd.DataFrame, attrs: Mapping[Any, Any], source: 
     keys = [people[name] for name in people.columns if name in ("location", "sex") or name.startswith(BY)]
     people = people.assign(series=row_keys(keys, len(people)))
     known = pd.MultiIndex.from_frame(people.loc[people["value"].notna() & people["year"].notna(), _PAIR]).unique()
-    earlier = people.assign(year=people["year"] - 1)
-    paired = _is_among(people, known, 0) & _is_among(people, known, 1)
-    closing = _is_among(people, known, 0) & _is_among(people, known, -1)
+    earlier = people.assign(year=people["year"] - step)
+    paired = _is_among(people, known, 0) & _is_among(people, known, step)
+    closing = _is_among(people, known, 0) & _is_among(people, known, -step)
     parts = [table[~chosen]]
     alone = people[~paired]
     if paired.any():
-        source.note("Each year's population is the mean of those on 1 January of that year and of the next.")
+        source.note(f"Each year's population is the mean of those on {day} of that year and of the {other}.")
         parts.append(_means(people[paired], earlier[closing], source)[table.columns])
         if stated:
             alone = alone[~alone["series"].isin(people["series"][paired])]
     if alone["value"].notna().any():
         years = [f"{year:.0f}" for year in np.unique(alone["year"][alone["value"].notna()].dropna())]
         source.note(
-            f"The population is that of 1 January, which stands in for the year's mean"
-            f"{f' in {listing(years)}' if years else ''}. For the mean, add the next year's population."
+            f"The population is that of {day}, which stands in for the year's mean"
+            f"{f' in {listing(years)}' if years else ''}. For the mean, add the {other} year's population."
         )
     return stack([*parts, alone[table.columns]])
 

@@ -28,7 +28,10 @@ def split_places(table: pd.DataFrame, source: Source) -> list[pd.DataFrame]:
     said = " ; ".join((*table.attrs.get("titles", ()), table.attrs.get("sheet", "")))
     if not _are_places(places, bool(quantities_in(said)) or "measure" in source.options.constants, source.name):
         return [table]
-    source.note(f"The headers {listing(map(unmarked, places), 4)} were taken for places.")
+    note = f"The headers {listing(map(unmarked, places), 4)} were taken for places."
+    if len(places) < 4 and not any("location" in stated(name) for name in places):
+        note += f' If they are sexes, say which in a study file, as in `labels = {{ "{next(iter(places))}" = "male" }}`.'
+    source.note(note)
     panels = []
     for place, columns in places.items():
         own = sorted(columns)

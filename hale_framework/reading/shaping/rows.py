@@ -23,7 +23,8 @@ _TOTAL = re.compile("(grand)?totals?|sum|[总合]计")
 
 class Body(NamedTuple):
     table: pd.DataFrame
-    footnotes: list[str]
+    #: By their rows.
+    footnotes: dict[int, str]
     #: A key → each row's label under the headings of blocks, such as `Males`; empty where nothing says.
     blocks: dict[str, pd.Categorical]
 
@@ -31,7 +32,7 @@ class Body(NamedTuple):
 def find_body(whole: pd.DataFrame, source: Source) -> Body:
     table = whole.drop(columns=list(whole.attrs.get("implied", ())), errors="ignore")
     if table.shape[1] < 2:
-        return Body(whole, [], {})
+        return Body(whole, {}, {})
     first, last = table.iloc[:, 0], table.iloc[:, -1]
     header = {part for name in table.columns for part in str(name).split(JOINT)}
     titles = whole.attrs.get("titles", ())
@@ -40,7 +41,7 @@ def find_body(whole: pd.DataFrame, source: Source) -> Body:
         suspects |= _matches(edge, lambda label: label in header and not is_number(label))
     rows = np.flatnonzero(suspects)
     if not len(rows):
-        return Body(_without_grand_total(whole, source), [], {})
+        return Body(_without_grand_total(whole, source), {}, {})
     some = table.iloc[rows]
     columns = [column for _, column in some.items()]
     filled = sum((~is_blank(column)).astype(np.int16) for column in columns)
@@ -63,7 +64,7 @@ def find_body(whole: pd.DataFrame, source: Source) -> Body:
     if footnotes:
         source.note(f"Rows of text were taken for notes and left out: {listing(footnotes)}.")
     body = _without_grand_total(whole[~drop] if drop.any() else whole, source)
-    return Body(body, list(footnotes.values()), {key: column[: len(body)] for key, column in blocks.items()})
+    return Body(body, footnotes, {key: column[: len(body)] for key, column in blocks.items()})
 
 
 def _lines(cells: list[str], lone: bool, table: pd.DataFrame) -> list[str]:

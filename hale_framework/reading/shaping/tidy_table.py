@@ -14,6 +14,7 @@ from hale_framework.reading.parsing.labels import constant, first_row, labels, l
 from hale_framework.reading.parsing.numbers import is_number
 from hale_framework.reading.parsing.periods import Period
 from hale_framework.reading.shaping.age_rows import place_ages
+from hale_framework.reading.shaping.blocks import check_unread_headings
 from hale_framework.reading.shaping.columns import Column, Roles, assign_roles, note_stray_text
 from hale_framework.reading.shaping.context import Context
 from hale_framework.reading.shaping.identities import check_identities
@@ -40,7 +41,7 @@ def make_tidy(frame: pd.DataFrame, source: Source) -> pd.DataFrame:
     footnotes = [
         line
         for panel, body in zip(panels, bodies, strict=True)
-        for line in (*panel.attrs.get("footnotes", ()), *body.footnotes)
+        for line in (*panel.attrs.get("footnotes", ()), *body.footnotes.values())
     ]
     tables: list[pd.DataFrame] = []
     skipped = []
@@ -79,6 +80,7 @@ def _tidy(body: Body, roles: Roles, context: Context) -> pd.DataFrame:
         context.warn_of_one_cause()
     keys = read_keys(roles, table.index, blocks, context)
     _check_other_columns(keys, roles, context)
+    check_unread_headings(body.footnotes, keys, table, name)
     limits.check_count(name, len(keys) * len(roles.values), limits.ROWS * 3, "values")
     long = place_ages(melt(keys, roles, context), context, _only_dashes(roles)) if len(keys) else keys
     if long.empty:

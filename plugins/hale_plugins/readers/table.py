@@ -58,7 +58,7 @@ def _holds_inputs(table: "pd.DataFrame", source: Source) -> bool:
 
 def _are_places(tables: "dict[str, pd.DataFrame]", source: Source) -> bool:
     """Whether like tables differ in nothing but their sheets' names, and those say nothing else."""
-    layouts = {tuple(table.columns) for table in tables.values()}
+    layouts = {tuple(filter(None, table.columns)) for table in tables.values()}
     keys = {parse_heading(source.options.columns.get(name, name)).key for name in min(layouts)}
     if len(layouts) > 1 or keys & {"location", "code"} or "location" in source.options.constants:
         return False

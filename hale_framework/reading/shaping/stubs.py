@@ -1,0 +1,52 @@
+"""The columns of labels that stand to the left of a cross-table's numbers, with no headers of their own."""
+
+import re
+from itertools import pairwise
+
+import attrs
+import numpy as np
+import pandas as pd
+
+from hale_framework.reading.parsing.labels import labels, row_keys, where
+from hale_framework.reading.shaping.roles import Column, Roles
+
+_CODE = re.compile(r"[A-Z\d_.+-]{1,10}")
+
+
+def correspond(first: Column, second: Column) -> bool:
+    """Whether each label of one column always stands beside the same label of the other."""
+    one, other = labels(first.cells), labels(second.cells)
+    return len({len(pd.unique(codes)) for codes in (row_keys([one, other], len(one)), one.codes, other.codes)}) == 1
+
+
+def settle_stubs(roles: Roles) -> None:
+    """A code goes where its label is beside it, and an outer label holds for the inner rows below it."""
+    first = min((column.at for column in roles.values), default=0)
+    stubs = [column for column in roles.others if not column.heading.text and column.at < first]
+    if len(stubs) < 2 or not len(stubs[0].cells):
+        return
+    codes: list[Column] = []
+    for code, label in pairwise(stubs):
+        is_label = bool(codes) and codes[-1].at == code.at - 1
+        if not is_label and all(map(_CODE.fullmatch, code.distinct()[:300])) and _is_code_of(code, label):
+            codes.append(code)
+    kept = [column for column in stubs if column not in codes]
+    filled = {outer: _filled(outer, kept[-1]) for outer in kept[:-1]}
+    roles.others = [filled.get(column, column) for column in roles.others if column not in codes]
+
+
+def _is_code_of(code: Column, label: Column) -> bool:
+    if label.at != code.at + 1 or not correspond(code, label):
+        return False
+    # One code beside one label shows nothing, unless they start alike: `2020, Norway` is a year and a place.
+    return len(code.distinct()) > 1 or [x[:1] for x in code.distinct()] == [x[:1] for x in label.distinct()]
+
+
+def _filled(outer: Column, inner: Column) -> Column:
+    column = labels(outer.cells)
+    blank = where(column, lambda label: not label)
+    repeated = (column.codes[1:] == column.codes[:-1]) & ~blank[1:]
+    if blank[0] or not blank.any() or repeated.any() or not where(labels(inner.cells), bool)[blank].all():
+        return outer
+    above = np.maximum.accumulate(np.where(blank, 0, np.arange(len(column))))
+    return attrs.evolve(outer, cells=pd.Series(column[above], index=outer.cells.index))
