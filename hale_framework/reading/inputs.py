@@ -24,7 +24,7 @@ from hale_framework.reading.parsing.labels import row_keys, stack
 from hale_framework.reading.shaping.denominators import add_populations
 from hale_framework.reading.shaping.inferred import settle_inferred
 from hale_framework.reading.shaping.mid_year import with_mean_population
-from hale_framework.reading.shaping.places import with_one_place_column, with_regions_apart
+from hale_framework.reading.shaping.places import with_one_place_column, with_provinces_apart, with_regions_apart
 from hale_framework.reading.shaping.survivors import add_probabilities
 from hale_framework.reading.shaping.tidy_table import make_tidy
 
@@ -61,6 +61,7 @@ def read_inputs(
     readings = add_probabilities(settle_inferred(readings))
     published = {reader.name for reader in readers if reader.citation}
     chosen = {name for item in inputs if isinstance(item, InputFile) for name in new_labels(item)}
+    readings = with_provinces_apart(readings, chosen)
     return with_regions_apart(readings, [r.format if r.format in published else "" for r in readings], chosen)
 
 

@@ -59,6 +59,7 @@ _SHARE = re.compile(
     r"^(?!.*(?:male|men\b|\d|low|upp|high|error|\b(?:[lu]c[il]|se|[mf])\b)).*\b(?:prevalence|proportion)\b"
 )
 _SHARE_WORD = re.compile(r"\b(?:prevalence|proportion|share|percentage)\b")
+_BRACKETED = re.compile(r"(?<=\S) ?[(\[]([^()]+)[)\]]$")
 _IDENTIFIER = re.compile(r"|(?:.* )?(?:id|code|fips)|unnamed \d+|index|row|row (?:number|no)|no|column ?0|序号|编号")
 
 
@@ -186,7 +187,7 @@ def _without_plain_units(parts: list[str]) -> list[str]:
 
     if len(parts) > 1 and is_unit(parts[-1]) and (squash(parts[-1]) not in words.VALUE or _key(parts[:-1])):
         parts = parts[:-1]
-    bare = [re.sub(r"(?<=\S) ?[(\[]([^()]+)[)\]]$", lambda unit: "" if is_unit(unit[1]) else unit[0], x) for x in parts]
+    bare = [_BRACKETED.sub(lambda unit: "" if is_unit(unit[1]) or unit[1] == "year" else unit[0], x) for x in parts]
     return [short if quantities_in(short) or _symbol(short) else part for short, part in zip(bare, parts, strict=True)]
 
 

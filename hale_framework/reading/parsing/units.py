@@ -44,7 +44,7 @@ _FRACTION = re.compile(
 _MULTIPLE = re.compile(
     r"(?:\b(?:in|en) )?\b((?:(?:100?|ten|hundred) )?thousands?|millions?|milliers|tausend"
     r"|(?<=en )miles|milhares|migliaia|lakhs?|hundreds(?=\)))\b"
-    r"|(?:\bin |[x×] ?|(?<=\())(10{0,2}[, ]?000|10\^\d)s?\b(?![, ]?\d)"
+    r"|(?:\bin |[x×] ?|(?<=\())(10{0,2}[, ]?000|10\^\d)[s人명]?\b(?![, ]?\d)"
     r"|(?<![\d,.])('?000'?s|'000|(?<=\()000)\b|((?:100?|[十百])?万|千|亿|천)(?:人|명|(?=\)))",
     flags=re.IGNORECASE,
 )

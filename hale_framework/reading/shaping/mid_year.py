@@ -60,7 +60,9 @@ def _mean_of_columns(table: pd.DataFrame, first: str, last: str, source: Source)
         return table
     infants = (starts["age"] == 0).to_numpy()
     if starts["value"][infants].sum() == 0 < ends["value"][infants].sum():
-        source.note("Nobody is aged 0 on 1 January, so its ages are those at the year's end. Only 31 December was used.")
+        source.note(
+            "Nobody is aged 0 on 1 January, so its ages are those at the year's end. Only 31 December was used."
+        )
         return _averaged(_as_population(table[table["measure"] != first], last), "31 December", False, source)
     source.note("Each year's population is the mean of those on 1 January and on 31 December.")
     means = starts.assign(**{name: (starts[name].to_numpy() + ends[name].to_numpy()) / 2 for name in _NUMBERS})

@@ -17,6 +17,13 @@ from hale_framework.reading.parsing.words import fold
 
 _GROUP = re.compile(r" (?:gro?u?ps?|grouping|aggregates?)(?: name)?$")
 _REGION = re.compile(r"\b(?:africa|asia|europe|americas?|oceania|caribbean|pacific|mediterranean|income)\b")
+#: States that share a country's name: the ID in GBD, and other states that show which is meant.
+_NAMESAKES = {
+    "México": (4657, {"Aguascalientes", "Chiapas", "Chihuahua", "Guanajuato", "Guerrero", "Hidalgo", "Jalisco",
+                      "Morelos", "Oaxaca", "Puebla", "Sonora", "Tlaxcala", "Yucatán", "Zacatecas"}),
+    "Georgia": (533, {"Alabama", "California", "Florida", "Illinois", "Mississippi", "New York", "North Carolina",
+                      "Ohio", "South Carolina", "Tennessee", "Texas", "Virginia"}),
+}  # fmt: skip
 
 
 def with_one_place_column(table: pd.DataFrame, source: Source) -> pd.DataFrame:
@@ -62,6 +69,51 @@ def with_regions_apart(readings: list[Reading], agencies: Sequence[str], chosen:
     ]
 
 
+def with_provinces_apart(readings: list[Reading], chosen: Collection[str]) -> list[Reading]:
+    """México among the states of Mexico is no country. It gets its ID in GBD, if another input has the country."""
+    if not any(name in _NAMESAKES for reading in readings for name in _names(reading)):
+        return readings
+    for name, (number, neighbours) in _NAMESAKES.items():
+        lists = [_names(reading) for reading in readings]
+        among = [name in names and len(neighbours & set(names)) > 1 for names in lists]
+        if name in chosen or not any(among):
+            continue
+        own, new = place_identity(name), f"{name} ({number})"
+        of_countries = [
+            not listed and len(list(filter(_is_country, names))) > 1 for listed, names in zip(among, lists, strict=True)
+        ]
+        clash = any(
+            x == new
+            or (place_identity(x) == own and (countries or (x != name and (listed or not neighbours & set(names)))))
+            for names, listed, countries in zip(lists, among, of_countries, strict=True)
+            for x in names
+        )
+        if clash:
+            note = (
+                f"{name} stands among states, so it was kept apart from the country, as {new}. To join them all the "
+                f'same, give `labels = {{ "{name}" = "{name}" }}` in a study file.'
+            )
+            readings = [
+                _relabelled(reading, {name: new}, note) if name in names and not countries else reading
+                for reading, names, countries in zip(readings, lists, of_countries, strict=True)
+            ]
+    return readings
+
+
+def _names(reading: Reading) -> list[str]:
+    return present(labels(reading.table["location"])) if "location" in reading.table else []
+
+
+def _is_country(name: str) -> bool:
+    place = find_location(name)
+    return bool(place and place.iso3)
+
+
+def _relabelled(reading: Reading, names: dict[str, str], note: str) -> Reading:
+    places = relabel(pd.Categorical(reading.table["location"]), lambda name: names.get(name, name))
+    return attrs.evolve(reading, table=reading.table.assign(location=places), notes=(*reading.notes, note))
+
+
 def _is_region(name: str) -> bool:
     place = find_location(name)
     return not place.iso3 and place.name != "Global" if place else bool(_REGION.search(fold(name)))
@@ -70,10 +122,9 @@ def _is_region(name: str) -> bool:
 def _renamed(reading: Reading, names: dict[str, str]) -> Reading:
     if not names:
         return reading
-    places = relabel(pd.Categorical(reading.table["location"]), lambda name: names.get(name, name))
     first = next(iter(names))
     note = (
         f"Regions were kept apart from another agency's of the same name, as {listing(names.values())}, since their "
         f'countries differ. To join them all the same, give `labels = {{ "{first}" = "{first}" }}` in a study file.'
     )
-    return attrs.evolve(reading, table=reading.table.assign(location=places), notes=(*reading.notes, note))
+    return _relabelled(reading, names, note)

@@ -30,7 +30,9 @@ def split_places(table: pd.DataFrame, source: Source) -> list[pd.DataFrame]:
         return [table]
     note = f"The headers {listing(map(unmarked, places), 4)} were taken for places."
     if len(places) < 4 and not any("location" in stated(name) for name in places):
-        note += f' If they are sexes, say which in a study file, as in `labels = {{ "{next(iter(places))}" = "male" }}`.'
+        note += (
+            f' If they are sexes, say which in a study file, as in `labels = {{ "{next(iter(places))}" = "male" }}`.'
+        )
     source.note(note)
     panels = []
     for place, columns in places.items():

@@ -53,7 +53,12 @@ def find_body(whole: pd.DataFrame, source: Source) -> Body:
     drop[rows[repeats]] = True
     lone = ~repeats & ((filled == 1) | _matches(columns[0], is_footnote))
     lines = {}
-    wanted = (lone | (~repeats & (filled == 2) & ~is_blank(columns[0]) & ~_matches(columns[0], is_number))).nonzero()[0]
+    pairs = ~repeats & (filled == 2) & ~is_blank(columns[0])
+    if len(columns) > 2 and (numbered := pairs & _matches(columns[1], lambda text: len(text.split()) > 6)).any():
+        # A footnote with its number, below the last row of data.
+        data = np.setdiff1d(np.arange(len(table)), rows[lone | repeats | pairs])
+        lone |= numbered & (rows > data.max(initial=len(table) if not len(data) else 0))
+    wanted = (lone | (pairs & ~_matches(columns[0], is_number))).nonzero()[0]
     for at, cells in zip(wanted, some.iloc[wanted].itertuples(index=False, name=None), strict=True):
         if own := _lines(list(map(cell_text, cells)), bool(lone[at]), table):
             lines[int(rows[at])] = own
@@ -96,6 +101,11 @@ def _blocks(
         for text in own:
             for key, label in block_labels(text).items():
                 starts.setdefault(key, {})[at] = label
+    if len(kept) and all(
+        at < kept[0] and words.squash(x) in words.PLAIN_UNITS for at, x in starts.get("sex", {}).items()
+    ):
+        # A lone `Persons` under the header is the unit, and a title may give the sex.
+        starts.pop("sex", None)
     headers = list(map(str, table.columns))
     firsts = {key: first_label(key, titles, headers) for key in starts}
     names = _names_of_blocks(lines, kept, table)

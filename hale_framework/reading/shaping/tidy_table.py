@@ -149,6 +149,7 @@ def _check_other_columns(keys: pd.DataFrame, roles: Roles, context: Context) -> 
             )
         context.source.note(f"Column {column.at + 1} has no header, and was not used (see row {row}).")
     unused = [c for c in others if c.heading.key not in ("id", "code") and (c.is_typed() or c.distinct())]
+    unused += [c for c in others if not c.heading.text and c.at < roles.values[0].at and len(c.distinct()) == 1]
     if unused:
         context.source.note(f"Columns that were not used: {listing((_described(c) for c in unused), 8)}.")
 
@@ -160,4 +161,5 @@ def _spills(column: Column) -> bool:
 
 def _described(column: Column) -> str:
     found = [] if column.is_typed() else present(labels(column.cells))
-    return f"{column.heading.text} (always {found[0][:40]})" if len(found) == 1 else column.heading.text
+    name = column.heading.text or f"column {column.at + 1}"
+    return f"{name} (always {found[0][:40]})" if len(found) == 1 else name
