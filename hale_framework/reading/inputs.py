@@ -21,6 +21,7 @@ from hale_framework.reading.opening import files, limits
 from hale_framework.reading.opening.frames import Frame, flatten
 from hale_framework.reading.opening.options import check_options, check_options_were_used, error_kinds, new_labels
 from hale_framework.reading.parsing.labels import row_keys, stack
+from hale_framework.reading.shaping.both_sexes import with_both_sexes
 from hale_framework.reading.shaping.denominators import add_populations
 from hale_framework.reading.shaping.inferred import settle_inferred
 from hale_framework.reading.shaping.mid_year import with_mean_population
@@ -152,7 +153,7 @@ def _read_sources(
         reader, reason = min(empty, key=lambda pair: isinstance(pair[1], NoTable))
         return _Read(Reading(options.path, reader.name, sha256, pd.DataFrame(), (reason.cause,)), False, reason)
     check_options_were_used(options, journal)
-    table = _join(tables, journal)
+    table = with_both_sexes(_join(tables, journal), journal)
     formats = "+".join(dict.fromkeys(reader.name for reader in used))
     reading = Reading(options.path, formats, sha256, table, journal.sentences(), error_kinds(options, journal, table))
     return _Read(reading, all(reader.implies_population for reader in used))

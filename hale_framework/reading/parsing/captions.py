@@ -43,7 +43,7 @@ def stated(text: str) -> dict[str, str]:
     for key in ("sex", "year", "age", "location"):
         if _is_label(key, text) and not (key == "age" and (text.isdecimal() or not isinstance(parse_age(text), Group))):
             return {key: text}
-    for part in (text, *re.split(r" - |[;,] ", text)):
+    for part in (text, *re.split(r" - |[;,] ", text), *re.findall(r": ([^\W\d]+ \d{4})$", text)):
         name, colon, label = (piece.strip() for piece in part.partition(":"))
         if not colon:
             name, _, label = name.partition(" ")
@@ -61,9 +61,9 @@ def mentioned(text: str) -> dict[str, tuple[str, ...]]:
     text = unmarked(plain(text))
     quantities, sexes = quantities_in(text), sexes_in(text)
     found = {"sex": () if _EXCEPT.search(fold(text)) else tuple(sorted(sexes))}
-    if not sexes and any(_is_label("sex", part) and len(part) > 3 for part in re.split(r"[,:;] | - ", text)[1:]):
-        found["sex"] = ("both",)
-    elif not sexes and any(h.known and h.sex == "both" for h in map(parse_heading, text.split(" - "))):
+    if (not sexes and any(_is_label("sex", part) and len(part) > 3 for part in re.split(r"[,:;] | - ", text)[1:])) or (
+        not sexes and any(h.known and h.sex == "both" for h in map(parse_heading, text.split(" - ")))
+    ):
         found["sex"] = ("both",)
     if quantities or sexes or _LIFE_TABLE.search(fold(text)) or re.match(r"(?i)tab\w+ \w+[.:]", text):
         years = [year[0] for year in IN_TEXT.finditer(_EDITION.sub(" ", text))]

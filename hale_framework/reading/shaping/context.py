@@ -10,7 +10,7 @@ from hale_framework.errors import InputError, listing
 from hale_framework.reading.parsing import words
 from hale_framework.reading.parsing.captions import is_footnote, mentioned, remarked, stated
 from hale_framework.reading.parsing.headings import parse_heading, quantities_in
-from hale_framework.reading.parsing.periods import IN_TEXT
+from hale_framework.reading.parsing.periods import IN_TEXT, parse_period
 from hale_framework.reading.parsing.units import Unit, take_unit
 from hale_framework.reading.parsing.words import fold
 
@@ -60,7 +60,9 @@ class Context:
         for title in reversed(self.titles):
             if label := stated(title).get(key):
                 return self._taken(key, label, "title", firm=":" in title and title.endswith(label))
-        year = IN_TEXT.search(self.sheet) if key == "year" else None
+        # A sheet's name can have no slash, so `2010_12` stands for 2010/12.
+        years = (IN_TEXT.search(name) for name in (self.sheet.replace("_", "-"), self.sheet))
+        year = next((found for found in years if found and parse_period(found[0])), None) if key == "year" else None
         if label := year[0] if year else stated(self.sheet).get(key):
             return self._taken(key, label, "sheet's name")
         lines = [("sheet's name", self.sheet), *(("title", title) for title in reversed(self.titles))]

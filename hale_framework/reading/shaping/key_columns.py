@@ -34,6 +34,7 @@ def find_keys_by_content(roles: Roles, source: Source) -> None:
         "location": lambda found: sum(len(x) != 2 and bool(find_location(x)) for x in found) > 0.6 * len(found),
     }
     settle_stubs(roles)
+    _take_sex_from_corner(roles, source)
     for side in roles.keys.keys() & {"age", "year"}:
         # In a table on its side, `Age` heads the row of ages, and the quantities stand below it.
         if any(getattr(column.heading, side) for column in roles.values) and not roles.keys[side].is_typed():
@@ -58,6 +59,18 @@ def find_keys_by_content(roles: Roles, source: Source) -> None:
     stubs = [c for c in roles.others if _is_stub(c, roles) and not c.is_typed() and len(c.distinct()) > 1]
     if stubs and "location" not in taken and _are_names(stubs[0].distinct()):
         _adopt("location", stubs[0], roles, source)
+
+
+def _take_sex_from_corner(roles: Roles, source: Source) -> None:
+    """A sex that heads the column of ages is that of the whole table."""
+    if len(roles.values) < 2 or roles.keys.keys() & {"age", "sex"}:
+        return
+    corner, *rest = roles.values
+    if corner.at or not corner.heading.sex or corner.is_typed() or any(column.heading.sex for column in rest):
+        return
+    if corner.distinct() and _are_age_groups(corner.distinct()[:300]):
+        _adopt("age", corner, roles, source)
+        roles.values = [column.meaning(sex=corner.heading.sex) for column in rest]
 
 
 def _is_stub(column: Column, roles: Roles) -> bool:

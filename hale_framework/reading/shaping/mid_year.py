@@ -26,7 +26,7 @@ _PAIR = ["series", "year"]
 def with_mean_population(table: pd.DataFrame, attrs: Mapping[Any, Any], source: Source) -> pd.DataFrame:
     """The tidy table with means for populations that the reader, a header, a title or the file's name dates.
 
-    An agency's series ends a year earlier for it. In anyone's own table, a day without a partner stands in for its year.
+    An agency's series ends a year earlier for it. In anyone's own table, a lone day stands in for its year.
     """
     stated = attrs.get("population_on_1_january")
     if stated is not None:

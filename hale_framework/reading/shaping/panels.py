@@ -15,10 +15,12 @@ from hale_framework.reading.parsing.labels import cell_text, labels, texts, wher
 from hale_framework.reading.parsing.numbers import is_number
 from hale_framework.reading.parsing.periods import parse_period
 from hale_framework.reading.parsing.units import take_unit
+from hale_framework.reading.parsing.words import spellings, squash
 from hale_framework.reading.shaping.rows import is_blank
 
 #: The rows below a header that are enough to find it by.
 _SAMPLE = 12
+_CONTINUED = frozenset(map(squash, spellings("continued")))
 
 
 def split_panels(frame: pd.DataFrame) -> list[pd.DataFrame]:
@@ -61,7 +63,8 @@ def _stacked(table: pd.DataFrame) -> list[pd.DataFrame]:
         if top + layout.skip <= at:
             continue
         seen = top + layout.skip
-        titles = _inherited(current.attrs["titles"], [line for line in layout.titles if not is_footnote(line)])
+        own = [line for line in layout.titles if not is_footnote(line) and squash(line) not in _CONTINUED]
+        titles = _inherited(current.attrs["titles"], own)
         if layout.headers == list(current.columns) and _facts(titles) in (_facts(current.attrs["titles"]), {}):
             continue
         panels.append(current.iloc[: top - start])

@@ -54,7 +54,7 @@ def find_body(whole: pd.DataFrame, source: Source) -> Body:
     lone = ~repeats & ((filled == 1) | _matches(columns[0], is_footnote))
     lines = {}
     pairs = ~repeats & (filled == 2) & ~is_blank(columns[0])
-    if len(columns) > 2 and (numbered := pairs & _matches(columns[1], lambda text: len(text.split()) > 6)).any():
+    if len(columns) > 2 and (numbered := pairs & _matches(columns[1], lambda text: len(text.split()) > 3)).any():
         # A footnote with its number, below the last row of data.
         data = np.setdiff1d(np.arange(len(table)), rows[lone | repeats | pairs])
         lone |= numbered & (rows > data.max(initial=len(table) if not len(data) else 0))

@@ -10,6 +10,7 @@ from hale_framework.contracts.source import Source
 from hale_framework.core.tidy import BY, QUANTITIES
 from hale_framework.errors import InputError, listing
 from hale_framework.reading.opening import limits
+from hale_framework.reading.parsing.health_states import states_in
 from hale_framework.reading.parsing.labels import constant, first_row, labels, lookup, present, relabel, row_keys, stack
 from hale_framework.reading.parsing.numbers import is_number
 from hale_framework.reading.parsing.periods import Period
@@ -78,6 +79,7 @@ def _tidy(body: Body, roles: Roles, context: Context) -> pd.DataFrame:
         )
     if "cause" not in roles.keys:
         context.warn_of_one_cause()
+    _advise_on_health_states(roles, source)
     keys = read_keys(roles, table.index, blocks, context)
     _check_other_columns(keys, roles, context)
     check_unread_headings(body.footnotes, keys, table, name)
@@ -103,6 +105,19 @@ def _tidy(body: Body, roles: Roles, context: Context) -> pd.DataFrame:
         tidy["measure"] = relabel(labels(long["measure"]), lambda measure: names.get(measure, measure))
     checked = check_identities(pd.DataFrame(tidy, copy=False), context)
     return between_birthdays(checked, list(table.columns), context)
+
+
+def _advise_on_health_states(roles: Roles, source: Source) -> None:
+    """`Good health (%)` by age is most likely meant for HALE, but only its owner can say so."""
+    if "age" not in roles.keys or any(column.heading.measure == "prevalence" for column in roles.values):
+        return
+    for heading in (column.heading for column in roles.values):
+        if heading.measure and not heading.known and not heading.bound and len(states := states_in(heading.text)) == 1:
+            flag = "--healthy" if states == {"good"} else "--ill"
+            source.note(
+                f"The column {heading.text!r} was read as an indicator. To compute HALE from it, add "
+                f'`{flag} "{heading.text}"`.'
+            )
 
 
 def _only_dashes(roles: Roles) -> bool:
