@@ -137,3 +137,11 @@ def test_the_advice_on_a_bare_column_of_good_health_works():
 def test_a_table_that_is_continued_keeps_its_title():
     text = f"Table 2. Population by age\n\nAge,2010\n{block(1)},(continued)\n\nAge,2011\n{block(4)}"
     assert value(read(write(text)), "population", year=2011, age=0) == 4
+
+
+def test_numbered_areas_head_their_tables_and_a_year_may_touch_the_quantity_in_a_file_s_name():
+    text = "".join(
+        f"AREA # 0{n} {place}\n\nAge in 5 year groups,Male,Female\n0-39,{n},7\n40-79,8,9\n80+,8,9\n\n"
+        for n, place in ((1, "Northby"), (2, "Southby"))
+    )
+    assert value(read(write(text, "pop2010.csv")), "population", location="Southby", sex="male", age=0) == 2

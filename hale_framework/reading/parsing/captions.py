@@ -21,6 +21,7 @@ _EDITION = re.compile(
     r"(?![-/ ]+(?:to )?\d)"
     r"|\d{4}(?:\+|\W?(?:based?|revision|edition|standard|onwards))|(?:released|updated|printed|extracted|published)\b.*"
 )
+_NUMBERED_PLACE = re.compile(r"(\w+) # ?\d+:? (.+)")
 _PARTS = re.compile(r" - |[;,，、|()]|(?<=\d)\. |: ")
 #: A longer span of years in a title is that of a series, and not the period of one table.
 _LONGEST_PERIOD = 5
@@ -43,6 +44,8 @@ def stated(text: str) -> dict[str, str]:
     for key in ("sex", "year", "age", "location"):
         if _is_label(key, text) and not (key == "age" and (text.isdecimal() or not isinstance(parse_age(text), Group))):
             return {key: text}
+    if (numbered := _NUMBERED_PLACE.fullmatch(text)) and words.KEYS.get(squash(numbered[1])) == "location":
+        return {"location": numbered[2]}
     for part in (text, *re.split(r" - |[;,] ", text), *re.findall(r": ([^\W\d]+ \d{4})$", text)):
         name, colon, label = (piece.strip() for piece in part.partition(":"))
         if not colon:

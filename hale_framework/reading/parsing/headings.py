@@ -59,6 +59,8 @@ _SHARE = re.compile(
     r"^(?!.*(?:male|men\b|\d|low|upp|high|error|\b(?:[lu]c[il]|se|[mf])\b)).*\b(?:prevalence|proportion)\b"
 )
 _SHARE_WORD = re.compile(r"\b(?:prevalence|proportion|share|percentage)\b")
+#: `Age in 5 year groups`, `Edad en grupos quinquenales`.
+_IN_GROUPS = re.compile(r"(\w+) (?:in|en|em) (?:\w+ ){0,2}(?:groups|grupos|groupes|gruppen)(?: \w+)?")
 _BRACKETED = re.compile(r"(?<=\S) ?[(\[]([^()]+)[)\]]$")
 _IDENTIFIER = re.compile(r"|(?:.* )?(?:id|code|fips)|unnamed \d+|index|row|row (?:number|no)|no|column ?0|序号|编号")
 
@@ -210,6 +212,8 @@ def _key(parts: list[str]) -> str:
         labelled[1]
     ) in words.KEYS:
         return words.KEYS[squash(labelled[1])]
+    if (grouped := _IN_GROUPS.fullmatch(fold(parts[-1]))) and words.KEYS.get(grouped[1]) == "age":
+        return "age"
     # A header in two languages, or with its symbol: `Alter / Age`, `年齢 x`.
     halves = {words.KEYS.get(squash(half)) for half in re.split(r" ?/ ?| - | (?=[xX]$)", parts[-1])}
     return (halves.pop() or "") if len(halves) == 1 else ""

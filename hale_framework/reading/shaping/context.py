@@ -49,7 +49,7 @@ class Context:
     laid_out: bool
 
     def _texts(self) -> list[tuple[str, str]]:
-        stem = PurePath(self.source.name).stem
+        stem = re.sub(r"(?<=[a-zA-Z]{3})(?=(?:19|20)\d\d)", " ", PurePath(self.source.name).stem)
         return [("sheet's name", self.sheet), ("title", " ; ".join(self.titles)), ("file's name", stem)]
 
     def label(self, key: str) -> str:
