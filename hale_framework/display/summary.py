@@ -17,7 +17,7 @@ MOST_NOTE_LINES = 40
 Tables = list[tuple[str, pd.DataFrame]]
 
 
-def table_of(lines: Iterable[Mapping[str, Any]], columns: Sequence[str] | None = None) -> pd.DataFrame:
+def table_of(lines: Iterable[Mapping[str, Any]], columns: list[str] | None = None) -> pd.DataFrame:
     """A table that is blank where a line has no value. `fillna` would warn of downcasting under pandas 2."""
     table = pd.DataFrame(list(lines), columns=columns, dtype=object)
     return pd.DataFrame(np.where(table.isna(), "", table.to_numpy()), columns=table.columns, dtype=object)

@@ -40,7 +40,8 @@ def answer(run: RunTables, rows: pd.DataFrame) -> str:
         text += f" The share of life in ill health {_direction(share)}: {_change(run, share)}."
     if len(others := table.first_of(rows)) > 1:
         rising, falling = (others[f"{_CHANGE}_lower"] > 0).sum(), (others[f"{_CHANGE}_upper"] < 0).sum()
-        text += f" This is one of {len(others):,} trends. Clearly rising: {rising:,}. Clearly falling: {falling:,}."
+        text += f" This is one of {len(others):,} trends."
+        text += f" There is a clear rise in {rising or 'none'} of them, and a clear fall in {falling or 'none'}."
     return text
 
 
