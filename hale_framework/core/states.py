@@ -62,7 +62,8 @@ def risen_shares(data: Data, shares: Mapping[str, ByAge], rise: Callable[[ByAge]
     ]
     if not worse or (ages := worse[0].ages) == groups:
         return dict(shares)
-    layers = [upper - lower for upper, lower in pairwise([1.0, *(own.values for own in worse), 0.0])]
+    edges: list[Array] = [np.ones(1), *(own.values for own in worse), np.zeros(1)]
+    layers = [upper - lower for upper, lower in pairwise(edges)]
     risen = np.array([_sum([layer * (rank == at) for at, layer in enumerate(layers)]) for rank in ranks])
     group = np.searchsorted(groups.starts, ages.starts, side="right") - 1
     level = np.array([np.broadcast_to(share[..., group], risen.shape[1:]) for share in flat])
