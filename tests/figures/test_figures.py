@@ -12,7 +12,7 @@ from made_up import AGES, counts, value, values, yld_rates
 from report_support import AWKWARD_NAMES, compared_run, fitted_model, full_run, gap_analysis, panel, svg_texts
 
 SOURCES = {
-    fitted_model: ["fit_by_age", "fit_over_years"],
+    lambda: fitted_model()[0]: ["fit_by_age", "fit_over_years"],
     compared_run: ["ranking", "agreement", "residuals", "differences"],
     gap_analysis: ["gap_panel", "gap_models", "gap_components", "gap_loadings"],
     lambda: hale.decompose(panel(), between="sex=male,female"): ["decomposition"],
