@@ -16,7 +16,7 @@ def merged(messages: Sequence[str], files: Iterable[str]) -> dict[str, str]:
     kinds: dict[tuple[str, ...], list[str]] = defaultdict(list)
     for message in messages:
         kinds[tuple(slot.split(message)[::2])].append(message)
-    lines = {}
+    lines: dict[str, str] = {}
     for alike in kinds.values():
         lines |= dict.fromkeys(alike, _line([slot.split(message) for message in alike]))
     return lines

@@ -19,7 +19,8 @@ def part(run: RunTables, warnings: Sequence[Item]) -> Part:
         f"{lead}life expectancy would rise by {life}.",
     )
     numbers = {name: (heading, 3) for name, heading in headings(run).items()}
-    title = f"The causes in order, up to {plots.MOST_LISTED} of them"
+    many = run["cause_effects"]["cause"].nunique() > plots.MOST_LISTED
+    title = "The causes in order" + f", up to {plots.MOST_LISTED} of them" * many
     items = [
         Sentence("causes", plots.ONE_POPULATION, templates),
         Text(f"{CAUTION} The years in ill health do."),
