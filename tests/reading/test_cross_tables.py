@@ -145,3 +145,16 @@ def test_numbered_areas_head_their_tables_and_a_year_may_touch_the_quantity_in_a
         for n, place in ((1, "Northby"), (2, "Southby"))
     )
     assert value(read(write(text, "pop2010.csv")), "population", location="Southby", sex="male", age=0) == 2
+
+
+def test_blocks_by_citizenship_are_not_taken_for_places():
+    assert "heads a new block" in refusal(write(f"age,deaths\nCitizens,\n{block(1)}Foreigners,\n{block(4)}"))
+
+
+def test_a_stray_cell_does_not_keep_sheets_from_being_places():
+    north = [["age", "deaths"], ["0-39", 1], ["40+", 2]]
+    south = [["age", "deaths", None, None], ["0-39", 3, None, "x"], ["40+", 4]]
+    assert (
+        value(read(workbook("book.xlsx", {"Northby": north, "Southby": south})), "deaths", location="Southby", age=0)
+        == 3
+    )

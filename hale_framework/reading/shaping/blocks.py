@@ -15,6 +15,8 @@ from hale_framework.reading.parsing.numbers import is_number
 from hale_framework.reading.parsing.periods import IN_TEXT
 from hale_framework.reading.shaping.spanners import is_everyone
 
+_SUBGROUP = re.compile(words.any_of(words.spellings("subgroup")))
+
 
 def block_labels(text: str) -> dict[str, str]:
     """The keys that a lone line gives the rows below it."""
@@ -37,6 +39,7 @@ def first_label(key: str, titles: Sequence[str], headers: Sequence[str]) -> str:
 def could_be_place(text: str) -> bool:
     """Whether a block's heading that means nothing else may name a place."""
     plain_name = len(text.split()) <= 5 and not re.search(r"[\d:]|\.$", text)
+    plain_name = plain_name and not _SUBGROUP.search(words.fold(text))
     return plain_name and not (block_labels(text) or quantities_in(text) or names_another_subject(text))
 
 
