@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from hale_datasets import rows
@@ -33,6 +33,7 @@ def location_by_id(location_id: int) -> Location | None:
     return _by_id().get(location_id)
 
 
+@lru_cache(maxsize=100_000)
 def _key(name: str) -> str:
     letters = unicodedata.normalize("NFKD", name.casefold().replace("&", " and "))
     words = re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c)))

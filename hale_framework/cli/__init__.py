@@ -4,6 +4,7 @@ Each module of `commands` has a `register(app)`. They import NumPy, pandas and D
 command that needs them, so that `hale --help` starts at once.
 """
 
+import gc
 import io
 import pkgutil
 import sys
@@ -52,6 +53,8 @@ def build_app() -> typer.Typer:
 
 def main(arguments: list[str] | None = None) -> None:
     """Run one command. A user's mistake ends in one message and exit status 2."""
+    # Imports and large runs make many objects and few cycles, so the usual collections would find nothing.
+    gc.set_threshold(200_000)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

@@ -76,9 +76,12 @@ def evaluate(
             work.append((batch, combinations))
     passes = sum(len(batch.ids) * _passes(combinations, settings) for batch, combinations in work)
     workers = settings.workers or (core_count() if passes >= PASSES_WORTH_WORKERS else 1)
+    # An aggregate draws each of its members.
+    drawn = sum(sum(map(len, batch.data._identities())) * _passes(chosen, settings) for batch, chosen in work)
+    compiled = drawn >= PASSES_WORTH_COMPILING
     results, done, total = [], 0, sum(len(batch.ids) for batch, _ in work)
     tasks = (
-        _Task(batch.ids[rows], batch.data._take(rows), combinations, settings, each, passes >= PASSES_WORTH_COMPILING)
+        _Task(batch.ids[rows], batch.data._take(rows), combinations, settings, each, compiled)
         for batch, combinations in work
         for rows in _cuts(len(batch.ids), _passes(combinations, settings))
     )

@@ -1,6 +1,7 @@
 """Runs tasks here, on this machine's other cores, or on a Dask cluster. The results are the same."""
 
 import ctypes
+import gc
 import os
 import pickle
 import signal
@@ -90,6 +91,7 @@ def _processes(workers: int) -> Iterator[tuple[Callable[..., Any], int]]:
 def _start_worker(parent: int) -> None:
     """Ctrl-C is the parent's to deal with, and a worker does not outlive a parent that is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.set_threshold(200_000)
 
     def watch() -> None:
         import psutil

@@ -97,7 +97,8 @@ def assemble(
         panel.assign(FILL, everyone, Series(None, np.full((len(everyone), 1), FILLS[study.fill_ages])))
 
     keys = [panel.keys[position] for position in picked]
-    populations = _populations(keys, study.by)
+    everybody = _populations(panel.keys, study.by)
+    populations = [everybody[position] for position in picked]
     ids = np.full(len(panel.keys), -1)
     ids[picked] = np.arange(len(picked))
     notes = [Note("note", message) for message in inputs.notes]
@@ -114,7 +115,7 @@ def assemble(
             "strata": pd.array([population.strata for population in populations], dtype=object),
         }
     )
-    identities = [population.identity for population in _populations(panel.keys, study.by)]
+    identities = [population.identity for population in everybody]
     batches = list(make_batches(panel, picked, populations, [tuple(identities[i] for i in own) for own in parts]))
     members, pooled = [[panel.keys[i] for i in own] for own in parts], np.isin(picked, panel.added)
     return Assembly(frame, batches, notes, has_mortality, measures, inputs.readings, kept_reference, members, pooled)

@@ -9,8 +9,8 @@ from hale_framework.populations.pool_option import WHOLE
 from hale_framework.store.database import DEFAULT_DATABASE
 from hale_framework.store.run_tables import RunTables
 
-#: Beyond so many input values, joining them again would take a noticeable time.
-_MOST_VALUES = 1_000_000
+#: Beyond so many input values, joining and drawing them again takes seconds: too long for one line of a terminal.
+_MOST_VALUES, _MOST_FOR_EVERY_YEAR = 200_000, 5_000_000
 _FEWEST_PLACES = 3
 
 
@@ -20,7 +20,7 @@ def whole_of(result: Result, every_year: bool = False) -> RunTables | None:
     keys, study = run["populations"], run.record["study"]
     if keys["location"].nunique() < _FEWEST_PLACES or is_whole(keys).any() or keys["strata"].notna().any():
         return None
-    most = _MOST_VALUES * (5 if every_year else 1)
+    most = _MOST_FOR_EVERY_YEAR if every_year else _MOST_VALUES
     picked = any(key.casefold() == "location" for key in study["where"])
     if picked or len(run["input_values"]) > most or not (run["input_values"]["measure"] == "population").any():
         return None

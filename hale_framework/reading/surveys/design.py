@@ -8,7 +8,6 @@ import attrs
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.special import ndtri, stdtrit
 
 from hale_framework.core.ages import Array, Index, Mask
 from hale_framework.errors import InputError, counted, did_you_mean, listing
@@ -174,6 +173,8 @@ def _describe(records: Records, design: Design, request: Request) -> None:
         )
     degrees = int(sizes.sum() - len(sizes) + max(lone - 1, 0))
     if design.psu is not None and 0 < degrees < _FEW_DEGREES:
+        from scipy.special import ndtri, stdtrit  # slow to import, and every run loads this module
+
         notes.append(
             f"The design has only {degrees} degrees of freedom (PSUs less strata). Intervals rest on the normal "
             f"distribution; at 95%, Student's t would make them {stdtrit(degrees, 0.975) / ndtri(0.975) - 1:.0%} wider."

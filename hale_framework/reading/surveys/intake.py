@@ -22,7 +22,6 @@ from hale_framework.reading.surveys.design import design_in
 from hale_framework.reading.surveys.headers import beside, columns_of, kind_of
 from hale_framework.reading.surveys.records import Records, find_roles, load_records
 from hale_framework.reading.surveys.request import OF_RECORDS, OF_TABLES, Question, Request, no_column, quoted
-from hale_framework.reading.surveys.table_cells import with_cells
 from hale_framework.reading.surveys.tables import Marks, Table, by_measure, mark
 
 Found = dict[Question, list[str]]
@@ -70,6 +69,8 @@ class _Intake:
         return False
 
     def finished(self, readings: Sequence[Reading]) -> list[Reading]:
+        from hale_framework.reading.surveys.table_cells import with_cells  # it loads SciPy, which is slow to import
+
         from_records = {records.source.options.path for records, _ in self.records}
         others = [reading for reading in readings if reading.name not in from_records or len(reading.table)]
         answered = {question for _, found in self.records for question in found}
