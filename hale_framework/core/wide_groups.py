@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hale_framework.core.ages import AgeGrid, Array, ByAge, by_age_in_memory
+from hale_framework.core.kernels import compiling
 from hale_framework.core.life_table import LifeTable
 
 #: A group of up to this many years has a flat rate, as in the textbooks.
@@ -54,6 +55,9 @@ def risen(table: LifeTable, rates: ByAge, tilt: Array | None = None) -> ByAge:
     """The rates with each wide group cut at the table's ages. `tilt` moves the slopes, by standard deviations."""
     if len(rates.ages) == 1 or not is_cut(table.ages, rates.ages):
         return rates
+    drawn = max(table.qx.ndim, rates.values.ndim, np.ndim(0 if tilt is None else tilt)) == 3
+    if drawn and rates.ages.end == np.inf and set(rates.ages.starts) <= set(table.ages.starts) and compiling():
+        return _compiled(table, rates, np.zeros((1, 1)) if tilt is None else tilt)
     pieces = [_pieces(table, rates, group) for group in range(len(rates.ages))]
     spans = [_pooled(own) for own in pieces]
     starts: list[float] = []
@@ -71,6 +75,23 @@ def risen(table: LifeTable, rates: ByAge, tilt: Array | None = None) -> ByAge:
     for position, column in enumerate(columns):
         values[..., position] = column
     return ByAge(AgeGrid(starts, rates.ages.end), values)
+
+
+def _compiled(table: LifeTable, rates: ByAge, tilt: Array) -> ByAge:
+    """`risen` in one pass, for groups that are made of the table's."""
+    from hale_framework.core.kernels.jit import lanes, leading
+    from hale_framework.core.kernels.wide_groups import fill_risen
+
+    ages = AgeGrid([age for start, end in rates.ages.groups for age in (start, *_cuts(table.ages, start, end))])
+    given, groups = (table.qx, table.ax, rates.values, tilt), range(len(rates.ages))
+    draws, populations = leading(*given)
+    values, arrays = np.empty((len(ages), populations, draws)), [lanes(part, populations, float) for part in given]
+    sides = np.array([[np.isin(groups, side) for side in _sides(rates.ages, group)] for group in groups], np.intp)
+    edges, middles = np.array([*ages.positions(rates.ages.starts), len(ages)]), ages.x + np.append(ages.n[:-1], 0) / 2
+    layout = (ages.x.searchsorted(table.ages.x, side="right") - 1, middles, edges, sides)
+    terms = (STEEPEST, SLOPE_SD, SLOPE_CV, _INTO_OPEN_GROUP)
+    fill_risen(np.append(table.ages.n[:-1], 0), *arrays, *layout, terms, _ROUNDS, values)  # type: ignore[call-arg, arg-type]
+    return ByAge(ages, values.T)
 
 
 def _cuts(table: AgeGrid, start: float, end: float) -> list[int]:
@@ -104,13 +125,16 @@ def _total(parts: Sequence[Array]) -> Array:
     return sum(parts[1:], parts[0])
 
 
-def _slope(ages: AgeGrid, spans: Sequence[_Span], group: int) -> Array:
-    """From the ten years before the group to the ten years after. The group itself stands in for a missing side."""
+def _sides(ages: AgeGrid, group: int) -> tuple[list[int], list[int]]:
+    """The groups in the ten years before this one, and in the ten years after. It stands in for a missing side."""
     start, end = ages.groups[group]
-    around = list(zip(spans, ages.groups, strict=True))
-    before = [span for span, (_, high) in around if start - WIDEST_FLAT < high <= start]
-    after = [span for span, (low, _) in around if end <= low < end + WIDEST_FLAT]
-    young, old = (_pooled(side or [spans[group]]) for side in (before, after))
+    before = [other for other, (_, high) in enumerate(ages.groups) if start - WIDEST_FLAT < high <= start]
+    after = [other for other, (low, _) in enumerate(ages.groups) if end <= low < end + WIDEST_FLAT]
+    return before or [group], after or [group]
+
+
+def _slope(ages: AgeGrid, spans: Sequence[_Span], group: int) -> Array:
+    young, old = (_pooled([spans[other] for other in side]) for side in _sides(ages, group))
     low, high = (np.clip(side.rate, 1e-4, 1 - 1e-4) for side in (young, old))
     return np.clip(np.log(high / (1 - high) * (1 - low) / low) / (old.age - young.age), 0, STEEPEST)
 

@@ -14,6 +14,7 @@ from hale_framework.core import kernels
 from hale_framework.core.data import Population, Series
 from hale_framework.core.morbidity import drawn_curve
 from hale_framework.core.uncertainty import Error, Source
+from hale_framework.core.wide_groups import risen
 from hale_framework.engine.intervals import percentiles
 from hale_framework.engine.measures import measures_of
 from hale_plugins import metrics
@@ -85,6 +86,19 @@ def test_morbidity_curves_have_the_same_bits_where_ax_is_repaired_too():
     compiled, defined = both_ways(lambda: drawn_curve(ax, hale))
     assert 0 < (defined.ax != ax)[..., -3:-1].mean() < 1
     assert_array_equal([compiled.qx, compiled.ax], [defined.qx, defined.ax])
+
+
+@pytest.mark.parametrize("starts", [(0, 15, 25, 45, 65, 75), (20, 25, 30, 65), (0, 50)])
+@pytest.mark.parametrize("drawn", ["table", "rates", "both"])
+def test_rates_rise_as_they_do_in_numpy(starts, drawn):
+    (mx, ax), random = drawn_table(), np.random.default_rng(2)
+    table = LifeTable.from_mx(AGES, mx[0] if drawn == "rates" else mx, ax)
+    values = np.clip(random.normal(0.05 + np.array(starts) / 100, 0.2, (len(mx), 3, len(starts))), 0, 1)
+    rates = ByAge(AgeGrid(starts), values[0] if drawn == "table" else values)
+    tilt = random.normal(size=(len(mx), 3, 1)) if drawn == "both" else None
+    compiled, defined = both_ways(lambda: risen(table, rates, tilt))
+    assert compiled.ages == defined.ages
+    assert_allclose(compiled.values, defined.values, rtol=1e-7, atol=1e-12)
 
 
 @attrs.frozen
