@@ -7,13 +7,11 @@ import attrs
 
 from hale_framework.contracts.combination import Combination
 from hale_framework.contracts.sampler import makes_draws
-from hale_framework.core.ages import Index
-from hale_framework.core.data import Data
-from hale_framework.core.kernels import compiled_if
 from hale_framework.core.notes import Note
 from hale_framework.engine.combinations import combinations_for
 from hale_framework.engine.intervals import Settings
-from hale_framework.engine.point import Part, point_estimates
+from hale_framework.engine.point import Part
+from hale_framework.engine.task import Task
 from hale_framework.engine.workers import core_count, run_tasks
 from hale_framework.populations.assembly import Assembly
 from hale_framework.studies.methods import Methods
@@ -42,24 +40,6 @@ class Evaluation(Generic[T]):
     tried: list[Combination]
 
 
-@attrs.frozen(eq=False)
-class _Task(Generic[T]):
-    """Some populations, through every combination. It runs in any process or on any machine."""
-
-    ids: Index
-    data: Data
-    combinations: Sequence[Combination]
-    settings: Settings
-    each: Callable[[Part, Settings], T]
-    #: The whole run decides this, so its numbers do not depend on how it is cut up.
-    compiled: bool
-
-    def __call__(self) -> list[T]:
-        parts = point_estimates(self.ids, self.data, self.combinations, curves=bool(self.settings.metrics))
-        with compiled_if(self.compiled):
-            return [self.each(part, self.settings) for part in parts]
-
-
 def evaluate(
     assembly: Assembly,
     methods: Methods,
@@ -81,7 +61,7 @@ def evaluate(
     compiled = drawn >= PASSES_WORTH_COMPILING
     results, done, total = [], 0, sum(len(batch.ids) for batch, _ in work)
     tasks = (
-        _Task(batch.ids[rows], batch.data._take(rows), combinations, settings, each, compiled)
+        Task(batch.ids[rows], batch.data._take(rows), combinations, settings, each, compiled)
         for batch, combinations in work
         for rows in _cuts(len(batch.ids), _passes(combinations, settings))
     )
