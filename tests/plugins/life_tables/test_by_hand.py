@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 from pytest import approx
 
 import hale_framework as hale
+from hale_plugins.life_tables.ax_rules import greville, under_five
 from made_up import AGES, counts, death_rates, told, value, values
 
 
@@ -118,3 +119,54 @@ def test_qx_alone_is_closed_by_kannisto_with_a_note():
 def test_columns_that_no_life_table_has_are_refused(columns, cause):
     with pytest.raises(hale.InputError, match=cause):
         table_of(columns)
+
+
+def test_completeness_shortens_a_given_expectancy_of_the_open_group():
+    qx, ax = [0.01] * (len(AGES) - 1) + [1], [np.nan] * (len(AGES) - 1) + [6.0]
+    result = hale.run(pd.DataFrame({"age": AGES, "qx": qx, "ax": ax, "completeness": 0.8}), sampler="none")
+    assert value(result, "le", age=85) == approx(6 * 0.8)
+
+
+def test_person_years_that_miss_by_rounding_are_moved_and_others_are_refused():
+    def table(lived):
+        return pd.DataFrame({"age": [0, 10], "lx": [1000, 500], "Lx": [lived, 10_000]})
+
+    assert value(hale.run(table(10_004), life_table="published"), "le") == approx(20)
+    with pytest.raises(hale.InputError, match="does not lie between"):
+        hale.run(table(10_040), life_table="published")
+
+
+def test_an_ex_for_half_of_the_ages_of_qx_is_too_little_for_qx_ex():
+    whole = hale.run(counts(), sampler="none").life_tables
+    with pytest.raises(hale.InputError, match="at the same ages"):
+        hale.run([whole[["age", "qx"]], whole[["age", "ex"]].iloc[::2]], life_table="qx-ex")
+
+
+def test_greville_is_held_between_a_constant_hazard_and_three_quarters_of_the_group():
+    def constant_hazard(m):
+        return 1 / m - 5 / math.expm1(5 * m)
+
+    ages = hale.AgeGrid([80, 85, 90])
+    assert greville(np.array([0.19, 0.01, 0.01]), ages)[0] == approx(0.75 * constant_hazard(0.19))
+    assert greville(np.array([0.9, 0.9, 0.9]), ages)[0] == approx(constant_hazard(0.9))
+    assert greville(np.array([0.001, 0.1]), hale.AgeGrid([40, 60]))[0] == approx(15)
+
+
+def test_ax_from_qx_alone_takes_a_gompertz_slope_past_the_last_closed_group():
+    mx = 0.005 * np.exp(0.095 * np.arange(0, 35, 5))
+    ax = 2.5 - 25 / 12 * (mx - 0.095)
+    qx = 5 * mx / (1 + (5 - ax) * mx)
+    table = pd.DataFrame({"age": range(55, 95, 5), "qx": [*qx, 1], "ax": [np.nan] * 7 + [4.0]})
+    assert_allclose(hale.run(table).life_tables["ax"][:7], ax, atol=1e-4)
+
+
+def test_lx_with_ax_by_hand():
+    # A quarter die at 4, and the others at 10 + 20.
+    table = pd.DataFrame({"age": [0, 10], "lx": [1000, 750], "ax": [4, 20]})
+    assert value(hale.run(table, life_table="lx-ax"), "le") == approx(0.25 * 4 + 0.75 * 30)
+
+
+def test_infants_have_a_smaller_share_of_a_first_group_of_ten_years():
+    infants = 0.85 * 0.5**0.2
+    ax = under_five(np.array([1e-9]), 10, "male", lambda m0, sex: 0.1)
+    assert ax[0] == approx(infants * 0.1 + (1 - infants) * (1 + 1.651 * 9 / 4))
