@@ -42,9 +42,9 @@ def follow_with_output(page, cli):
         elif language == "python":
             exec(compile(code, page, "exec"), variables)
         elif language == "sh":
-            for line in code.replace("\\\n", " ").splitlines():
+            for line in code.splitlines():
                 if line.startswith("hale "):
-                    outcome = cli(re.sub(r"\s+#.*", "", line.removeprefix("hale ")))
+                    outcome = cli(line.removeprefix("hale "))
                     assert outcome.status == 0, f"{line}\n{outcome.err}"
                     outcomes.append(outcome)
     return outcomes, variables, printed

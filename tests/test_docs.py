@@ -106,3 +106,10 @@ def test_every_flag_that_the_manual_names_exists():
 def test_the_files_that_a_page_names_exist(page):
     paths = re.findall(r"[` ]((?:tests|benchmarks|scripts|plugins|hale_framework)/[\w./-]*)", text_of(page))
     assert [path for path in paths if not (ROOT / path).exists()] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_commands_can_be_pasted_into_any_shell(page):
+    """Neither Windows nor zsh takes # for a comment at the prompt, and Windows does not continue a line after \\."""
+    commands = "".join(code for lead, language, code in blocks(page) if language == "sh" and "not run" not in lead)
+    assert re.findall(r".*(?: #.*|\\$)", commands, re.MULTILINE) == []
