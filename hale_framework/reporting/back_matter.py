@@ -25,7 +25,7 @@ def back_matter(results: Sequence[Result], plain: PlainWords, unshown: int, reco
             notes += [*heading, *wording.throughout(own)]
         if new := [text for text in methods_text(run, analysis.method if analysis else "") if text not in methods]:
             methods += [*heading, *new]
-        appendix += [*heading, *method_items(run), *stored_notes(run)]
+        appendix += [*heading, *wording.throughout(method_items(run)), *stored_notes(run)]
     if unshown:
         notes.append(Text(f"Only the latest of this run's analyses are shown; {unshown} are left out.", "omission"))
     methods += closing([each._run for each in results], methods)
