@@ -69,10 +69,12 @@ class Pipeline:
 
     @property
     def estimator(self) -> YldEstimator | None:
+        """The run's YLD estimator, if it has one."""
         return self._combination.yld.method if self._combination.yld else None
 
     @property
     def calculator(self) -> Calculator | None:
+        """The run's calculator, if it has one."""
         return self._combination.calculator.method if self._combination.calculator else None
 
     def shared(self, stage: Literal["inputs", "table", "rates"], make: Callable[[], T]) -> T:
@@ -86,6 +88,7 @@ class Pipeline:
         return self._shared[key]
 
     def table(self, data: Data) -> LifeTable | None:
+        """The life tables for these inputs, by the run's method."""
         if self._combination.life_table is None:
             return None
         method = self._combination.life_table.method
@@ -108,6 +111,7 @@ class Pipeline:
         return rates
 
     def hale(self, data: Data, table: LifeTable | None, rates: ByAge | None) -> ByAge | None:
+        """HALE for these inputs, tables and rates, by the run's calculator."""
         if (method := self.calculator) is None:
             return None
         if not method.needs_rates or table is None:
