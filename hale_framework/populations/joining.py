@@ -66,7 +66,7 @@ def join(inputs: Inputs, blocks: Blocks, defining: Sequence[str], nearest: bool 
     panel.added = list(range(len(given | both), len(keys)))
     sources = {measure: _attach(panel, measure, blocks[measure], nearest) for measure in by_age}
     _check_denominators(inputs, panel, sources)
-    _note_open_keys(panel, sources, defining)
+    _note_open_keys(panel, sources, defining, inputs.by)
     if "deaths" in defining:
         note_shared_health(panel, sources, inputs.by)
     corrects = any("completeness" in reading.table["measure"].cat.categories for reading in inputs.readings)
@@ -157,13 +157,15 @@ def _check_denominators(inputs: Inputs, panel: Panel, sources: Mapping[str, list
                     raise InputError(f"{has} is given by {name}, but {lacks} is not.", f"Give {lacks} by {name} too.")
 
 
-def _note_open_keys(panel: Panel, sources: Mapping[str, list[Key | None]], defining: Sequence[str]) -> None:
+def _note_open_keys(
+    panel: Panel, sources: Mapping[str, list[Key | None]], defining: Sequence[str], by: Sequence[str]
+) -> None:
     for measure in dict.fromkeys([*defining, "population"]):
         found = [(i, key) for i, key in enumerate(sources.get(measure, ())) if key is not None and None in key]
-        for position, name in enumerate(("location", "year", "sex")):
+        for position, name in enumerate(("location", "year", "sex", *by)):
             who = [i for i, key in found if key[position] is None]
             values = {panel.keys[i][position] for i in who}
-            if len(values) > 1:
+            if len(values) > 1 and name != "indicator":
                 panel.note(f"{measure} has no {name}, so the same values serve for every {name}.", who, measure)
             elif values == {"both"}:
                 panel.note("No sex is given, so the figures were taken to be for both sexes.", who, measure)

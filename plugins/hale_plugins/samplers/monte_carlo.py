@@ -39,7 +39,7 @@ class MonteCarlo(Sampler):
         def redraw(name: str) -> Array | None:
             drawn = streams.input(data, name, self.age_correlation)
             if drawn is not None and (unseen := unseen_death(data, name)):
-                add_unseen_deaths(drawn, unseen, streams)
+                add_unseen_deaths(drawn, unseen, streams.by_source(data, name))
             return drawn
 
         return data.drawn(redraw)
