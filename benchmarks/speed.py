@@ -107,7 +107,7 @@ def world_inputs(folder: Path, data: Path | None) -> list[Path]:
     if data is None:
         sys.exit("The world run needs --data, the folder of the third-party test data.")
     inputs = [data.resolve() / name for name in WORLD_FILES]
-    warm(folder, f"{WORLD} {WORLD_DRAWS} --draws 200000 --where location=Peru --where year=2019", inputs)
+    warm(folder, f"{WORLD} {WORLD_DRAWS} --draws 100000 --where location=Peru --where year=2018,2019", inputs)
     return inputs
 
 

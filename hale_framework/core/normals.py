@@ -64,4 +64,4 @@ def truncated(streams: Iterable[np.random.Generator], terms: Singles, first: Ind
     column, row, draw = np.nonzero((z < low) | (z > high))
     spare = read(ranks, 32)[column, row, draw] + read(ranks, 47)[column, row, draw]  # the sum wraps around
     z[column, row, draw] = quantiles()[first[row, column] + (spare * span[row, column] >> 16)]
-    return mean + sd * z  # type: ignore[no-any-return]
+    return mean + sd * z

@@ -90,7 +90,7 @@ def _compiled(table: LifeTable, rates: ByAge, tilt: Array) -> ByAge:
     edges, middles = np.array([*ages.positions(rates.ages.starts), len(ages)]), ages.x + np.append(ages.n[:-1], 0) / 2
     layout = (ages.x.searchsorted(table.ages.x, side="right") - 1, middles, edges, sides)
     terms = (STEEPEST, SLOPE_SD, SLOPE_CV, _INTO_OPEN_GROUP)
-    fill_risen(np.append(table.ages.n[:-1], 0), *arrays, *layout, terms, _ROUNDS, values)  # type: ignore[call-arg, arg-type]
+    fill_risen(np.append(table.ages.n[:-1], 0), *arrays, *layout, terms, _ROUNDS, values)
     return ByAge(ages, values.T)
 
 

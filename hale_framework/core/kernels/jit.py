@@ -21,7 +21,7 @@ Words = NDArray[np.uint64]
 _jit: Any = numba.njit
 
 
-def loop(function: F) -> F:
+def loop(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compiled on its first call. A cache that is damaged is written anew, and one that can't be used is left out."""
     plain = cached = _jit(nogil=True, error_model="numpy")(function)
     with suppress(RuntimeError, OSError):  # no folder can be written to
@@ -38,7 +38,7 @@ def loop(function: F) -> F:
         cached = plain
         return plain(*arguments)
 
-    return cast(F, call)
+    return call
 
 
 def helper(function: F) -> F:

@@ -5,6 +5,7 @@ with just the wanted number below it. The guesses decide only how long that take
 """
 
 from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,12 +43,12 @@ def _value(key: int) -> float:
 
 
 @helper
-def _fill_keys(row: Array, keys: Keys) -> tuple[np.int32, np.int32]:
+def _fill_keys(row: Array, keys: Keys) -> tuple[Any, Any]:
     least, most = _i(_LARGEST), _i(-_LARGEST)
     for i in range(len(row)):
         keys[i] = key = _key(row[i])
         least, most = min(least, key), max(most, key)
-    return least, most
+    return np.int64(least), np.int64(most)
 
 
 @rough_helper
@@ -114,5 +115,5 @@ def _fill_neighbours(rows: Array, outside: int, z: float, density: float, found:
             if least < -_INFINITY or most >= _INFINITY:
                 found[number, 2 * side] = found[number, 2 * side + 1] = np.nan
                 continue
-            last, following = _parting(keys, wanted, np.int64(least), np.int64(most), guess, sd / (density * draws))
+            last, following = _parting(keys, wanted, least, most, guess, sd / (density * draws))
             found[number, 2 * side], found[number, 2 * side + 1] = _value(last), _value(following)
