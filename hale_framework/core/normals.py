@@ -42,6 +42,7 @@ def pools() -> tuple[Singles, NDArray[np.uint16]]:
 def truncation(mean: Array, sd: Array, low: float, high: float) -> tuple[Singles, Index, Index]:
     """For each cell: its mean, sd and limits in sds, on a last axis; and the first and number of quantiles within."""
     limits = [((end - mean) / np.maximum(sd, 1e-30)).clip(-9, 9).astype(np.float32) for end in (low, high)]
+    limits[0][sd == 0], limits[1][sd == 0] = -9, 9  # such a value stays, even at a limit
     first, stop = (quantiles().searchsorted(limit) for limit in limits)
     first = np.minimum(first, QUANTILES - 1)
     terms = np.stack([mean, sd, *limits], axis=-1)

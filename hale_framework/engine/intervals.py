@@ -22,6 +22,8 @@ from hale_framework.engine.point import Part, notes_from
 
 #: Values in one array of draws: enough to hide the cost of each call in Python. A block has at least one population.
 BLOCK_VALUES = 1_200_000
+#: With many draws, a block may be three times as large, to hold this many.
+_FEW_POPULATIONS = 16
 
 
 @attrs.frozen
@@ -63,7 +65,8 @@ def drawn_stages(part: Part, settings: Settings) -> Iterator[tuple[slice, dict[C
     widest = max(
         len(stage.ages) for point in drawing.values() for stage in (point.table, point.rates, point.hale) if stage
     )
-    size = max(1, BLOCK_VALUES // (settings.draws * widest))
+    each = settings.draws * widest
+    size = max(1, BLOCK_VALUES // each, min(_FEW_POPULATIONS, 3 * BLOCK_VALUES // each))
     for start in range(0, len(part.ids), size):
         rows = slice(start, start + size)
         remarks: list[Remark] = []
