@@ -80,7 +80,7 @@ def test_side_by_side_has_a_column_for_each_method_and_their_spread(cli, rivals)
     assert list(table["observed_upper"]) == list(values(result, "hale", "upper", yld="observed"))
     assert list(table["spread"]) == approx(list(0.02 * values(result, "le", yld="observed")))
     mean = 0.02 * values(result, "le", yld="observed", age=0).mean()
-    assert f"moves HALE at birth by {mean:.2f} years on average" in cli("compare").out
+    assert f"the highest and the lowest method differ by {mean:.2f} years on average" in cli("compare").out
 
 
 def test_one_method_alone_is_shown_with_a_hint(cli):
