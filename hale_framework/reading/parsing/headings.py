@@ -161,6 +161,11 @@ def is_total_of_years(heading: Heading, others: Sequence[Heading]) -> bool:
 
 def quantities_in(text: str) -> set[str]:
     """The quantities that a title or a file's name mentions."""
+    return set(_quantities_in(text))
+
+
+@lru_cache(maxsize=4096)
+def _quantities_in(text: str) -> set[str]:
     tokens = fold(_split_case(take_unit(text)[1])).split()
     found, at = set(), 0
     while at < len(tokens):

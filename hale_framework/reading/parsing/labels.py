@@ -47,6 +47,10 @@ def labels(column: "pd.Series[Any] | pd.Categorical") -> pd.Categorical:
     values = column.array if isinstance(column, pd.Series) else column
     if isinstance(values, pd.Categorical):
         codes, distinct = values.codes, values.categories.tolist()
+        if len(codes) < len(distinct):
+            # A few rows of a long column still carry all its labels.
+            used, codes = np.unique(codes, return_inverse=True)
+            distinct = [distinct[code] if code >= 0 else "" for code in used.tolist()]
     else:
         try:
             codes, found = pd.factorize(pd.Series(column))

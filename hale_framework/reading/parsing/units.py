@@ -1,6 +1,7 @@
 """Units as headers, titles and study files write them."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from hale_framework.core.text import plain
@@ -57,6 +58,7 @@ _AS_IT_STANDS = re.compile(
 )
 
 
+@lru_cache(maxsize=4096)
 def take_unit(text: str) -> tuple[Unit | None, str]:
     """The unit that a text states, and the text without it."""
     text = re.sub("(?<![0-9])10(⁻?[³⁴⁵⁶])", lambda power: f"10^{power[1].translate(_POWERS)}", text)

@@ -16,6 +16,7 @@ from hale_framework.reading.parsing.labels import first_row, texts
 from hale_framework.reading.parsing.numbers import is_number, parse_number, split_interval
 from hale_framework.reading.parsing.periods import parse_period
 from hale_framework.reading.parsing.words import fold, squash
+from hale_framework.reading.shaping.coded_keys import close_last_groups, name_coded_totals
 from hale_framework.reading.shaping.context import Context
 from hale_framework.reading.shaping.error_columns import adopt_errors
 from hale_framework.reading.shaping.key_columns import correspond, find_keys_by_content, refuse_parts_of_years
@@ -108,9 +109,10 @@ def assign_roles(table: pd.DataFrame, source: Source, context: Context | None = 
     refuse_parts_of_years(roles, context.name)
     find_keys_by_content(roles, source)
     derived = know_by_numbers(roles, derived, stated, source)
-    adopt_symbols(adopt_sample_sizes(derived, roles, context), roles, source)
+    adopt_symbols(close_last_groups(roles, adopt_sample_sizes(derived, roles, context)), roles, source)
     adopt_errors(roles, stated, context)
     roles.values = _without_clashes(_settle(roles, source), source)
+    name_coded_totals(roles, source)
     return roles
 
 

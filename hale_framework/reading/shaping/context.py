@@ -118,7 +118,8 @@ class Context:
         several = f" Its {where} names several: {listing(sorted(found))}." if found else ""
         raise InputError(
             f"Nothing in {self.name} says what quantity the column {header!r} holds.{several}",
-            'Put it in the header, as in `deaths_male`, or give `constants = { measure = "deaths" }` in a study file.',
+            'Put it in the header, as in `deaths_male`, or give `constants = { measure = "deaths" }` in a study file. '
+            "In place of deaths, write what the numbers are: population, mx, qx, lx, ex or prevalence.",
         )
 
     def warn_of_one_cause(self) -> None:

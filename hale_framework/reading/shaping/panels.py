@@ -37,7 +37,7 @@ def split_panels(frame: pd.DataFrame) -> list[pd.DataFrame]:
 
 
 def _grid(table: pd.DataFrame) -> list[list[str]]:
-    return [list(map(cell_text, row)) for row in table.itertuples(index=False, name=None)]
+    return [list(map(cell_text, row)) for row in table.to_numpy(dtype=object).tolist()]
 
 
 def _under(body: pd.DataFrame, layout: Layout, titles: Sequence[str]) -> pd.DataFrame:

@@ -44,10 +44,12 @@ def find_body(whole: pd.DataFrame, source: Source) -> Body:
         return Body(_without_grand_total(whole, source), {}, {})
     some = table.iloc[rows]
     columns = [column for _, column in some.items()]
-    filled = sum((~is_blank(column)).astype(np.int16) for column in columns)
+    blanks = [is_blank(column) for column in columns]
+    filled = sum((~blank).astype(np.int16) for blank in blanks)
     repeats = np.ones(len(rows), dtype=bool)
-    for name, column in some.items():
-        repeats &= _matches(column, {"", *str(name).split(JOINT)}.__contains__) | is_blank(column)
+    for name, column, blank in zip(some.columns, columns, blanks, strict=True):
+        if (repeats & ~blank).any():
+            repeats &= _matches(column, {"", *str(name).split(JOINT)}.__contains__) | blank
     check_repeated_headers(some[~repeats], whole.attrs.get("name", source.name))
     drop = np.zeros(len(table), dtype=bool)
     drop[rows[repeats]] = True
@@ -150,6 +152,8 @@ def _without_grand_total(table: pd.DataFrame, source: Source) -> pd.DataFrame:
 def is_blank(column: "pd.Series[Any]") -> Mask:
     if pd.api.types.is_numeric_dtype(column):
         return column.isna().to_numpy()
+    if isinstance(cells := column.array, pd.Categorical):
+        return np.array([*(not cell_text(label) for label in cells.categories.tolist()), True]).take(cells.codes)
     return where(labels(column), lambda label: not label)
 
 

@@ -117,11 +117,13 @@ def _numbers(parsed: _Parsed, shown: set[str], source: Source, name: str) -> Val
             return round(number.value * 1000)
         return number.value / number.per
 
-    def part(index: int) -> Array:
-        return lookup(cells, lambda label: value(split_interval(label)[index]), np.float64)
+    split = {label: split_interval(label) for label in cells.categories.tolist()}
 
-    has_bounds = any(split_interval(label)[1] for label in cells.categories.tolist())
-    scaled = where(cells, lambda label: numbers.get(split_interval(label)[0], _EMPTY).per > 1)
+    def part(index: int) -> Array:
+        return lookup(cells, lambda label: value(split[label][index]), np.float64)
+
+    has_bounds = any(parts[1] for parts in split.values())
+    scaled = where(cells, lambda label: numbers.get(split[label][0], _EMPTY).per > 1)
     return Values(part(0), (part(1), part(2)) if has_bounds else None, scaled if scaled.any() else None)
 
 

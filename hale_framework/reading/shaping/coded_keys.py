@@ -1,0 +1,102 @@
+"""Numbers among the ages and sexes whose meaning the other columns settle."""
+
+import math
+
+import attrs
+import numpy as np
+import pandas as pd
+
+from hale_framework.contracts.source import Source
+from hale_framework.core.ages import Array
+from hale_framework.reading.parsing.headings import JOINT
+from hale_framework.reading.parsing.labels import Mask, combine, from_codes, labels, lookup, relabel, where
+from hale_framework.reading.parsing.numbers import parse_number
+from hale_framework.reading.parsing.words import squash
+from hale_framework.reading.shaping.roles import Column, Roles
+
+#: The codes that may stand for a total. Other tables use the same ones for "not stated".
+_TOTAL_CODES = {"age": ("999", "9999", "-1"), "sex": ("0", "9")}
+_WIDTHS = ("n", "nx", "width", "agegrpspan")
+
+
+def _numbers(column: Column) -> Array:
+    if column.is_typed():
+        return column.cells.to_numpy(dtype=np.float64, na_value=np.nan)
+    return lookup(labels(column.cells), lambda x: found.value if (found := parse_number(x)) else math.nan, np.float64)
+
+
+def _with_labels(column: Column, cells: pd.Categorical) -> Column:
+    return attrs.evolve(column, cells=pd.Series(cells, index=column.cells.index))
+
+
+def name_coded_totals(roles: Roles, source: Source) -> None:
+    """The age 999 or the sex 0 is a total, if its counts are the sums of the others."""
+    counts = [c for c in roles.values if c.heading.measure in ("deaths", "population", "") and not c.heading.bound]
+    for key, codes in _TOTAL_CODES.items():
+        if key not in roles.keys or not counts:
+            continue
+        column = roles.keys[key]
+        if column.is_typed() and not any((column.cells == int(code)).any() for code in codes):
+            continue
+        found = set(column.distinct())
+        code = next((code for code in codes if code in found), "")
+        if not code or (key == "sex" and found != {code, "1", "2"}):
+            continue
+        cells = labels(column.cells)
+        coded = where(cells, code.__eq__)
+        if all(_is_sum(_numbers(count), coded) for count in counts):
+            roles.keys[key] = _with_labels(column, _as_total(cells, code))
+            source.note(f"The {key} {code} was read as the total, since its counts are the sums of the others.")
+
+
+def _as_total(cells: pd.Categorical, code: str) -> pd.Categorical:
+    return relabel(cells, lambda label: "Total" if label == code else label)
+
+
+def _is_sum(values: Array, rows: Mask) -> bool:
+    total = float(np.nansum(values[rows]))
+    return total > 0 and math.isclose(total, float(np.nansum(values[~rows])), rel_tol=1e-4)
+
+
+def close_last_groups(roles: Roles, derived: list[Column]) -> list[Column]:
+    """A last age of 80 with the width 5 is 80-84, and not 80 and over. Gives back the columns that were not used."""
+    width = next((c for c in derived if squash(c.heading.text.rpartition(JOINT)[2]) in _WIDTHS), None)
+    if width is None or "age" not in roles.keys or roles.keys.keys() & {"age_end", "measure"}:
+        return derived
+    cells = labels(roles.keys["age"].cells)
+    ages, n = lookup(cells, lambda x: int(x) if x.isdecimal() else math.nan, np.float64), _numbers(width)
+    starts = np.unique(ages)
+    if len(starts) < 3 or np.isnan(starts).any():
+        return derived
+    steps = np.diff(starts, append=np.nan)[np.searchsorted(starts, ages)]
+    rises = steps == n
+    if rises.sum() < 0.9 * np.isfinite(steps).sum():
+        return derived
+    # The open group's width may be written as anything, such as -1, 999 or the years up to 110.
+    closed = rises | (np.isin(n, steps[rises]) & ~_all_die([*roles.values, *derived], len(n)))
+    if not (closed & ~rises).any():
+        return derived
+    # Beside a range, a bare age would be a single year, so every age is given its end.
+    ends = np.where(closed, ages + n, 0)
+    codes, distinct = pd.factorize(ends.astype(np.int64))
+    limits = from_codes(codes, [f"-<{end}" if end else "+" for end in distinct.tolist()])
+    roles.keys["age"] = _with_labels(roles.keys["age"], combine(cells, limits, str.__add__))
+    return [column for column in derived if column is not width]
+
+
+def _all_die(columns: list[Column], length: int) -> Mask:
+    """The rows that a life table shows to be open, whatever their width: qx is 1, dx is lx, or Tx is Lx."""
+    named: dict[str, list[Array]] = {}
+    for column in columns:
+        name = column.heading.measure or squash(column.heading.text.rpartition(JOINT)[2]).removeprefix("n")
+        if name in ("qx", "lx", "dx", "Lx", "tx", "ex", "mx") and not column.heading.bound:
+            named.setdefault(name, []).append(_numbers(column))
+    found = np.zeros(length, dtype=bool)
+    for qx in named.get("qx", []):
+        found |= np.isin(qx, (1, 100, 1e3, 1e5))
+    for first, second in (("dx", "lx"), ("tx", "Lx")):
+        for one, other in zip(named.get(first, []), named.get(second, []), strict=False):
+            found |= one == other
+    for ex, mx in zip(named.get("ex", []), named.get("mx", []), strict=False):
+        found |= np.abs(ex * mx - 1) < 0.02
+    return found
