@@ -47,10 +47,12 @@ def labels(column: "pd.Series[Any] | pd.Categorical") -> pd.Categorical:
     values = column.array if isinstance(column, pd.Series) else column
     if isinstance(values, pd.Categorical):
         codes, distinct = values.codes, values.categories.tolist()
-        if len(codes) < len(distinct):
+        if len(codes) * 4 < len(distinct):
             # A few rows of a long column still carry all its labels.
             used, codes = np.unique(codes, return_inverse=True)
             distinct = [distinct[code] if code >= 0 else "" for code in used.tolist()]
+        elif values.categories.dtype == object and codes.min(initial=0) >= 0 and _are_trimmed(distinct):
+            return values
     else:
         try:
             codes, found = pd.factorize(pd.Series(column))
@@ -59,6 +61,10 @@ def labels(column: "pd.Series[Any] | pd.Categorical") -> pd.Categorical:
         distinct = list(found.to_numpy() if found.dtype == np.float32 else found)
     nulls = [""] if codes.min(initial=0) < 0 or not distinct else []
     return from_codes(codes, [*map(cell_text, distinct), *nulls])
+
+
+def _are_trimmed(cells: list[Any]) -> bool:
+    return bool(cells) and all(type(cell) is str and cell == cell_text(cell) for cell in cells)
 
 
 def present(column: pd.Categorical) -> list[str]:

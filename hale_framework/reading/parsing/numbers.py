@@ -32,6 +32,8 @@ class Number(NamedTuple):
 
 def parse_number(cell: str) -> Number | None:
     """None if the cell is text. A cell without a value gives NaN."""
+    if len(cell) < 16 and cell.isascii() and cell.isdecimal():
+        return Number(float(cell))
     text = cell.lower() if cell.isascii() else plain(cell).lower().replace("’", "'")
     found = _SHAPE.fullmatch(text) or _SHAPE.fullmatch(_FOOTNOTE.sub("", text))
     if not found:

@@ -28,8 +28,11 @@ def check_identities(table: pd.DataFrame, context: Context) -> pd.DataFrame:
         # All die in the open group.
         if qx.max() in _UNITS and (qx > 1).sum() > 2:
             table = _converted(table, "qx", qx.max(), "its open age group", context)
-    for first, second in combinations([name for name in _COLUMNS if name in measures], 2):
-        table = _check_pair(table, first, second, context)
+    names = [name for name in _COLUMNS if name in measures]
+    implied = _all_implied(table, names) if len(names) > 1 else {}
+    for first, second in combinations(names, 2):
+        if (checked := _check_pair(table, implied, first, second, context)) is not table:
+            table, implied = checked, _all_implied(checked, names)
     return table
 
 
@@ -66,14 +69,20 @@ def _check_rate(table: pd.DataFrame, count: str, rate: str, context: Context) ->
     return table
 
 
-def _check_pair(table: pd.DataFrame, first: str, second: str, context: Context) -> pd.DataFrame:
+def _all_implied(table: pd.DataFrame, measures: list[str]) -> dict[str, pd.DataFrame]:
+    rows = table[table["measure"].isin(measures).to_numpy()]
+    keys = [rows[key] for key in rows.columns.drop([*_NO_KEYS, "age", "age_end"])]
+    who = pd.factorize(row_keys(keys, len(rows)))[0]
+    rows = rows[["measure", "age", "age_end", "value", "row"]].assign(who=who)
+    rows = rows[who % (1 + who.max() // _POPULATIONS) == 0]
+    return {measure: _implied(rows, measure)[["who", "age", "n", "q", "least", "row"]] for measure in measures}
+
+
+def _check_pair(
+    table: pd.DataFrame, implied: dict[str, pd.DataFrame], first: str, second: str, context: Context
+) -> pd.DataFrame:
     """Two columns of one life table imply the same probabilities of dying."""
-    both = table[table["measure"].isin([first, second]).to_numpy()]
-    keys = [both[key] for key in both.columns.drop([*_NO_KEYS, "age", "age_end"])]
-    who = pd.factorize(row_keys(keys, len(both)))[0]
-    both = both[["measure", "age", "age_end", "value", "row"]].assign(who=who)
-    both = both[who % (1 + who.max() // _POPULATIONS) == 0]
-    pairs = _implied(both, first).merge(_implied(both, second), on=["who", "age", "n"], suffixes=("", "_other"))
+    pairs = implied[first].merge(implied[second], on=["who", "age", "n"], suffixes=("", "_other"))
     pairs = pairs[(pairs["q"] > pairs["least"]) & (pairs["q"] > pairs["least_other"]) & (pairs["q"] < 0.4)]
     q = -np.log1p(-pairs["q"]) if second == "mx" else pairs["q"]
     by_population = (pairs["q_other"] / q).groupby(pairs["who"])

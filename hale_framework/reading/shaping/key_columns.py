@@ -158,7 +158,8 @@ def _rise_as_ages(cells: list[str], by_age: bool, roles: Roles) -> bool:
 
 
 def _are_quantities(found: list[str]) -> bool:
-    return sum(parse_heading(label).known or parse_heading(label).key == "derived" for label in found) * 2 > len(found)
+    headings = (parse_heading(label) for label in found if not is_number(label))
+    return sum(heading.known or heading.key == "derived" for heading in headings) * 2 > len(found)
 
 
 def _are_sexes(found: list[str]) -> bool:
