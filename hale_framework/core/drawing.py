@@ -4,7 +4,6 @@ Arrays are laid out (ages, rows, draws) while they are built, which is (draws, r
 """
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,18 +11,15 @@ from hale_framework.core.ages import Array, Index
 from hale_framework.core.data import Data
 from hale_framework.core.kernels import compiling
 from hale_framework.core.normals import quantiles
-from hale_framework.core.sampling import exact_moves, shapes_of
+from hale_framework.core.sampling import KeyedStreams, exact_moves, shapes_of
 from hale_framework.core.uncertainty import SHARES, Error, Errors, Source, model_moves, shifted
-
-if TYPE_CHECKING:
-    from hale_framework.core.streams import Streams
 
 #: Values that are drawn at once for the members of few aggregates.
 _CHUNK_VALUES = 300_000
 _COMPILED_CHUNK_VALUES = 5_000_000
 
 
-def draw_input(data: Data, name: str, streams: "Streams", age_correlation: float) -> Array | None:
+def draw_input(data: Data, name: str, streams: KeyedStreams, age_correlation: float) -> Array | None:
     if not (errors := data._errors(name)):
         return None
     value = data._get(name).value
@@ -54,7 +50,7 @@ def draw_input(data: Data, name: str, streams: "Streams", age_correlation: float
     return np.add(value.T[..., None], moves, out=drawn).clip(low, high, out=drawn).T
 
 
-def _add_compiled(moves: Array, error: Error, streams: "Streams") -> None:
+def _add_compiled(moves: Array, error: Error, streams: KeyedStreams) -> None:
     """What `_moves` and `_add` do, in one pass."""
     from hale_framework.core.kernels.draws import add_sampled
 
@@ -83,7 +79,7 @@ def _add(moves: Array, error: Error, terms: Index, moved: Array) -> None:
             moves[column, whom] += link
 
 
-def own_normals(data: Data, name: str, streams: "Streams", ages: int, age_correlation: float) -> Array:
+def own_normals(data: Data, name: str, streams: KeyedStreams, ages: int, age_correlation: float) -> Array:
     columns = 1 if age_correlation == 1 else 1 + ages
     z = _blend([dict.fromkeys(keys, 1.0) for keys in data._identities()], name, streams, columns)
     return np.broadcast_to(_correlated(z, age_correlation), (ages, *z.shape[1:])).T
@@ -101,7 +97,7 @@ def _rounds(error: Error, most: int) -> Iterator[list[Index]]:
     return (rounds[start : start + step] for start in range(0, len(rounds), step))
 
 
-def _moves(source: Source, streams: "Streams") -> Array:
+def _moves(source: Source, streams: KeyedStreams) -> Array:
     """Drawn minus given values."""
     value, streams = source.value.T[..., None], streams._for(source.keys)
     if source.kind == "factors":
@@ -113,7 +109,7 @@ def _moves(source: Source, streams: "Streams") -> Array:
     return moves
 
 
-def _factor_shifts(source: Source, streams: "Streams") -> Array:
+def _factor_shifts(source: Source, streams: KeyedStreams) -> Array:
     shifts, last = np.empty((*source.value.T.shape, streams.draws), np.float32), None
     z: Array = np.zeros(0)
     for row, key in enumerate(source.keys):
@@ -123,7 +119,7 @@ def _factor_shifts(source: Source, streams: "Streams") -> Array:
     return shifts
 
 
-def _model_normals(errors: Errors, owners: int, streams: "Streams", age_correlation: float) -> Array:
+def _model_normals(errors: Errors, owners: int, streams: KeyedStreams, age_correlation: float) -> Array:
     """How far each population's model errors are out.
 
     How the errors of two sources are correlated is unknown. So they are drawn apart, which is the wider choice for
@@ -138,7 +134,7 @@ def _model_normals(errors: Errors, owners: int, streams: "Streams", age_correlat
     return _correlated(_blend(shares, "model", streams, columns), age_correlation)
 
 
-def _blend(shares: list[dict[str, float]], name: str, streams: "Streams", columns: int) -> Array:
+def _blend(shares: list[dict[str, float]], name: str, streams: KeyedStreams, columns: int) -> Array:
     """For each row, the weighted sum of its keys' normals, scaled to a variance of 1."""
     blended = np.zeros((columns, len(shares), streams.draws))
     for row, weights in enumerate(shares):

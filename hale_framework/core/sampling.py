@@ -3,17 +3,14 @@
 That is many times faster than NumPy's own gammas and betas, which serve only for the smallest counts.
 """
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hale_framework.core.ages import Array, Mask
+from hale_framework.core.ages import Array, Index, Mask
 from hale_framework.core.uncertainty import Source
-
-if TYPE_CHECKING:
-    from hale_framework.core.streams import Streams
 
 Singles = NDArray[np.float32]
 #: From this count on, Wilson and Hilferty's cube of a normal stands in for a gamma.
@@ -23,6 +20,18 @@ _MANY_CASES = 10
 #: Below that, a gamma serves for the rarer outcome, if the other has this count.
 _MANY_OTHERS = 5
 _SKEWED, _CUBE, _RARE_SHARE = 0, 1, 2
+
+
+class KeyedStreams(Protocol):
+    """What drawing needs of `Streams`, which itself draws inputs with these modules."""
+
+    draws: int
+
+    def normal(self, name: str, columns: int = 1) -> Array: ...
+    def generators(self, name: str) -> Iterator[np.random.Generator]: ...
+    def _seeds(self, name: str) -> NDArray[np.uint64]: ...
+    def _for(self, keys: Iterable[str]) -> "KeyedStreams": ...
+    def _take(self, rows: Index) -> "KeyedStreams": ...
 
 
 class Shapes(NamedTuple):
@@ -92,7 +101,7 @@ def _of_shares(value: Array, se: Array) -> Shapes:
     return _shapes(np.where(rare, _RARE_SHARE, _SKEWED), terms, few & ~rare, size)
 
 
-def exact_moves(source: Source, shapes: Shapes, streams: "Streams") -> Singles:
+def exact_moves(source: Source, shapes: Shapes, streams: KeyedStreams) -> Singles:
     """The moves of the cells `shapes.few`, row by row, shaped (cells, draws). Each row has a generator of its own."""
 
     def moves() -> Iterator[Array]:
