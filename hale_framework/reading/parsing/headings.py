@@ -62,7 +62,9 @@ _SHARE_WORD = re.compile(r"\b(?:prevalence|proportion|share|percentage)\b")
 #: `Age in 5 year groups`, `Edad en grupos quinquenales`.
 _IN_GROUPS = re.compile(r"(\w+) (?:in|en|em) (?:\w+ ){0,2}(?:groups|grupos|groupes|gruppen)(?: \w+)?")
 _BRACKETED = re.compile(r"(?<=\S) ?[(\[]([^()]+)[)\]]$")
-_IDENTIFIER = re.compile(r"|(?:.* )?(?:id|code|fips)|unnamed \d+|index|row|row (?:number|no)|no|column ?0|序号|编号")
+_IDENTIFIER = re.compile(
+    r"|(?:.* )?(?:id|code|fips)|unnamed \d+|index|row|row (?:number|no)|no|column ?0|(?:foot)?notes?|序号|编号"
+)
 
 
 @attrs.frozen

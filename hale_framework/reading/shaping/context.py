@@ -20,6 +20,8 @@ _ONE_CAUSE = re.compile(
     r"|(?:cancer|suicide|maternal|covid(?:-19)?) (?:deaths?|mortality)|(?:癌|肿瘤|病|伤害)死亡"
 )
 _CAUSE = re.compile(words.any_of(words.spellings("cause_word")))
+_COHORT = re.compile(words.any_of(words.spellings("cohort")))
+_PERIOD = re.compile(r"\bperiod\b")
 _ASIDE = re.compile(r"[\[(].*[)\]]$|.*https?://")
 #: How the note on a year or a place ends, if it may give way to those of other inputs.
 INFERRED = "was inferred from the title."
@@ -129,6 +131,14 @@ class Context:
                 _CAUSE.search(fold(title)) and "deaths" in quantities_in(title) and "all" not in fold(title).split()
             ):
                 self.source.note(f"The title, {title[:80]!r}, suggests one cause. Life tables need all causes.")
+
+    def warn_of_cohorts(self) -> None:
+        titles = fold(" ".join(self.titles))
+        if _COHORT.search(titles) and not _PERIOD.search(titles):
+            self.source.note(
+                "The title says that this is a cohort table. It follows one generation through life, so its results "
+                "are not those of one calendar year, and its year may be the year of birth."
+            )
 
     def unit(self, measure: str, measures: set[str], alone: bool) -> Unit | None:
         """The unit that the titles or footnotes give a quantity whose header has none."""

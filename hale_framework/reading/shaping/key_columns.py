@@ -62,15 +62,16 @@ def find_keys_by_content(roles: Roles, source: Source) -> None:
 
 
 def _take_sex_from_corner(roles: Roles, source: Source) -> None:
-    """A sex that heads the column of ages is that of the whole table."""
+    """A sex that heads the column of ages is that of the whole table. A `Total` there may only head the totals."""
     if len(roles.values) < 2 or roles.keys.keys() & {"age", "sex"}:
         return
     corner, *rest = roles.values
-    if corner.at or not corner.heading.sex or corner.is_typed() or any(column.heading.sex for column in rest):
+    sexed = any(column.heading.sex for column in rest)
+    if corner.at or not corner.heading.sex or corner.is_typed() or (sexed and corner.heading.sex != "both"):
         return
     if corner.distinct() and _are_age_groups(corner.distinct()[:300]):
         _adopt("age", corner, roles, source)
-        roles.values = [column.meaning(sex=corner.heading.sex) for column in rest]
+        roles.values = rest if sexed else [column.meaning(sex=corner.heading.sex) for column in rest]
 
 
 def _is_stub(column: Column, roles: Roles) -> bool:

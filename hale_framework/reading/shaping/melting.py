@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hale_framework.core.ages import Array
-from hale_framework.core.tidy import BY
+from hale_framework.core.tidy import BY, QUANTITIES
 from hale_framework.core.uncertainty import BOUNDS_WIDTH
 from hale_framework.errors import InputError
 from hale_framework.reading.parsing.headings import Heading, parse_heading
@@ -58,6 +58,8 @@ def melt(keys: pd.DataFrame, roles: Roles, context: Context) -> pd.DataFrame:
     long["measure"] = from_codes(kind, [heading.measure or None for heading in headings])
     long["row"] = tiled(keys.index.to_numpy(dtype=np.int32))
     long |= _scaled(series, headings, kind, context)
+    if "measure" not in keys:
+        _check_unnamed(series, headings, np.reshape(long["value"], (width, length)), context)
     table = as_ill_health(pd.DataFrame(long, copy=False), headings, kind, context)
     keep = table["measure"].notna().to_numpy()
     if "measure" in keys and width > 1 and any(one.value.heading.measure for one in series):
@@ -65,6 +67,18 @@ def melt(keys: pd.DataFrame, roles: Roles, context: Context) -> pd.DataFrame:
         beside = np.repeat([bool(one.value.heading.measure) for one in series], length)
         keep = keep & ~(beside & table.drop(columns="row").duplicated().to_numpy())
     return table if keep.all() else table[keep]
+
+
+def _check_unnamed(series: list[Bounded], headings: list[Heading], values: Array, context: Context) -> None:
+    """A title or a file's name can't make deaths or people of a column of changes."""
+    for one, heading, own in zip(series, headings[:: len(headings) // len(series)], values, strict=True):
+        unnamed = not one.value.heading.measure and heading.measure in QUANTITIES
+        if unnamed and (own < 0).sum() > max(2, (own > 0).sum()) and (own[own < 0] % 1).any():
+            raise InputError(
+                f"The header of the column {one.value.heading.text!r} of {context.name} names no quantity. Most of "
+                f"its numbers are negative, so it is not {heading.measure}, as the title or the name suggests.",
+                'Put the quantity in the header, or map the column to "ignore" in a study file.',
+            )
 
 
 def _scaled(series: list[Bounded], headings: list[Heading], kind: Any, context: Context) -> dict[str, Any]:

@@ -79,6 +79,7 @@ def _tidy(body: Body, roles: Roles, context: Context) -> pd.DataFrame:
         )
     if "cause" not in roles.keys:
         context.warn_of_one_cause()
+    context.warn_of_cohorts()
     _advise_on_health_states(roles, source)
     keys = read_keys(roles, table.index, blocks, context)
     _check_other_columns(keys, roles, context)
