@@ -250,3 +250,10 @@ def test_swedens_pooled_municipalities_have_the_official_life_expectancy(data):
     both = rows(result, "le").merge(official, left_on=["location", "sex"], right_on=["area", "sex"])
     assert len(both) == 580
     assert (both["value"] - both["e0"]).abs().median() < 0.1
+
+
+def test_a_pooled_household_survey_is_weighted_by_the_people_outside_institutions():
+    men = counts(sex="male", people=1000.0, prevalence=0.1, institutionalised=0.4)
+    women = counts(sex="female", people=3000.0, prevalence=0.3, institutionalised=0.1)
+    result = hale.run(pd.concat([men, women]), sampler="none")
+    assert value(result, "yld_rate", sex="both") == approx((0.6 * 0.1 + 0.4 + 3 * (0.9 * 0.3 + 0.1)) / 4)
