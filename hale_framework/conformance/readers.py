@@ -91,7 +91,8 @@ def _readable(sample: Input) -> bool:
 
 
 def _reads(reader: Reader, sample: Input, ledger: Ledger) -> None:
-    path = None if isinstance(sample, pd.DataFrame) else Path(sample.path if isinstance(sample, InputFile) else sample)
+    named = sample.path if isinstance(sample, InputFile) else sample
+    path = Path(named) if isinstance(named, str | Path) else None
     case, failures = str(path or "a DataFrame"), ledger.failures
     if path:
         sample = attrs.evolve(sample if isinstance(sample, InputFile) else InputFile(str(path)), format=reader.name)

@@ -171,7 +171,7 @@ def _error_tables(errors: pd.DataFrame, matches: pd.DataFrame, level: str) -> Ta
 
 def _across(rows: pd.DataFrame, down: list[str], cell: str, order: list[str]) -> pd.DataFrame:
     """A column for each method."""
-    table: dict[tuple[object, ...], dict[object, object]] = {}
+    table: dict[tuple[object, ...], dict[str, object]] = {}
     for row in rows.astype(object).where(rows.notna(), "").to_dict("records"):
         table.setdefault(tuple(row[key] for key in down), {key: row[key] for key in down})[row["method"]] = row[cell]
     methods = [method for method in dict.fromkeys(order) if method in set(rows["method"])]

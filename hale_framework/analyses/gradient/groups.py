@@ -32,7 +32,7 @@ def groups_of(basis: Basis, over: str) -> tuple[Basis, Groups]:
     if not name:
         raise InputError("--over names no column.", "Name the column of the groups, as in --over decile.")
     basis, name = with_key_or_column(basis, "over", name)
-    job, key, notes = basis.job(), name, []
+    job, key, notes = basis.job(), name, list[Note]()
     if regions := regions_of(basis, job, name):
         (job, labels, notes), key = regions, "location"
         among = added = labels.notna().to_numpy()

@@ -32,7 +32,7 @@ class Field:
 def field_of(basis: Basis, over: str | None) -> tuple[Basis, Field]:
     name, _, chosen = (over or "location").partition("=")
     basis, name = with_key_or_column(basis, "over", name)
-    job, key, notes = pooled_over(basis, name), name, []
+    job, key, notes = pooled_over(basis, name), name, list[Note]()
     if regions := regions_of(basis, job, name):
         (job, _, notes), key = regions, "location"
     labels, added = labels_of(job.assembly.keys, key, job.study.by), aggregates(job, key)

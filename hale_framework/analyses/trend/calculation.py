@@ -70,7 +70,9 @@ def trend(
                 own = np.array([subjects.setdefault((number, span), len(subjects)) for number in numbers.tolist()])
                 _add(findings, one, own, ids, ends[ids[0]])
     set_ids, spans = ([subject[part] for subject in subjects] for part in (0, 1))
-    findings.subjects = sets.keys.iloc[set_ids].reset_index(drop=True).assign(period=spans, key="year", set_id=set_ids)
+    findings.subjects = (
+        sets.keys.iloc[np.array(set_ids, int)].reset_index(drop=True).assign(period=spans, key="year", set_id=set_ids)
+    )
     findings.notes += caveats(estimates, sets, "years")
     findings.notes += unlike_methods(estimates, sets)
     return Trend(findings.finished(basis, "trend", {}, "No trend could be computed."))

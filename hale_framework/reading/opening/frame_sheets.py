@@ -49,7 +49,7 @@ def _cells(frame: pd.DataFrame) -> list[list[str]]:
     """The sheet as it was before pandas took its first row for headers, numbered repeats and named blanks."""
     table = flatten(frame)
     rows = [list(map(cell_text, row)) for row in table.itertuples(index=False, name=None)]
-    if list(frame.columns) == list(range(table.shape[1])):
+    if frame.columns.equals(pd.RangeIndex(table.shape[1])):
         return rows
     headers = list(map(str, table.columns))
     return [[stem if (stem := re.sub(r"\.\d+$", "", header)) in headers else header for header in headers], *rows]

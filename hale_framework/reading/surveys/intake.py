@@ -1,7 +1,8 @@
 """Reads a run's inputs, and among them the survey that `--ill`, `--healthy`, `--utility` or `--states` speak of."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import attrs
 import numpy as np
@@ -28,7 +29,7 @@ Found = dict[Question, list[str]]
 
 
 def read_with_survey(
-    inputs: Sequence[str | Path | InputFile | pd.DataFrame],
+    inputs: Sequence[str | Path | InputFile | pd.DataFrame | Mapping[Any, pd.DataFrame]],
     readers: Sequence[Reader],
     by: Sequence[str],
     request: Request,
