@@ -7,15 +7,23 @@ import pandas as pd
 import pytest
 
 import hale_framework as hale
+from analyses.made_up_causes import by_cause
 from hale_framework import figures
 from made_up import AGES, counts, value, values, yld_rates
 from report_support import AWKWARD_NAMES, compared_run, fitted_model, full_run, gap_analysis, panel, svg_texts
+
+
+def two_years():
+    return pd.concat([by_cause().assign(year=2000), by_cause().assign(year=2020, mx=lambda rows: 0.9 * rows["mx"])])
+
 
 SOURCES = {
     lambda: fitted_model()[0]: ["fit_by_age", "fit_over_years"],
     compared_run: ["ranking", "agreement", "residuals", "differences"],
     gap_analysis: ["gap_panel", "gap_models", "gap_components", "gap_loadings"],
     lambda: hale.decompose(panel(), between="sex=male,female"): ["decomposition"],
+    lambda: hale.causes(by_cause(), draws=20): ["causes"],
+    lambda: hale.decompose(two_years(), between="year=2000,2020", causes=True, draws=20): ["decomposition_causes"],
     lambda: hale.contrast(panel(), between="sex=male,female", ages=0, draws=20): ["contrast"],
     lambda: hale.rank(panel(years=[2020]), ages=0, draws=20): ["rank"],
     lambda: hale.trend(panel(["North"]), ages=0, draws=20): ["trend"],
