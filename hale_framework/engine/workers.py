@@ -15,6 +15,7 @@ from functools import cache
 from typing import Any, TypeVar
 
 import cloudpickle
+from threadpoolctl import threadpool_limits
 
 from hale_framework.errors import HaleError, InputError
 
@@ -35,7 +36,8 @@ def run_tasks(tasks: Iterable[Task], workers: int, scheduler: str | None) -> Ite
     """Each task with its output, in order. Only a few tasks are under way at a time, which bounds memory."""
     if scheduler is None and workers == 1:
         _keep_freed_memory()
-        yield from ((task, task()) for task in tasks)
+        with threadpool_limits(1, "blas"):  # as in a worker: the number of threads changes how products round
+            yield from ((task, task()) for task in tasks)
         return
     with _cluster(scheduler) if scheduler else _processes(workers) as (submit, slots):
         waiting: deque[tuple[Task, Any]] = deque()
