@@ -41,7 +41,7 @@ AREAS = {
     ),
     "metrics": dict.fromkeys(
         [f"{_PLUGINS}metrics.py", f"{_PLUGINS}survival_metrics.py", f"{_CORE}core/morbidity.py"],
-        "plugins/test_metrics.py",
+        "plugins/test_metric_parts.py plugins/test_metrics.py",
     ),
     "analyses": {
         f"{_ANALYSES}trend/line.py": "analyses/statistics/test_trend.py",
