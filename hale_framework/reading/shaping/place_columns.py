@@ -1,0 +1,53 @@
+"""The column of places, where no header names it or where it holds numbers."""
+
+from collections.abc import Sequence
+
+import attrs
+import pandas as pd
+
+from hale_framework.contracts.source import Source
+from hale_framework.reading.parsing.captions import by_clause
+from hale_framework.reading.parsing.headings import keys_in
+from hale_framework.reading.parsing.labels import combine, labels
+from hale_framework.reading.shaping.breakdowns import are_subgroups, is_breakdown_header
+from hale_framework.reading.shaping.key_cells import adopt_key, are_names, is_stub
+from hale_framework.reading.shaping.roles import Roles
+from hale_framework.reading.shaping.stubs import correspond
+
+
+def find_places(roles: Roles, taken: set[str], source: Source, titles: Sequence[str]) -> None:
+    """Names in a column without a header, or the finest codes, are the places if nothing else is."""
+    stubs = [c for c in roles.others if is_stub(c, roles) and not c.is_typed() and len(c.distinct()) > 1]
+    stubs = [c for c in stubs if are_names(c.distinct()) and not are_subgroups(c.distinct()[:30])]
+    split_by = " ".join(map(by_clause, titles))
+    if is_breakdown_header(split_by) and "location" not in keys_in(split_by):
+        stubs = [column for column in stubs if len(column.distinct()) > 12]
+    if stubs and "location" not in taken:
+        adopt_key("location", stubs[0], roles, source)
+    elif "location" not in taken:
+        codes = [c for c in roles.others if c.heading.key == "id" and "location" in keys_in(c.heading.text)]
+        if {c.heading.measure for c in roles.values if c.heading.known} == {"population"}:
+            # Nothing but places divides a population into so many named parts.
+            named = [c for c in roles.others if not (c.is_typed() or c.heading.key) and len(c.distinct()) >= 50]
+            codes = [
+                c for c in named if are_names(c.distinct()[:300]) and not is_breakdown_header(c.heading.text)
+            ] or codes
+        if codes and len((finest := max(codes, key=lambda column: len(column.distinct()))).distinct()) > 1:
+            adopt_key("location", finest, roles, source)
+
+
+def prefer_names_to_numbers(roles: Roles, source: Source) -> None:
+    """Places that are numbered may have their names in the next column, but for totals."""
+    codes = roles.keys.get("location")
+    if codes is None or source._target(codes.heading.text):
+        return
+    if sum(cell[:1].isdigit() and len(cell) < 12 and " " not in cell for cell in codes.first(200)) < 0.7 * len(
+        codes.first(200)
+    ):
+        return
+    for column in [c for c in roles.others if c.at == codes.at + 1 and not c.is_typed() and are_names(c.distinct())]:
+        names = combine(labels(column.cells), labels(codes.cells), lambda name, code: name or code)
+        named = attrs.evolve(column, cells=pd.Series(names, index=column.cells.index))
+        if correspond(codes, named) and not are_subgroups(column.distinct()[:30]):
+            roles.others.remove(column)
+            roles.keys["location"] = named
