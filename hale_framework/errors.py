@@ -34,13 +34,17 @@ class HaleWarning(UserWarning):
     """Something was repaired, filled, capped or skipped. `Result.notes` has the whole list."""
 
 
-def warn(lines: Iterable[str]) -> None:
+class ArgumentWarning(HaleWarning):
+    """An argument was accepted that may not mean what the user thinks. It is in no run's notes."""
+
+
+def warn(lines: Iterable[str], category: type[HaleWarning] = HaleWarning) -> None:
     """One warning for all the lines, if there are any. It points at the user's own call."""
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__name__", "").startswith("hale_framework."):
         frame, level = frame.f_back, level + 1
     if text := "\n".join(lines):
-        warnings.warn(text, HaleWarning, stacklevel=level)
+        warnings.warn(text, category, stacklevel=level)
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:

@@ -1,6 +1,7 @@
 """What a new user tries first either works, or gets a message that says what to write."""
 
 import json
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -28,33 +29,40 @@ def le_of(times):
     return hale.run(table.assign(deaths=table["deaths"] * times), sampler="none").by_population["le"].item()
 
 
-@pytest.mark.parametrize(
-    ("function", "options"),
-    [
-        (hale.run, {"strict": "no"}),
-        (hale.plan, {"le": 80, "extend": "no"}),
-        (hale.decompose, {"between": "location=Hill,Mill", "causes": "no"}),
-        (hale.compare, {"keep": "no"}),
-        (hale.export, {"table": "no"}),
-    ],
-)
-def test_text_is_no_switch(function, options):
-    with pytest.raises(hale.InputError, match=rf"`{[*options][-1]}` of \w+\(\) is text.*Give True or False"):
-        function(counts(), **options)
+def with_a_place_to_skip():
+    return counts().assign(deaths=lambda rows: rows["deaths"].where(rows.index != 1))
 
 
-def test_text_is_no_switch_in_a_study_file(tmp_path):
-    (tmp_path / "study.toml").write_text('inputs = ["a.csv"]\nstrict = "no"\n')
-    with pytest.raises(hale.InputError, match="without quotes"):
-        hale.run(tmp_path / "study.toml")
+def test_text_for_a_switch_is_true_with_a_warning():
+    said = r"`strict` of run\(\) is the text 'no', and was taken as true"
+    with pytest.warns(hale.HaleWarning, match=said), pytest.raises(hale.InputError, match="Under --strict"):
+        hale.run(with_a_place_to_skip(), strict="no", sampler="none")
 
 
-def test_the_run_id_of_an_unsaved_result_deletes_nothing(tmp_path):
+def test_empty_text_for_a_switch_is_false():
+    with pytest.warns(hale.HaleWarning) as caught:
+        assert len(hale.run(with_a_place_to_skip(), strict="", sampler="none").by_population) == 2
+    assert "taken as false" in str(caught[0].message)
+    assert caught[0].filename == __file__
+
+
+def test_the_command_warns_of_text_for_a_switch_in_a_study_file(cli):
+    with_a_place_to_skip().to_csv("a.csv", index=False)
+    Path("study.toml").write_text('inputs = ["a.csv"]\nstrict = "no"\n')
+    said = cli("run", "study.toml").err
+    assert "Warning: `strict` in the study file study.toml is the text 'no', and was taken as true" in said
+    assert "Under --strict" in said
+
+
+def test_deleting_none_deletes_the_latest_run_after_a_warning(tmp_path):
     db = tmp_path / "runs.duckdb"
-    hale.run(counts(), sampler="none").save(db)
-    with pytest.raises(hale.InputError, match="none was deleted"):
-        hale.delete_run(hale.run(counts(), sampler="none").run_id, db)
-    assert len(hale.runs(db)) == 1
+    for _ in range(2):
+        hale.run(counts(), sampler="none").save(db)
+    with warnings.catch_warnings(action="error", category=hale.HaleWarning), pytest.raises(hale.HaleWarning):
+        hale.delete_run(None, db)
+    with pytest.warns(hale.HaleWarning, match="latest run, so it deletes run 2"):
+        assert hale.delete_run(None, db) == 2
+    assert hale.runs(db)["run_id"].tolist() == [1]
 
 
 def test_all_places_can_be_asked_for_without_pool():

@@ -12,7 +12,7 @@ import pkgutil
 import sys
 import warnings
 from importlib import import_module, metadata
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer.core import TyperCommand
@@ -20,7 +20,7 @@ from typer.core import TyperCommand
 from hale_framework.cli import commands
 from hale_framework.cli.help import Command, Group
 from hale_framework.cli.output import checked_output, say
-from hale_framework.errors import HaleError, HaleWarning
+from hale_framework.errors import ArgumentWarning, HaleError, HaleWarning
 
 
 def _print_version(wanted: bool) -> None:
@@ -64,6 +64,20 @@ def _spare_idle_work() -> None:
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
+def _say_argument_warnings() -> None:
+    """As plain lines, until the enclosing `catch_warnings` ends."""
+    usual = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *where: Any, **more: Any) -> None:
+        if category is ArgumentWarning:
+            say(f"Warning: {message}")
+        else:
+            usual(message, category, *where, **more)
+
+    warnings.simplefilter("default", ArgumentWarning)
+    warnings.showwarning = show
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run one command. A user's mistake ends in one message and exit status 2."""
     _spare_idle_work()
@@ -75,6 +89,7 @@ def main(arguments: list[str] | None = None) -> None:
         with warnings.catch_warnings(), checked_output():
             # The commands print the notes themselves.
             warnings.simplefilter("ignore", HaleWarning)
+            _say_argument_warnings()
             build_app(*words[:1])(args=arguments, prog_name="hale")
     except HaleError as error:
         say(f"Error: {error}")

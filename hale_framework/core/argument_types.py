@@ -8,7 +8,7 @@ from numbers import Integral, Real
 from types import NoneType, UnionType
 from typing import Annotated, Any, ForwardRef, TypeVar, Union, cast, get_args, get_origin
 
-from hale_framework.errors import InputError
+from hale_framework.errors import ArgumentWarning, InputError, warn
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -32,8 +32,8 @@ _WORDS = {
 def explains_types(function: F) -> F:
     """If the call fails, and an argument is not of its annotated type, name that argument.
 
-    Types are looked at only after a failure, so whatever works in spite of its type goes on working. The exception is
-    text for a switch, which would never fail: "no" counts as true.
+    Types are looked at only after a failure, so whatever works in spite of its type goes on working. Text for a switch
+    would never fail, and "no" counts as true, so it gets a warning.
     """
     signature = inspect.signature(function)
     switches = [name for name, one in signature.parameters.items() if set(_alternatives(one.annotation)) in _SWITCH]
@@ -42,7 +42,8 @@ def explains_types(function: F) -> F:
     def explained(*arguments: Any, **options: Any) -> Any:
         for name in switches:
             if isinstance(options.get(name), str):
-                raise _wrong_type(function.__name__, name, options[name], bool)
+                what = f"The argument `{name}` of {function.__name__}()"
+                options[name] = switch_from_text(what, options[name], "Give True or False, without quotes.")
         try:
             return function(*arguments, **options)
         except (TypeError, AttributeError, ValueError, LookupError) as error:
@@ -57,6 +58,13 @@ def explains_types(function: F) -> F:
             raise
 
     return cast(F, explained)
+
+
+def switch_from_text(what: str, text: str, cure: str) -> bool:
+    """As Python reads it, which programs written for release 1.0 rely on."""
+    meaning = "true, as any text is that is not empty" if text else "false"
+    warn([f"{what} is the text {text!r}, and was taken as {meaning}. {cure}"], ArgumentWarning)
+    return bool(text)
 
 
 def described(value: object) -> str:

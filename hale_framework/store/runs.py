@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from hale_framework.core.argument_types import explains_types
-from hale_framework.errors import InputError, StorageError
+from hale_framework.errors import ArgumentWarning, InputError, StorageError, warn
 from hale_framework.store.database import DEFAULT_DATABASE, find_run, registry
 from hale_framework.store.output_files import is_among
 from hale_framework.store.run_tables import RunTables
@@ -27,12 +27,16 @@ def runs(db: str | Path = DEFAULT_DATABASE) -> pd.DataFrame:
 
 
 @explains_types
-def delete_run(run: int | str, db: str | Path = DEFAULT_DATABASE) -> int:
-    """Delete a run permanently, and return its run_id."""
-    if run is None:  # elsewhere that means the latest run, and it is the run_id of a result that was never saved
-        raise InputError("No run is named, so none was deleted.", "Give the number or the name of a stored run.")
+def delete_run(run: int | str | None, db: str | Path = DEFAULT_DATABASE) -> int:
+    """Delete a run permanently, and return its run_id. None means the latest run, and gives a warning."""
     with registry(db) as opened:
         run_id = find_run(opened, run)
+    if run is None:  # the warning comes first, so that nothing is lost where warnings are errors
+        message = (
+            f"delete_run() was given None, which means the latest run, so it deletes run {run_id} of {db}. A result "
+            "that was never saved has None as its run_id. Give the number or the name of the run to delete."
+        )
+        warn([message], ArgumentWarning)
     with registry(db, write=True) as opened:
         opened.delete_run(run_id)
     return run_id

@@ -7,6 +7,7 @@ from typing import Any
 
 import attrs
 
+from hale_framework.core.argument_types import switch_from_text
 from hale_framework.core.input_file import InputFile
 from hale_framework.errors import InputError, did_you_mean
 from hale_framework.studies.study import Input, Study, several
@@ -49,7 +50,8 @@ def _read_study_file(path: Path) -> dict[str, Any]:
     entries["inputs"] = several(entries.get("inputs")) + several(entries.pop("input", None))
     _check_keys(path, entries, attrs.fields_dict(Study))
     if isinstance(entries.get("strict"), str):
-        raise InputError(f"`strict` is text in the study file {path}.", "Write true or false, without quotes.")
+        cure = "Write true or false, without quotes."
+        entries["strict"] = switch_from_text(f"`strict` in the study file {path}", entries["strict"], cure)
     for key in ("inputs", "reference"):
         entries[key] = [_input_file(path, entry) for entry in several(entries.get(key))]
     entries["plugin"] = [path.parent / str(file) for file in several(entries.get("plugin"))]
