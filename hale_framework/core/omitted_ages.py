@@ -13,7 +13,7 @@ FILLS = {"half": 0.5, "flat": 1.0}
 #: A life table's group of up to this many years takes the rate that starts within it.
 _WIDEST_JOINED = 5
 #: Health data that stops before this age says too little of old age to be carried on.
-_OLD_AGE = 75
+OLD_AGE = 75
 _LAST_AGE = 135
 
 
@@ -39,7 +39,7 @@ def with_omitted_ages(
             "of the life table starts."
         )
         return ByAge(AgeGrid([start, *starts[1:]], end), values)
-    if _OLD_AGE <= end < math.inf:
+    if OLD_AGE <= end < math.inf:
         data.note(
             f"The health data stops before age {end:g}, and its last rate was carried on. Ill health rises with age, "
             "so healthy years are overstated."

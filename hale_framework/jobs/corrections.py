@@ -40,6 +40,8 @@ CORRECTIONS = (
     Correction(
         "Men and women with different age groups are weighted by their people of each age.", "men and women have diff"
     ),
+    Correction("Death rates of men and women are pooled with one open group.", "different open age groups"),
+    Correction("A correction that is given for a period serves each of its years.", "used for each of its years"),
     Correction("A share in institutions that one sex has counts for both sexes.", "have a share in institutions"),
     Correction("An ax that only repeats the one before it does not close a table of qx.", "before it, so it was not"),
     Correction(
@@ -61,6 +63,7 @@ CORRECTIONS = (
     Correction("A fitted model's error is wider in a new place.", "not on this place", True, _of_health),
     Correction("Confidence limits are sampling error, and independent across ages.", "treated as sampling error", True),
     Correction("A sample size gives way to limits that are less precise.", "less precise than its sample_size", True),
+    Correction("Intervals allow for survey cells with no cases.", "nobody is ill, or everybody", True, _of_health),
     Correction("Intervals allow for few deaths.", "There are few deaths|impossibly long life", True),
     Correction(
         "A survey is drawn from a smooth distribution, which allows for small cells.",

@@ -110,7 +110,9 @@ def prepare(
     inputs, reference = (_with_kinds_of_readers(given, catalog) for given in (inputs, reference))
     inputs, study = for_sexes_of_models(inputs, methods), _with_whole_if_asked(study, inputs)
     borrowers = Borrowers.among(methods, defaults("life_table", catalog))
-    assembly = assemble(study, inputs, reference, methods.input_names(), indicator_limits(methods, inputs), borrowers)
+    rise = any(choice.method.needs_rates and choice.method.rates_rise() for choice in methods.calculator)
+    limits = indicator_limits(methods, inputs)
+    assembly = assemble(study, inputs, reference, methods.input_names(), limits, borrowers, rise)
     return Job(study, catalog, methods, assembly, documents)
 
 

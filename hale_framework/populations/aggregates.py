@@ -116,9 +116,13 @@ def aggregates_of(
             panel.note(message, [target])
     for target, own in lists.items():
         everyone.setdefault(panel.keys[target][position], set()).update(panel.keys[i][position] for i in own)
+    ever = {panel.keys[i][position] for i in np.flatnonzero(present).tolist()}
+    for key, parts in members.items():  # such as a place that has no whole period
+        everyone.setdefault(key[position], set()).update({part[position] for part in parts} - ever)
     for target, own in lists.items():
         labels = {panel.periods[i] for i in own}
         panel.periods[target] = min(filter(None, labels), default=None)
+        panel.years[target] = panel.years[own].min()
         panel.note(
             f"The {what} are given for different periods, and were pooled by their middle year.",
             [target] * (len(labels) > 1),

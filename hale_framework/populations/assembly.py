@@ -26,6 +26,7 @@ from hale_framework.populations.reference import attach_reference
 from hale_framework.populations.rows import Inputs
 from hale_framework.populations.series import blocks_of
 from hale_framework.populations.strata import strata_text
+from hale_framework.populations.unlike_ages import AgeRules
 from hale_framework.studies.study import Study
 
 __all__ = ["Assembly", "Batch", "assemble"]
@@ -59,10 +60,12 @@ def assemble(
     extra: Sequence[str] = (),
     limits: Mapping[str, Sequence[Limit]] | None = None,
     borrowers: Borrowers | None = None,
+    rise: bool = True,
 ) -> Assembly:
     """Uses the study's `where`, `by`, `pool`, `fill`, `fill_ages` and `reference_location`.
 
-    The standard quantities always come along. `extra` names the indicators and other inputs that should.
+    The standard quantities always come along. `extra` names the indicators and other inputs that should. `rise` says
+    whether the run's calculators let health rates rise within wide age groups.
     """
     nearest = study.fill == "nearest"
     inputs = Inputs(readings, study.by, study.where, study.pool, thin=borrowers is None and not nearest)
@@ -75,7 +78,7 @@ def assemble(
     )
     candidates = (DEATH_MEASURES, ("population", "completeness") if has_mortality else HEALTH_MEASURES, list(blocks))
     defining = next((names for names in candidates if any(blocks.get(name) for name in names)), ())
-    panel, picked = join(inputs, blocks, defining, nearest)
+    panel, picked = join(inputs, blocks, defining, nearest, AgeRules(FILLS.get(study.fill_ages or ""), rise))
     if not picked:
         raise _nothing_to_compute(study, measures)
     parts = [panel.members.get(position, [position]) for position in picked]

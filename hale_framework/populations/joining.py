@@ -23,13 +23,14 @@ from hale_framework.populations.keys import LOCATION, SEX, YEAR, Key, expand, ma
 from hale_framework.populations.levels import places_in_order
 from hale_framework.populations.open_group import close_tables
 from hale_framework.populations.panel import Panel
-from hale_framework.populations.periods import Periods, find_periods, pool_years
+from hale_framework.populations.periods import Periods, find_periods, pool_years, share_among_years
 from hale_framework.populations.pooling import Aggregates
 from hale_framework.populations.regions import members_by_key
 from hale_framework.populations.rows import Inputs
 from hale_framework.populations.series import Block, split
 from hale_framework.populations.sources import add_count_errors, add_survey_errors, note_shared_health
 from hale_framework.populations.survey_years import is_of_survey, offer_of_nearest, with_nearest_years
+from hale_framework.populations.unlike_ages import AgeRules
 
 #: Any of these makes a population one whose mortality is to be worked out.
 DEATH_MEASURES = ("deaths", "mx", "qx", "lx", "Lx", "ex")
@@ -41,7 +42,9 @@ def is_indicator(measure: str, blocks: Sequence[Block]) -> bool:
     return measure not in QUANTITIES and all(block.series.ages is None for block in blocks)
 
 
-def join(inputs: Inputs, blocks: Blocks, defining: Sequence[str], nearest: bool = False) -> tuple[Panel, list[int]]:
+def join(
+    inputs: Inputs, blocks: Blocks, defining: Sequence[str], nearest: bool = False, rules: AgeRules | None = None
+) -> tuple[Panel, list[int]]:
     """The panel of everything by age, and the positions of the populations that it is for.
 
     There is a population for each key of the `defining` measures, and for both sexes where counts allow. With
@@ -65,7 +68,9 @@ def join(inputs: Inputs, blocks: Blocks, defining: Sequence[str], nearest: bool 
         keys = keys | added[-1][1].keys()
     panel = Panel([*sorted(given | both, key=sort_key), *sorted(keys - given - both, key=sort_key)])
     panel.added = list(range(len(given | both), len(keys)))
+    panel.age_rules = rules or panel.age_rules
     sources = {measure: _attach(panel, measure, blocks[measure], nearest) for measure in by_age}
+    share_among_years(panel, inputs, sources)
     _check_denominators(inputs, panel, sources)
     _note_open_keys(panel, sources, defining, inputs.by)
     panel.uncounted = _uncounted(sources, inputs.by)
@@ -116,6 +121,8 @@ def _pool(
     panel.periods, wanted = periods.labels, wanted & ~periods.unfinished
     pool_years(panel, periods, panel.measures)
     record(periods.pools)
+    panel.years[[label is not None for label in periods.labels]] = np.nan
+    panel.years[list(periods.pools.targets)] = [len(years) for years in periods.pools.members]
     steps: list[Aggregates] = []
     for position, members in added:
         steps.append(aggregates_of(panel, members, position, wanted, places_in_order(inputs.readings)))

@@ -37,12 +37,20 @@ class Members:
         return [inputs[measure] for inputs in self.inputs]
 
     def people(self, ages: AgeGrid) -> list[Array]:
-        """Each member's population in each group; 1 for all, if some have none."""
+        """Each member's population in each group, NaN where it is blank; 1 for all, if some have none."""
         if not self.all_have("population"):
             return [np.ones((len(place), len(ages))) for place in self.places]
         counts = self.of("population")
         opens = min((own.grid.starts[-1] for own in counts if own.grid.end == np.inf), default=0)
-        return [apportioned(_opened_at(own, opens), ages).value for own in counts]
+
+        def regrouped(own: Series, values: Array) -> Array:
+            return apportioned(_opened_at(Series(own.ages, values), opens), ages).value
+
+        return [
+            np.where(regrouped(own, blank * 1.0) > 0, np.nan, people) if blank.any() else people
+            for own in counts
+            for people, blank in [(regrouped(own, own.value), np.isnan(own.value))]
+        ]
 
     def shared_mortality(self) -> str | None:
         """The input that all have, and that a completeness can correct."""

@@ -11,6 +11,7 @@ from hale_framework.core.data import Series
 from hale_framework.core.notes import Note
 from hale_framework.populations.keys import Key
 from hale_framework.populations.series import split
+from hale_framework.populations.unlike_ages import AgeRules
 
 
 @attrs.define
@@ -30,6 +31,9 @@ class Panel:
         self.hints: dict[str, dict[int, str]] = {}
         #: Each population's period; None for a single year.
         self.periods: list[str | None] = [None] * len(keys)
+        #: How many years each population's counts are the sum of. NaN if they were given for a period.
+        self.years = np.ones(len(keys))
+        self.age_rules = AgeRules()
         #: For each aggregate, the positions of the given populations and years that it is pooled from.
         self.members: dict[int, list[int]] = {}
         #: The positions of the regions and wholes that --pool has added.
@@ -49,6 +53,7 @@ class Panel:
     def copy(self, measures: Sequence[str] | None = None) -> "Panel":
         """The same populations with all or some of the inputs, which later changes do not reach."""
         other = Panel(self.keys)
+        other.years = self.years
         other._columns = {
             name: _Column(column.block.copy(), column.row.copy(), list(column.blocks))
             for name, column in self._columns.items()
@@ -78,6 +83,10 @@ class Panel:
     def blocks(self, measure: str) -> Index:
         column = self._columns.get(measure)
         return np.full(len(self.keys), -1) if column is None else column.block
+
+    def grids(self, measure: str) -> set[AgeGrid | None]:
+        """The age groups in which any population has had the measure."""
+        return {series.ages for series in self._columns[measure].blocks} if measure in self._columns else set()
 
     def assign(self, measure: str, who: Index, series: Series) -> None:
         if measure not in self._columns:

@@ -7,6 +7,7 @@ import numpy as np
 
 from hale_framework.core.ages import Mask
 from hale_framework.core.notes import Note
+from hale_framework.core.survey_names import STATE
 from hale_framework.core.tidy import MORTALITY
 from hale_framework.errors import InputError, listing
 from hale_framework.populations.keys import SEX, YEAR, Key, replace
@@ -14,13 +15,16 @@ from hale_framework.populations.panel import Panel
 from hale_framework.populations.pool_option import period_text, period_years
 from hale_framework.populations.pooling import Aggregates, pooled, pooled_completeness
 from hale_framework.populations.rows import Inputs
+from hale_framework.populations.series import split
 
 _MIXED = (
     "Inputs for different periods were joined on their middle year. Check that deaths and population are both "
     "yearly means, or both sums over the period."
 )
 #: Inputs that are pooled together, over the same years. Any other is pooled on its own.
-_FAMILIES = ((*MORTALITY, "hale"), ("prevalence", "sample_size", "institutionalised"))
+_FAMILIES = ((*MORTALITY, "hale"), ("prevalence", "sample_size"))
+#: These correct another input, and one figure for a period holds in each of its years.
+_CORRECTIONS = ("completeness", "institutionalised")
 Sources = Mapping[str, Sequence[Key | None]]
 
 
@@ -36,6 +40,26 @@ class Periods:
     given: Mapping[str, Mask]
 
 
+def share_among_years(panel: Panel, inputs: Inputs, sources: Sources) -> None:
+    """An input for a period has joined its middle year. A correction also serves the other years that lack one."""
+    for measure in (name for name in _CORRECTIONS if name in sources):
+        known = inputs.periods_of(measure)
+        position = {key: i for i, key in enumerate(panel.keys)} if known else {}
+        offers = sorted(
+            (abs(year - key[YEAR]), i, position[own])
+            for i, key in enumerate(sources[measure] if known else ())
+            if key is not None and key in known
+            for year in period_years(known[key])
+            if (own := replace(panel.keys[i], YEAR, year)) in position
+        )
+        has, blocks = panel.has(measure), panel.blocks(measure).copy()
+        nearest = {own: i for _, i, own in reversed(offers) if not has[own]}
+        who, givers = (np.array(list(side), np.intp) for side in (nearest, nearest.values()))
+        for rows in split(blocks[givers]):
+            panel.assign(measure, who[rows], panel.get(givers[rows], [measure])[measure])
+        panel.note(f"{measure} is given for a period, and was used for each of its years.", np.union1d(who, givers))
+
+
 def find_periods(panel: Panel, inputs: Inputs, sources: Sources, defining: Sequence[str]) -> Periods:
     count, texts = len(panel.keys), _period_texts(panel, inputs, sources)
     given = {measure: np.array([text is not None for text in own]) for measure, own in texts.items()}
@@ -46,6 +70,7 @@ def find_periods(panel: Panel, inputs: Inputs, sources: Sources, defining: Seque
     single = panel.has(*defining) & ~np.any(
         [np.zeros(count, bool), *(given[m] for m in defining if m in given)], axis=0
     )
+    counted = single & (panel.has("population") | ~panel.has("deaths") | panel.has("mx"))
     pools: dict[int, list[int]] = {}
     mixed, summed = list[int](), list[int]()
     short: dict[str, list[int]] = {}
@@ -60,7 +85,9 @@ def find_periods(panel: Panel, inputs: Inputs, sources: Sources, defining: Seque
             mixed += [i] * (label is not None and len(_joined_periods(i, texts, sources)) > 1)
             continue
         members = [position.get(replace(key, YEAR, year), -1) for year in period_years(label)]
-        if all(member >= 0 and single[member] for member in members):
+        # Unasked, years are not pooled at the cost of the middle year's result, as with a census's population.
+        able = counted if counted[i] and inputs.pool.years == 1 else single
+        if all(member >= 0 and able[member] for member in members):
             labels[i], pools[i] = label, members
             _note_other_periods(panel, i, label, texts)
             summed += [i] * (inputs.pool.years == 1)
@@ -70,8 +97,8 @@ def find_periods(panel: Panel, inputs: Inputs, sources: Sources, defining: Seque
     panel.note("Some inputs are for a period, so the result labelled with that period pools its years' deaths.", summed)
     for label, who in short.items():
         panel.note(
-            f"Some inputs are for {label}, but mortality is not given for each of those years. So the result has the "
-            "mortality of the middle year alone, and is labelled with that year.",
+            f"Some inputs are for {label}, but death rates can't be found for each of those years. So the result has "
+            "the mortality of the middle year alone, and is labelled with that year.",
             who,
         )
     unfinished = np.array([inputs.pool.years > 1 and i not in pools for i in range(count)], bool)
@@ -111,7 +138,7 @@ def _refuse_unless_yearly(key: Key, period: str | None) -> None:
 
 def _note_other_periods(panel: Panel, i: int, label: str, texts: Mapping[str, Sequence[str | None]]) -> None:
     for measure, own in texts.items():
-        if own[i] is not None and measure in MORTALITY:
+        if own[i] is not None and measure in MORTALITY and measure not in _CORRECTIONS:
             panel.note(f"{measure} is given for a period, and was taken as its yearly mean.", [i], measure)
         elif own[i] not in (None, label):
             panel.note(f"{measure} is given for another period with the same middle year.", [i], measure)
@@ -141,7 +168,10 @@ def pool_years(panel: Panel, periods: Periods, measures: Sequence[str]) -> None:
     """Mortality needs every year. Another input is pooled over the years that have it, unless it is for a period."""
     if not periods.pools.targets:
         return
-    others = [(name,) for name in measures if not any(name in family for family in _FAMILIES)]
+    alone = [name for name in measures if not any(name in family for family in _FAMILIES)]
+    # States are pooled together, since their shares add up to 1.
+    kinds = {name: panel.has(name).tobytes() if name.startswith(STATE) else name for name in alone}
+    others = [[name for name in alone if kinds[name] == kind] for kind in dict.fromkeys(kinds.values())]
     pooled_inputs, replaced = [], []
     for family in (*([name for name in family if name in measures] for family in _FAMILIES), *others):
         if family:
@@ -149,6 +179,10 @@ def pool_years(panel: Panel, periods: Periods, measures: Sequence[str]) -> None:
             pooled_inputs += pooled(panel, pools, family)
             replaced += [(name, np.array(pools.targets, np.intp)) for name in family]
     shares = pooled_completeness(panel, periods.pools, pooled_inputs) if "completeness" in measures else []
+    if (own := periods.given.get("completeness")) is not None:  # one that is given for the period stays as it is
+        kept = np.concatenate([np.zeros(0, np.intp), *(who[own[who]] for who, _ in shares)])
+        replaced = [(name, np.setdiff1d(who, kept) if name == "completeness" else who) for name, who in replaced]
+        shares = [(who[~own[who]], series.take(~own[who])) for who, series in shares]
     for name, who in replaced:
         why = f"{name} can't be pooled over the years: some lack it, or their age groups do not fit together."
         panel.remove(name, who[panel.has(name)[who]], why)

@@ -71,8 +71,11 @@ def _pool(members: Members, column: str, also: Sequence[Series] = ()) -> tuple[S
     if (ages := common_grid([*(Series(part.ages, part.qx) for part in parts), *also])) is None:
         return None
     parts = [part.on(ages) for part in parts]
-    entrants = [people / part.years for people, part in zip(members.people(ages), parts, strict=True)]
-    shares = members.shares([np.nan_to_num(own, nan=1, posinf=1) for own in entrants])
+    entrants = [
+        np.where(np.isnan(people), np.nan, np.nan_to_num(people / part.years, nan=1, posinf=1))
+        for people, part in zip(members.people(ages), parts, strict=True)
+    ]
+    shares = members.shares(entrants)
     qx, years = (_mean(members, [getattr(part, name) for part in parts], shares) for name in ("qx", "years"))
     # A column of qx may stop before the open group, and its last group is then a closed one.
     return Steps(ages, with_last(qx[:, :-1], 1.0) if ages.end == np.inf else qx, years), parts, shares

@@ -17,11 +17,17 @@ from hale_framework.populations.members import CORRECTABLE, Members, apportioned
 from hale_framework.populations.panel import Panel, summed
 from hale_framework.populations.pooled_tables import TABLE_COLUMNS, partly_exact, pooled_tables
 from hale_framework.populations.series import split
+from hale_framework.populations.unlike_ages import TABLE_INPUTS, is_health, on_one_grid, with_one_open_group
 
 COUNTS = ("deaths", "population", "yld", "yll", WEIGHTED_RESPONDENTS)
 #: These are pooled together with the input that they belong to.
 _COMPANIONS = ("sample_size", "completeness", *TABLE_COLUMNS, "ax", "hale")
 Inputs = dict[str, Series]
+_ON_ONE_GRID = {
+    "filled": "The health data of the {} covers different ages. That of each was filled in before they were pooled.",
+    "risen": "The {} have different age groups of health. The rates of each rise with age within its own wide groups, "
+    "so the pooled HALE at ages inside such a group is partly modelled.",
+}
 
 
 @attrs.frozen(eq=False)
@@ -46,18 +52,32 @@ def pooled(
     `as_given` says that the measures are the user's, so that one of an unknown name need not be a rate.
     """
     found, of_tables = [], bool({*TABLE_COLUMNS, "ax", "hale"} & set(measures))
-    for targets, members in _groups(panel, aggregates, [*measures, *["completeness"] * of_tables]):
+    unlike = any(len(panel.grids(measure)) > 1 for measure in measures if is_health(measure))
+    further = TABLE_INPUTS if unlike else ["completeness"] * of_tables
+    for targets, members in _groups(panel, aggregates, [*measures, *further]):
         if not members.all_have("population") and not aggregates.alike:
             continue
+        members, done = on_one_grid(members, measures, panel.age_rules)
+        for step in sorted(done):
+            panel.note(_ON_ONE_GRID[step].format(aggregates.what), targets)
         tables = pooled_tables(members) if of_tables else {}
         own = [m for m in measures if m not in _COMPANIONS and not (as_given and _may_be_count(members, m))]
         inputs = tables | _pooled_inputs(members, own)
         if "deaths" in inputs and any(part.ages != inputs["deaths"].ages for part in members.of("deaths")):
             message = f"The {aggregates.what} have different age groups, and were pooled on those that they share."
             panel.note(message, targets, "deaths")
+        elif "mx" in inputs and len({own["mx"].grid.starts[-1] for own in members.inputs if "mx" in own}) > 1:
+            message = f"The {aggregates.what} have different open age groups, and were pooled with the earliest."
+            panel.note(message, targets, "mx")
         if "institutionalised" in inputs and not members.all_have("institutionalised"):
             message = f"Only some of the {aggregates.what} have a share in institutions. The others' was taken as 0."
             panel.note(message, targets, "institutionalised")
+        for name in {"prevalence", "yld_rate"} & set(inputs):
+            message = (
+                f"{name} has no bounds or sample size for some of the {aggregates.what}, and was taken as exact there. "
+                "So the pooled interval is too narrow."
+            )
+            panel.note(message, targets if len({bool(own.errors) for own in members.of(name)}) > 1 else [], name)
         if tables and partly_exact(members):
             message = (
                 f"Some of the {aggregates.what} have a life table with no deaths or bounds. It was taken as exact, so "
@@ -85,6 +105,9 @@ def pooled_completeness(
             grids |= dict.fromkeys(who.tolist(), own[name].grid) if name in own else {}
     found = []
     for targets, members in _groups(panel, aggregates, [*CORRECTABLE, "completeness"]):
+        if members.any_has("completeness") and not members.all_have("completeness"):
+            message = f"Some of the {aggregates.what} that were pooled have no completeness, and were NOT corrected."
+            panel.note(message, targets)
         if (base := members.shared_mortality()) and members.any_has("completeness"):
             for ages in {grids[target] for target in targets.tolist() if target in grids}:
                 rows = np.flatnonzero([grids.get(target) == ages for target in targets.tolist()])
@@ -109,7 +132,21 @@ def _groups(panel: Panel, aggregates: Aggregates, measures: Sequence[str]) -> It
         places = split(shape[member])
         owner = np.repeat(np.arange(len(lists)), [len(members) for members in lists])
         inputs = [panel.get(member[place], wanted) for place in places]
+        if not aggregates.alike:
+            # Counts of three years beside those of one would give their place three times its weight.
+            years = panel.years[member]
+            scale = np.nan_to_num(_fewest(years, owner)[owner] / years, nan=1)
+            inputs = [_scaled(own, scale[place]) for own, place in zip(inputs, places, strict=True)]
         yield np.asarray(aggregates.targets)[chosen], Members(owner, places, inputs)
+
+
+def _fewest(years: Array, owner: Index) -> Array:
+    return np.minimum.reduceat(years, np.flatnonzero(np.diff(owner, prepend=-1)))
+
+
+def _scaled(inputs: Inputs, scale: Array) -> Inputs:
+    counts = [name for name in inputs if name.removeprefix("reference_") in COUNTS] if (scale != 1).any() else []
+    return inputs | {name: inputs[name].times(scale[:, None]) for name in counts}
 
 
 def _pooled_inputs(members: Members, measures: Sequence[str]) -> Inputs:
@@ -117,6 +154,7 @@ def _pooled_inputs(members: Members, measures: Sequence[str]) -> Inputs:
     members = _with_empty_institutions(members)
     for measure in (name for name in measures if members.all_have(name)):
         parts = members.of(measure)
+        parts = with_one_open_group(parts) if measure.removeprefix("reference_") == "mx" else parts
         if measure.removeprefix("reference_") in COUNTS:
             if ages := common_grid(parts):
                 found[measure] = members.total([summed(part, ages) for part in parts])

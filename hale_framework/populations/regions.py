@@ -1,6 +1,6 @@
 """Which places make up each region and the whole, and which groups make up all groups together."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from hale_framework.core.places import place_identity
 from hale_framework.core.tidy import BY, Reading
@@ -30,6 +30,16 @@ def groupings(
             regions[_unused(WHOLE, "pooled", taken)] = None
         found.append((LOCATION, regions))
     return found
+
+
+def without_region(
+    pool: Pool, readings: Sequence[Reading], spelling: Mapping[str, str], keys: Sequence[Key]
+) -> Iterator[str]:
+    """Notes on the places whose region is blank."""
+    for column in pool.regions:
+        placed = {place for places in _regions(column, readings, spelling).values() for place in places}
+        if others := sorted({key[LOCATION] for key in keys} - placed - {None}):
+            yield f"These places have no {column}, so they are not pooled into any: {listing(others)}."
 
 
 def _taken(keys: Sequence[Key], position: int, name: str) -> set[str]:

@@ -13,7 +13,7 @@ from hale_framework.core.tidy import BY, QUANTITIES, Reading
 from hale_framework.errors import listing
 from hale_framework.populations.keys import SEX, YEAR, Key, Selection, one_spelling, replace, values_named
 from hale_framework.populations.pool_option import Pool, period_text
-from hale_framework.populations.regions import groupings
+from hale_framework.populations.regions import groupings, without_region
 
 
 @attrs.frozen(eq=False)
@@ -58,6 +58,7 @@ class Inputs:
         self._codes = [self._key_codes(reading.table, spelling) for reading in readings]
         years = {text.casefold(): key[YEAR] for key, texts in self.periods.items() for text in texts if text}
         self.groupings = groupings(self.pool, readings, spelling, self.keys, self.by)
+        self.notes += without_region(self.pool, readings, spelling, self.keys)
         blank = (None,) * (SEX + 1 + len(by))
         pooled = [replace(blank, position, name) for position, groups in self.groupings for name in groups]
         # A survey's period needs the deaths of all its years.

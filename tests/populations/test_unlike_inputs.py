@@ -95,7 +95,8 @@ def test_rates_of_men_and_women_on_unlike_grids_are_mixed():
     rates = pd.DataFrame(
         {"sex": ["male", "male", "female", "female"], "age": [0, 50, 0, 70], "yld_rate": [0.1, 0.3, 0.2, 0.4]}
     )
-    assert_allclose(values(run(by_sex(), rates), "yld_rate", sex="both"), [0.15, 0.25, 0.35])
+    result = run(by_sex(), rates, calculator="sullivan:rise=false")
+    assert_allclose(values(result, "yld_rate", sex="both"), [0.15, 0.25, 0.35])
 
 
 def test_a_blank_at_an_age_that_many_reach_is_no_reason_to_close_early():

@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from hale_framework import AgeGrid, Array, ByAge, Data, Expectancies, LifeTable, Pipeline, Sampler
+from hale_plugins.samplers.few_cases import unseen_cases
 from hale_plugins.samplers.few_deaths import OLDEST, unseen_death
 from hale_plugins.samplers.perturb import MORTALITY_ALONE, shifted_odds, stated_error
 
@@ -43,23 +44,29 @@ class Analytic(Sampler):
         data, point, z = pipeline.data, pipeline.point, NormalDist().inv_cdf(0.5 + level / 2)
         data.note("analytic gives no interval for inequality. Use --sampler monte-carlo.", point.curve is not None)
         variances: dict[str, Array] = {}
-        for moves in _errors(pipeline):
+        read = _inputs_read(pipeline)
+        for moves in _errors(pipeline, read):
             for name, stepped in _stepped(pipeline, moves).items():
                 if stepped.values.ndim == 3:
                     for slope in (stepped.values[1:] - stepped.values[0]) / _STEP:
                         variances[name] = variances.get(name, 0) + slope**2
+        reaches = _one_more_case(pipeline) if "prevalence" in read else {}
+        variances = {name: np.zeros(reach.shape[1:]) for name, reach in reaches.items()} | variances
         if "hale" in variances and point.rates and "yld_rate" not in variances:
             data.note(MORTALITY_ALONE)
         values = _measures(point.table, point.rates, point.hale or point.states)
-        return {name: _limits(name, values[name], np.sqrt(variance), z) for name, variance in variances.items()}
+        return {
+            name: _limits(name, values[name], np.sqrt(variance + reaches.get(name, np.zeros((2, 1, 1))) ** 2), z)
+            for name, variance in variances.items()
+        }
 
 
 def _limits(name: str, value: ByAge, se: Array, z: float) -> tuple[ByAge, ByAge]:
-    """At an age that no error reaches, a width of 0 would claim certainty, so there is no interval."""
-    margin = np.where(se > _NOISE, z * se, np.nan if name != "yld_rate" else 0)
+    """`se` has a row for each limit. At an age that no error reaches, there is no interval, rather than one of 0."""
+    below, above = np.where((se > _NOISE).any(axis=0), z * se, np.nan if name != "yld_rate" else 0)
     highest = np.where(value.ages.x < 100, OLDEST - value.ages.x, 10) if name in ("le", "hale", "gap") else np.inf
-    lower = np.maximum(value.values - margin, np.minimum(value.values, 0))
-    upper = np.minimum(value.values + margin, 1 if name == "yld_rate" else np.maximum(highest, value.values))
+    lower = np.maximum(value.values - below, np.minimum(value.values, 0))
+    upper = np.minimum(value.values + above, 1 if name == "yld_rate" else np.maximum(highest, value.values))
     return ByAge(value.ages, lower), ByAge(value.ages, upper)
 
 
@@ -85,13 +92,31 @@ def _stepped(pipeline: Pipeline, moves: Moves) -> dict[str, ByAge]:
     return _measures(table, rates, pipeline.hale(data, table, rates))
 
 
-def _errors(pipeline: Pipeline) -> Iterator[Moves]:
-    """The independent errors of every input that the methods read, a few at a time."""
-    data, point, read = pipeline.data, pipeline.point, dict[str, None]()
-    watched = data.drawn(read.setdefault)
+def _inputs_read(pipeline: Pipeline) -> list[str]:
+    read: dict[str, None] = {}
+    watched = pipeline.data.drawn(read.setdefault)
     table = pipeline.table(watched)
     pipeline.hale(watched, table, pipeline.rates(watched, table))
-    covariances = data.covariance(list(read))
+    return list(read)
+
+
+def _one_more_case(pipeline: Pipeline) -> dict[str, Array]:
+    """The most that one answer in an empty cell of the survey could lower each measure, and raise it."""
+    reaches: dict[str, Array] = {}
+    if (unseen := unseen_cases(pipeline.data, "prevalence")) is None:
+        return reaches
+    for cell in np.eye(unseen.case.shape[1])[unseen.case.any(axis=0)]:
+        for name, stepped in _stepped(pipeline, {"prevalence": cell * unseen.case[None]}).items():
+            if stepped.values.ndim == 3:
+                slope = (stepped.values[1] - stepped.values[0]) / _STEP
+                reaches[name] = np.maximum(reaches.get(name, 0), [-slope, slope])
+    return reaches
+
+
+def _errors(pipeline: Pipeline, read: list[str]) -> Iterator[Moves]:
+    """The independent errors of every input that the methods read, a few at a time."""
+    data, point = pipeline.data, pipeline.point
+    covariances = data.covariance(read)
     widest = max(len(stage.ages) for stage in (point.table, point.rates, point.hale) if stage)
     size = max(1, _BLOCK_VALUES // (len(data) * widest))
     for name, (variance, _) in covariances.items():

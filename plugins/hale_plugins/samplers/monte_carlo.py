@@ -6,6 +6,7 @@ import attrs
 import numpy as np
 
 from hale_framework import Array, ByAge, Data, LifeTable, Pipeline, Sampler, Stages, Streams
+from hale_plugins.samplers.few_cases import add_unseen_cases, unseen_cases
 from hale_plugins.samplers.few_deaths import add_unseen_deaths, unseen_death, within_a_lifetime
 from hale_plugins.samplers.perturb import MORTALITY_ALONE, error_of_coefficients, shifted_odds, stated_error
 
@@ -40,6 +41,8 @@ class MonteCarlo(Sampler):
             drawn = streams.input(data, name, self.age_correlation)
             if drawn is not None and (unseen := unseen_death(data, name)):
                 add_unseen_deaths(drawn, unseen, streams.by_source(data, name))
+            if drawn is not None and (cases := unseen_cases(data, name)):
+                add_unseen_cases(drawn, data[name], cases, streams.by_source(data, name))
             return drawn
 
         return data.drawn(redraw)
