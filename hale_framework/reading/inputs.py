@@ -26,6 +26,7 @@ from hale_framework.reading.shaping.inferred import settle_inferred
 from hale_framework.reading.shaping.mid_year import with_mean_population
 from hale_framework.reading.shaping.parts import Part, joined
 from hale_framework.reading.shaping.places import with_one_place_column, with_provinces_apart, with_regions_apart
+from hale_framework.reading.shaping.side_sheets import Unread, check_unread_sheets, without_side_sheets
 from hale_framework.reading.shaping.survivors import add_probabilities
 from hale_framework.reading.shaping.tidy_table import make_tidy
 
@@ -126,6 +127,7 @@ def _read_sources(
     tables: list[Part] = []
     used: list[Reader] = []
     empty: list[tuple[Reader, NothingToRead]] = []
+    unread: list[Unread] = []
     taken = False
     for source in sources:
         if takes(source):
@@ -139,16 +141,17 @@ def _read_sources(
             continue
         for frame in frames:
             try:
-                part = make_tidy(with_one_place_column(frame, source), source)
-                mean = with_mean_population(part.table, frame.attrs, source)
-                tables.append(part._replace(table=mean, secondary=part.secondary or mean is not part.table))
+                tables.append(_read_table(frame, source))
                 used.append(reader)
-            except NothingToRead as error:
-                empty.append((reader, error))
+            except InputError as error:
+                if isinstance(error, NothingToRead) and not isinstance(error, Aside):
+                    empty.append((reader, error))
+                elif isinstance(error, Aside) or (len(frames) > 1 and frame.attrs.get("sheet")):
+                    unread.append(Unread(frame, error))
+                else:
+                    raise
             limits.check_count(options.path, sum(len(part.table) for part in tables), limits.ROWS, "values")
-    aside = next((reason for _, reason in empty if isinstance(reason, Aside)), None)
-    if aside and not any(part.is_by_age() for part in tables):
-        raise InputError(aside.cause, aside.cure)
+    check_unread_sheets(unread, tables, journal)
     if taken and not tables:
         return _Read(Reading(options.path, "", sha256, pd.DataFrame()), False)
     if not tables and not empty:
@@ -158,10 +161,25 @@ def _read_sources(
         reader, reason = min(empty, key=lambda pair: isinstance(pair[1], NoTable))
         return _Read(Reading(options.path, reader.name, sha256, pd.DataFrame(), (reason.cause,)), False, reason)
     check_options_were_used(options, journal)
-    table = with_both_sexes(joined(tables, options.path, journal), journal)
+    table = with_both_sexes(joined(without_side_sheets(tables, journal), options.path, journal), journal)
     formats = "+".join(dict.fromkeys(reader.name for reader in used))
     reading = Reading(options.path, formats, sha256, table, journal.sentences(), error_kinds(options, journal, table))
     return _Read(reading, all(reader.implies_population for reader in used))
+
+
+def _read_table(frame: pd.DataFrame, source: Source) -> Part:
+    """One table's unit says nothing of the next one's, and a table that fails leaves no notes."""
+    journal = source._journal
+    notes, left_out, units = len(journal.notes), journal.left_out.copy(), journal.units
+    journal.units = {}
+    try:
+        part = make_tidy(with_one_place_column(frame, source), source)
+        mean = with_mean_population(part.table, frame.attrs, source)
+    except InputError:
+        journal.notes[notes:], journal.left_out, journal.units = [], left_out, units
+        raise
+    journal.units = units | journal.units
+    return part._replace(table=mean, secondary=part.secondary or mean is not part.table)
 
 
 def _choose(source: Source, readers: Sequence[Reader]) -> Reader:

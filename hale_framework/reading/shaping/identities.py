@@ -1,13 +1,14 @@
 """Holds a tidy table against what must be true of it. That settles units, and shows columns that were misread."""
 
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from hale_framework.errors import InputError
 from hale_framework.reading.parsing import words
-from hale_framework.reading.parsing.labels import labels, present, row_keys
+from hale_framework.reading.parsing.labels import labels, present, row_keys, where
 from hale_framework.reading.shaping.context import Context
 
 _UNITS = (1e2, 1e3, 1e4, 1e5, 1e6)
@@ -94,24 +95,41 @@ def _check_rate(table: pd.DataFrame, count: str, rate: str, context: Context) ->
     return table
 
 
-def _all_implied(table: pd.DataFrame, measures: list[str]) -> dict[str, pd.DataFrame]:
-    rows = table[table["measure"].isin(measures).to_numpy()]
-    keys = [rows[key] for key in rows.columns.drop([*_NO_KEYS, "age", "age_end"])]
-    who = pd.factorize(row_keys(keys, len(rows)))[0]
-    rows = rows[["measure", "age", "age_end", "value", "row"]].assign(who=who)
-    rows = rows[who % (1 + who.max() // _POPULATIONS) == 0]
-    return {measure: _implied(rows, measure)[["who", "age", "n", "q", "least", "row"]] for measure in measures}
+class _Implied(NamedTuple):
+    """`q` of each closed group after infancy (for mx, n·m), and the `least` q that rounding lets it show."""
+
+    #: One number for the population, the age and the group's width.
+    group: np.ndarray
+    who: np.ndarray
+    q: np.ndarray
+    least: np.ndarray
+    row: np.ndarray
+
+
+def _all_implied(table: pd.DataFrame, measures: list[str]) -> dict[str, _Implied]:
+    names = labels(table["measure"])
+    keys = [table[key] for key in table.columns if key not in (*_NO_KEYS, "age", "age_end")]
+    at = np.flatnonzero(where(names, measures.__contains__) & table["value"].notna().to_numpy())
+    who = pd.factorize(row_keys(keys, len(table))[at])[0]
+    sampled = who % (1 + who.max(initial=0) // _POPULATIONS) == 0
+    at, who = at[sampled], who[sampled]
+    columns = [who, *(table[key].to_numpy()[at] for key in ("age", "age_end", "value", "row"))]
+    order = np.lexsort((columns[1], who))
+    own = {measure: order[names.codes[at][order] == names.categories.get_loc(measure)] for measure in measures}
+    return {measure: _implied(measure, *(column[rows] for column in columns)) for measure, rows in own.items()}
 
 
 def _check_pair(
-    table: pd.DataFrame, implied: dict[str, pd.DataFrame], first: str, second: str, context: Context
+    table: pd.DataFrame, implied: dict[str, _Implied], first: str, second: str, context: Context
 ) -> pd.DataFrame:
     """Two columns of one life table imply the same probabilities of dying."""
-    pairs = implied[first].merge(implied[second], on=["who", "age", "n"], suffixes=("", "_other"))
-    pairs = pairs[(pairs["q"] > pairs["least"]) & (pairs["q"] > pairs["least_other"]) & (pairs["q"] < 0.4)]
-    q = -np.log1p(-pairs["q"]) if second == "mx" else pairs["q"]
-    by_population = (pairs["q_other"] / q).groupby(pairs["who"])
-    ratios = by_population.median()[by_population.count() >= 3]
+    one, other = implied[first], implied[second]
+    _, left, right = np.intersect1d(one.group, other.group, return_indices=True)
+    q = one.q[left]
+    telling = (q > one.least[left]) & (q > other.least[right]) & (q < 0.4)
+    q, right = q[telling], right[telling]
+    by_population = pd.Series(other.q[right] / (-np.log1p(-q) if second == "mx" else q)).groupby(other.who[right])
+    ratios = by_population.median()[by_population.count().to_numpy() >= 3]
     if ratios.empty:
         return table
     per = next((per for per in _UNITS if (np.abs(ratios / per - 1) < 0.3).all()), None)
@@ -120,7 +138,7 @@ def _check_pair(
     wrong = ratios[np.abs(ratios - 1) > (0.5 if "ex" in (first, second) else 0.2)]
     if wrong.empty:
         return table
-    row = pairs["row_other"][pairs["who"] == wrong.index[0]].iloc[0]
+    row = other.row[right][other.who[right] == wrong.index[0]][0]
     fault = (
         f"{first} and {second} are not of one life table: from row {row} on, {second} implies "
         f"{wrong.iloc[0]:.3g} times as many deaths."
@@ -134,24 +152,27 @@ def _check_pair(
     )
 
 
-def _implied(table: pd.DataFrame, measure: str) -> pd.DataFrame:
-    """`q` of each closed group after infancy (for mx, n·m), and the `least` q that rounding lets it show."""
-    rows = table[(table["measure"] == measure) & table["value"].notna()].sort_values(["who", "age"])
-    following = rows.groupby("who")[["age", "value"]].shift(-1)
-    n, value, after = following["age"] - rows["age"], rows["value"], following["value"]
+def _implied(
+    measure: str, who: np.ndarray, age: np.ndarray, end: np.ndarray, value: np.ndarray, row: np.ndarray
+) -> _Implied:
+    """The rows are in order of population and age."""
     step = next(
         (10.0**-digits for digits in range(6) if np.allclose(value.round(digits), value, rtol=1e-12, atol=0)), 0
     )
-    least = pd.Series(0.001, index=rows.index)
-    if measure == "lx":
-        q, least = 1 - after / value, (20 * step / value).clip(lower=0.001)
-    elif measure == "ex":
-        q, least = (after + n - value) / (after + n / 2), (4 * step / value).clip(lower=0.02)
-    else:
-        q = value * n if measure == "mx" else value
+    following, after = np.roll(age, -1), np.roll(value, -1)
+    n = np.where(np.roll(who, -1) == who, following - age, 0)
+    least = np.full(len(value), 0.001)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        if measure == "lx":
+            q, least = 1 - after / value, np.maximum(20 * step / value, 0.001)
+        elif measure == "ex":
+            q, least = (after + n - value) / (after + n / 2), np.maximum(4 * step / value, 0.02)
+        else:
+            q = value * n if measure == "mx" else value
     # A probability that is given for some groups only does not reach to the next of them.
-    whole = (measure in ("lx", "ex")) | rows["age_end"].isna() | (rows["age_end"] == following["age"])
-    return rows.assign(n=n, q=q, least=least)[whole & (rows["age"] >= 1) & (n > 0) & (n <= 10)]
+    whole = (measure in ("lx", "ex")) | np.isnan(end) | (end == following)
+    kept = whole & (age >= 1) & (n > 0) & (n <= 10)
+    return _Implied(*(x[kept] for x in ((who * 1000.0 + age) * 1000 + n, who, q, least, row)))
 
 
 def dashes_as_zeros(table: pd.DataFrame, totals: np.ndarray, context: Context) -> pd.DataFrame:

@@ -11,6 +11,7 @@ from hale_framework.errors import InputError, listing
 from hale_framework.reading.parsing.captions import names_that_differ, rest_of_name
 from hale_framework.reading.parsing.labels import constant, labels, relabel, row_keys, stack
 from hale_framework.reading.shaping.breakdowns import are_subgroups
+from hale_framework.reading.shaping.repeats import without_repeats
 
 _NO_KEYS = ("value", "lower", "upper", "row")
 
@@ -33,7 +34,10 @@ def joined(parts: list[Part], name: str, journal: Journal) -> pd.DataFrame:
     """Without the rows that an earlier part has exactly."""
     if len(parts) == 1:
         return parts[0].table
-    table, rows = _shared(parts)
+    # A secondary table is never the one that others give way to.
+    plain = iter(without_repeats([part.table for part in parts if not part.secondary], journal))
+    parts = [part if part.secondary else part._replace(table=next(plain)) for part in parts]
+    table, rows = _shared(parts := [part for part in parts if len(part.table)])
     if (rows["first_value"] != rows["own_value"]).any():
         table, rows = _shared(parts := _without_secondary(parts, rows, journal))
         table, rows = _shared(parts := _with_levels_apart(parts, rows, journal))

@@ -31,13 +31,12 @@ from hale_framework.reading.shaping.panels import split_panels
 from hale_framework.reading.shaping.parts import Part
 from hale_framework.reading.shaping.parts_of_years import in_whole_years, refuse_parts_of_years
 from hale_framework.reading.shaping.places_across import split_places
+from hale_framework.reading.shaping.repeats import without_repeats
 from hale_framework.reading.shaping.roles import Roles
 from hale_framework.reading.shaping.rows import Body, find_body
 from hale_framework.reading.shaping.sums import added_up
 from hale_framework.reading.shaping.survivors import between_birthdays
 from hale_framework.reading.shaping.unread_columns import check_unread_columns
-
-_OTHER_SHEET = " If you need only another sheet, name it as the `sheet` in a study file."
 
 
 def make_tidy(frame: pd.DataFrame, source: Source) -> Part:
@@ -70,12 +69,8 @@ def make_tidy(frame: pd.DataFrame, source: Source) -> Part:
         try:
             tables.append(_tidy(body, roles, context))
         except InputError as error:
-            if isinstance(error, NothingToRead):
+            if isinstance(error, NothingToRead) or _is_needed(body, roles, context):
                 raise
-            if _is_needed(body, roles, context):
-                if not context.sheet or len(source.sheets) < 2:
-                    raise
-                raise InputError(error.cause, error.cure + _OTHER_SHEET) from None
             # Among other sheets, one such as a summary by year is no reason to stop.
             raise Aside(error.cause, error.cure) from None
     if skipped:
@@ -84,7 +79,8 @@ def make_tidy(frame: pd.DataFrame, source: Source) -> Part:
         )
     level = next((own.heading.text for key, own in roles.keys.items() if key == "location"), "")
     sheet = frame.attrs.get("sheet", "")
-    return Part(stack(tables), sheet or name, bool(sheet), level, context.is_secondary(), " ; ".join(context.titles))
+    table = stack(without_repeats(tables, source._journal))
+    return Part(table, sheet or name, bool(sheet), level, context.is_secondary(), " ; ".join(context.titles))
 
 
 def _is_needed(body: Body, roles: Roles, context: Context) -> bool:

@@ -1,0 +1,62 @@
+"""Which sheets of a workbook give way to the main tables, and which stop the reading."""
+
+import numpy as np
+import pytest
+
+from reading.support import read, refusal, rows, told, value, workbook
+
+PEOPLE = 20_017 - 203 * np.arange(91)
+SINGLE = [*zip([*range(90), "90+"], PEOPLE.tolist(), strict=True)]
+GROUPED = [*((f"{x}-{x + 4}", int(PEOPLE[x : x + 5].sum())) for x in range(0, 85, 5)), ("85+", int(PEOPLE[85:].sum()))]
+BROKEN = [*GROUPED[:3], ("later", 5), *GROUPED[4:]]
+
+
+def sheet(title, pairs, change=lambda count: count):
+    return [[title], ["Age", 2020], *([age, change(count)] for age, count in pairs)]
+
+
+def beside_the_main(other):
+    return workbook("book.xlsx", {"Table 1": sheet("Male deaths by age", SINGLE), "Table 2": other})
+
+
+@pytest.mark.parametrize(
+    "title", ["Deaths by marital status and age", "Deaths from cancer", "Marriages by age", "Death rates, men"]
+)
+def test_a_side_sheet_that_fails_is_left_out(title):
+    reading = read(beside_the_main(sheet(title, BROKEN)))
+    assert len(reading.table) == 91
+    assert "Table 2" in told(reading)
+
+
+@pytest.mark.parametrize("title", ["Female deaths by age", "Population by age", "Deaths by age in Kenya"])
+def test_a_main_sheet_that_fails_stops_the_reading(title):
+    assert "(sheet Table 2)" in refusal(beside_the_main(sheet(title, BROKEN)))
+
+
+def test_one_cause_is_not_joined_to_all_causes():
+    assert rows(read(beside_the_main(sheet("Female deaths from cancer", GROUPED))), "deaths", sex="female").empty
+
+
+@pytest.mark.parametrize(
+    "other",
+    [
+        sheet("Population by age group", GROUPED),
+        sheet("Population (thousands)", SINGLE, lambda count: round(count / 1000, 1)),
+        sheet("Population, rounded", GROUPED, lambda count: round(count, -2)),
+        sheet("Population", GROUPED, lambda count: round(100 * count / PEOPLE.sum(), 1)),
+    ],
+)
+def test_the_same_figures_in_another_form_are_left_out(other):
+    reading = read(workbook("book.xlsx", {"Table 1": other, "Table 2": sheet("Population by age", SINGLE)}))
+    assert reading.table["value"].tolist() == PEOPLE.tolist()
+
+
+def test_other_figures_in_wider_groups_are_no_repeat():
+    other = sheet("Population by age group", GROUPED, lambda count: count * 2)
+    assert len(read(workbook("book.xlsx", {"1": other, "2": sheet("Population", SINGLE)})).table) == 91 + 18
+
+
+def test_one_sheets_unit_is_not_the_next_ones():
+    per_thousand = [(age, round(0.05 * 1.09**age, 3)) for age in range(91)]
+    book = {"Men": sheet("qx per 1,000", per_thousand), "Women": sheet("qx", per_thousand)}
+    assert value(read(workbook("book.xlsx", book)), "qx", sex="female", age=0) == pytest.approx(0.00005)
