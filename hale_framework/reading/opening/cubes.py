@@ -34,19 +34,32 @@ def px_grid(name: str, text: str) -> Grid:
         for keyword, language, subject, value in _STATEMENT.findall(head)
         if not language
     }
-    if any(keyword == "KEYS" for keyword, _ in said):
-        raise ValueError("its data are stored with KEYS")
-    dimensions = {x: said["VALUES", x] for x in (*said.get(("STUB", ""), ()), *said.get(("HEADING", ""), ()))}
+    names = (*said.get(("STUB", ""), ()), *said.get(("HEADING", ""), ()))
+    dimensions = {x: said.get(("VALUES", x)) or said["CODES", x] for x in names}
+    cells = [cell.strip('"') for cell in re.findall(r'"[^"]*"|[^\s,;\x1a]+', data)]
+    if keyed := dict(re.findall(r'KEYS\("([^"]*)"\)\s*=\s*(CODES|VALUES)', head)):
+        keys = [said[keyed[x], x] for x in names if x in keyed]
+        cells = _from_keys(name, cells, keys, math.prod(len(dimensions[x]) for x in names if x not in keyed))
     for contents in said.get(("CONTVARIABLE", ""), ()):
         dimensions[contents] = [_with_unit(x, "".join(said.get(("UNITS", x), ()))) for x in dimensions[contents]]
     title = "".join(said.get(("TITLE", "")) or said.get(("CONTENTS", "")) or ())
     unit = "" if ("CONTVARIABLE", "") in said else "".join(said.get(("UNITS", ""), ()))
-    cells = [cell.strip('"') for cell in re.findall(r'"[^"]*"|[^\s,;\x1a]+', data)]
     # The format has a decimal point and no separator of thousands, and a dash for nil.
     values = [0.0 if cell == "-" else float(cell) if cell[-1:].isdigit() else cell for cell in cells]
     place = covered("#".join(said.get(("NOTE", ""), ())))
     grid = _long(name, [title, unit and f"Units: {unit}"], dimensions, values)
     return [*grid, [], [f"Note: Coverage: {place}"]] if place else grid
+
+
+def _from_keys(name: str, cells: list[str], keys: list[list[str]], width: int) -> list[str]:
+    """Each row starts with its labels or codes. The rows that are not stored hold only zeros."""
+    limits.check_extent(name, math.prod(map(len, keys)) * width, 1)
+    step = len(keys) + width
+    rows = {tuple(cells[at : at + len(keys)]): cells[at + len(keys) : at + step] for at in range(0, len(cells), step)}
+    dense = [cell for key in product(*keys) for cell in rows.pop(key, ["0"] * width)]
+    if rows:
+        raise ValueError("its rows do not match its KEYS")
+    return dense
 
 
 def _with_unit(label: str, unit: str) -> str:

@@ -11,12 +11,13 @@ from hale_framework.contracts.source import Source
 from hale_framework.core.ages import Array
 from hale_framework.errors import InputError
 from hale_framework.reading.parsing.headings import JOINT
-from hale_framework.reading.parsing.labels import Mask, combine, from_codes, labels, lookup, relabel, where
+from hale_framework.reading.parsing.labels import Mask, combine, from_codes, labels, lookup, present, relabel, where
 from hale_framework.reading.parsing.words import SEXES, fold, squash
+from hale_framework.reading.shaping.coded_sexes import decode_sexes
 from hale_framework.reading.shaping.roles import Column, Roles
 
-#: The codes that may stand for a total. Other tables use the same ones for "not stated".
-_TOTAL_CODES = {"age": ("999", "9999", "-1"), "sex": ("0", "9")}
+#: The ages that may stand for a total. Other tables use the same ones for "not stated".
+_TOTAL_CODES = ("999", "9999", "-1")
 _GROUP = re.compile("gro?u?p|cat|class|band|code|cod$")
 _WIDTHS = ("n", "nx", "width", "agegrpspan")
 
@@ -29,24 +30,25 @@ def name_coded_totals(roles: Roles, source: Source) -> None:
     """The age 999 or the sex 0 is a total, if its counts are the sums of the others."""
     counts = [c for c in roles.values if c.heading.measure in ("deaths", "population", "") and not c.heading.bound]
     counts = counts or [column for column in roles.values if column.heading.year]
-    for key, codes in _TOTAL_CODES.items():
-        if key not in roles.keys or not counts:
-            continue
-        column = roles.keys[key]
-        if column.is_typed() and not any((column.cells == int(code)).any() for code in codes):
-            continue
-        found = set(column.distinct())
-        code = next((code for code in codes if code in found), "")
-        if not code or (key == "sex" and found != {code, "1", "2"}):
-            continue
-        cells = labels(column.cells)
-        coded = where(cells, code.__eq__)
-        if all(_is_sum(count.numbers(), coded) for count in counts):
-            roles.keys[key] = _with_labels(column, _relabelled(cells, code, "Total"))
-            source.note(f"The {key} {code} was read as the total, since its counts are the sums of the others.")
-        elif code not in ("0", "-1") and all(_is_small(count.numbers(), coded) for count in counts):
-            roles.keys[key] = _with_labels(column, _relabelled(cells, code, "Unknown"))
-            source.note(f"The {key} {code} was read as not stated, since its counts are a small part of the whole.")
+    decode_sexes(roles, source)
+    column = roles.keys.get("age")
+    if (
+        column is None
+        or not counts
+        or (column.is_typed() and not any((column.cells == int(x)).any() for x in _TOTAL_CODES))
+    ):
+        return
+    cells = labels(column.cells)
+    if (code := next((code for code in (*_TOTAL_CODES, "") if code in present(cells)), None)) is None:
+        return
+    coded = where(cells, code.__eq__)
+    if all(_is_sum(count.numbers(), coded) for count in counts):
+        roles.keys["age"] = _with_labels(column, _relabelled(cells, code, "Total"))
+        said = f"The age {code}" if code else "An empty age"
+        source.note(f"{said} was read as the total, since its counts are the sums of the others.")
+    elif code not in ("", "-1") and all(_is_small(count.numbers(), coded) for count in counts):
+        roles.keys["age"] = _with_labels(column, _relabelled(cells, code, "Unknown"))
+        source.note(f"The age {code} was read as not stated, since its counts are a small part of the whole.")
 
 
 def apply_legend_of_sexes(roles: Roles) -> None:

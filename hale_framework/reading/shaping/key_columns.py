@@ -9,6 +9,7 @@ from hale_framework.reading.parsing.headings import parse_heading, sexes_in
 from hale_framework.reading.parsing.labels import combine, labels, present
 from hale_framework.reading.parsing.periods import parse_period
 from hale_framework.reading.shaping.breakdowns import is_breakdown_header, is_origin_header
+from hale_framework.reading.shaping.code_columns import drop_codes, prefer_named_measures
 from hale_framework.reading.shaping.described_keys import find_described_keys, find_numbered_keys
 from hale_framework.reading.shaping.key_cells import (
     adopt_key,
@@ -19,6 +20,7 @@ from hale_framework.reading.shaping.key_cells import (
     are_sexes,
     is_stub,
 )
+from hale_framework.reading.shaping.kinds_of_number import find_kinds_of_number
 from hale_framework.reading.shaping.place_columns import find_places, prefer_names_to_numbers
 from hale_framework.reading.shaping.roles import Roles
 from hale_framework.reading.shaping.stubs import correspond, settle_stubs
@@ -33,6 +35,8 @@ def find_keys_by_content(roles: Roles, source: Source, titles: Sequence[str]) ->
         "location": are_places,
     }
     settle_stubs(roles)
+    drop_codes(roles, named=False)
+    prefer_named_measures(roles)
     _take_sex_from_corner(roles, source)
     for side in roles.keys.keys() & {"age", "year"}:
         # In a table on its side, `Age` heads the row of ages, and the quantities stand below it.
@@ -60,10 +64,13 @@ def find_keys_by_content(roles: Roles, source: Source, titles: Sequence[str]) ->
         if key := next((k for k in open_keys if found and tests[k](found)), None):
             adopt_key(key, column, roles, source)
             taken.add(key)
+    find_kinds_of_number(roles, taken, source)
     _prefer_finer_measures(roles)
     find_described_keys(roles, taken, source)
     find_numbered_keys(roles, taken, source)
     find_places(roles, taken, source, titles)
+    prefer_names_to_numbers(roles, source)
+    drop_codes(roles, named=True)
 
 
 def _take_sex_from_corner(roles: Roles, source: Source) -> None:

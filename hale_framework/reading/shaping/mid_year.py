@@ -17,6 +17,7 @@ from hale_framework.reading.parsing.words import any_of, fold, pattern, spelling
 
 _DAYS = {"1 January": "year_opens", "31 December": "year_closes"}
 _ANY_DAY = pattern(*_DAYS.values())
+_STOCK = r"popul|pobla|popol|bevolk|befolk|folketal|folkmangd|\bbestand|\beffectif"
 _NUMBERS = ["value", "lower", "upper"]
 _PAIR = ["series", "year"]
 
@@ -48,7 +49,7 @@ def _days_in(text: str) -> list[str]:
 
 @cache
 def _dated(day: str) -> re.Pattern[str]:
-    population = rf"(?:popul|pobla|popol|bevolk|befolk|{any_of(spellings('population'))})"
+    population = rf"(?:{_STOCK}|{any_of(spellings('population'))})"
     return re.compile(rf"{population}(?:(?!from|mid|mean|average|\d).){{0,40}}{any_of(spellings(_DAYS[day]))}(?!\d)")
 
 

@@ -3,6 +3,7 @@
 import re
 
 import attrs
+import numpy as np
 import pandas as pd
 
 from hale_framework.core.tidy import QUANTITIES
@@ -58,6 +59,8 @@ def in_whole_years(long: pd.DataFrame, context: Context) -> pd.DataFrame:
     moments = _moments(present(years))
     if not moments:
         return long
+    if present(labels(long["measure"])) == ["deaths"] and (summed := _summed(long, moments, context)) is not None:
+        return summed
     dated = where(years, moments.__contains__)
     pairs = long.loc[dated, ["measure", "year"]].drop_duplicates()
     drop = dated & False
@@ -80,6 +83,31 @@ def in_whole_years(long: pd.DataFrame, context: Context) -> pd.DataFrame:
     if drop.any():
         context.source._journal.left_out["other dates within a year"] += long["row"][drop].nunique()
     return long[~drop] if drop.any() else long
+
+
+def _summed(long: pd.DataFrame, moments: dict[str, Moment], context: Context) -> pd.DataFrame | None:
+    """The deaths of the years that have all twelve months or all four quarters. None if no year has."""
+    years = labels(long["year"])
+    parts: dict[int, list[float]] = {}
+    for moment in moments.values():
+        parts.setdefault(moment.year, []).append(moment.months)
+    most = max(map(len, parts.values()))
+    whole = {year for year, own in parts.items() if len(own) == most and np.allclose(np.diff(sorted(own)), 12 / most)}
+    if most not in (4, 12) or not whole or len(moments) < len(present(years)):
+        return None
+    if any(moment.is_day for moment in moments.values()):
+        return None
+    if short := sorted(parts.keys() - whole):
+        context.source.note(f"Years that are not complete were left out: {listing(short)}.")
+    keys = long.columns.drop(["value", "lower", "upper", "row"])
+    if long.duplicated(list(keys)).any():
+        return None
+    long = long.assign(year=relabel(years, lambda x: str(moments[x].year) if x in moments else x))
+    long = long[where(labels(long["year"]), set(map(str, whole)).__contains__)]
+    cells, _ = pd.factorize(row_keys([long[key] for key in keys], len(long)))
+    context.source.note(f"The deaths of each year's {'months' if most == 12 else 'quarters'} were added up.")
+    sums = long[~pd.Series(cells).duplicated().to_numpy()]
+    return sums.assign(value=np.bincount(cells, long["value"]), lower=np.nan, upper=np.nan)
 
 
 def _moments(found: list[str]) -> dict[str, Moment]:

@@ -11,6 +11,7 @@ from hale_framework.reading.parsing.headings import keys_in
 from hale_framework.reading.parsing.labels import combine, labels
 from hale_framework.reading.shaping.breakdowns import are_subgroups, is_breakdown_header
 from hale_framework.reading.shaping.key_cells import adopt_key, are_names, is_stub
+from hale_framework.reading.shaping.nested_places import find_nested_places
 from hale_framework.reading.shaping.roles import Roles
 from hale_framework.reading.shaping.stubs import correspond
 
@@ -34,6 +35,7 @@ def find_places(roles: Roles, taken: set[str], source: Source, titles: Sequence[
             ] or codes
         if codes and len((finest := max(codes, key=lambda column: len(column.distinct()))).distinct()) > 1:
             adopt_key("location", finest, roles, source)
+    find_nested_places(roles, source)
 
 
 def prefer_names_to_numbers(roles: Roles, source: Source) -> None:

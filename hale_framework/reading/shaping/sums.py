@@ -11,9 +11,10 @@ from hale_framework.errors import InputError, listing
 from hale_framework.reading.opening.stated_layout import column_letters, window
 from hale_framework.reading.parsing.labels import labels, present, row_keys
 from hale_framework.reading.parsing.patterns import deferred
-from hale_framework.reading.shaping.breakdowns import total_among, total_by_sums
+from hale_framework.reading.shaping.breakdowns import total_among
 from hale_framework.reading.shaping.context import Context
 from hale_framework.reading.shaping.roles import Column, Roles
+from hale_framework.reading.shaping.totals import count_columns, figures_by_label, sum_of_all
 
 #: What a study file maps a column of parts to.
 ADD_UP = "add up"
@@ -62,9 +63,13 @@ def _cells(table: pd.DataFrame, *without: str) -> np.ndarray:
     return row_keys([table[key] for key in table.columns.drop([*_NO_KEYS, *without])], len(table))
 
 
+def _total_by_sums(column: Column, roles: Roles) -> str | None:
+    return sum_of_all(figures_by_label(column, roles, np.ones(len(column.cells), dtype=bool), count_columns(roles)))
+
+
 def _check(table: pd.DataFrame, roles: Roles, names: str, context: Context) -> None:
     for key in roles.parts:
-        if total := _holding_others(present(labels(table[key]))) or total_by_sums(roles.keys[key], roles):
+        if total := _holding_others(present(labels(table[key]))) or _total_by_sums(roles.keys[key], roles):
             raise InputError(
                 f"The rows for {total!r} in {context.name} are a total already, and can't be added to their parts.",
                 f'Remove "{ADD_UP}" from the study file, or leave them out with `labels = {{ "{total}" = "ignore" }}`.',

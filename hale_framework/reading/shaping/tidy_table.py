@@ -17,10 +17,10 @@ from hale_framework.reading.parsing.labels import constant, labels, lookup, rela
 from hale_framework.reading.parsing.periods import Period
 from hale_framework.reading.shaping.age_rows import place_ages
 from hale_framework.reading.shaping.blocks import check_unread_headings
-from hale_framework.reading.shaping.breakdowns import keep_totals
 from hale_framework.reading.shaping.coded_keys import refuse_numbered_groups
 from hale_framework.reading.shaping.columns import assign_roles, note_stray_text
 from hale_framework.reading.shaping.context import Aside, Context
+from hale_framework.reading.shaping.dimensions import settle_breakdowns
 from hale_framework.reading.shaping.identities import check_identities
 from hale_framework.reading.shaping.keys import read_keys, sex_of, year_of
 from hale_framework.reading.shaping.melting import melt
@@ -117,7 +117,7 @@ def _tidy(body: Body, roles: Roles, context: Context) -> pd.DataFrame:
     context.warn_of_cohorts()
     _advise_on_health_states(roles, source)
     refuse_numbered_groups(roles, source, name)
-    kept = keep_totals(table, roles, source)
+    kept = settle_breakdowns(table, roles, context)
     refuse_parts_of_years(roles, name)
     keys = read_keys(roles, table.index, blocks, kept, context)
     keys = with_headings_for_namesakes(keys, body.footnotes, source)

@@ -19,8 +19,8 @@ _BULK = re.compile(r".+,.+\\time(_period)?", flags=re.IGNORECASE)
 _FLAGGED = re.compile(r"(?<=[\d:]) +(?:[a-z]{1,4}|@[A-Z])$")
 _DATASETS = {
     r"demo_(r_)?mlexpec|demo_r_mlifexp": "ex",
-    r"demo_(r_)?magec": "deaths",
-    r"demo_(r_)?(d2jan|pjan)": "population",
+    r"demo_(r_)?magec|demo_m(aeduc|arstac|acbc|aczc)": "deaths",
+    r"demo_(r_)?(d2jan|pjan)|proj_\d\dr?n?p|migr_pop\d": "population",
 }
 _LIFE_TABLE = {
     "deathrate": "mx", "agespecificdeathrate": "mx", "probdeath": "qx", "probabilityofdying": "qx",
@@ -28,6 +28,7 @@ _LIFE_TABLE = {
     "lifexp": "ex", "lifeexpectancyatgivenexactage": "ex",
 }  # fmt: skip
 _SPARE = ("dataflow", "lastupdate", "freq", "structure", "structureid", "structurename", "confstatus")
+_OF_OTHER_AGENCIES = frozenset(("geoobject", "unitmeasure", "unitmult"))
 _HEADERS = (*_SPARE, "geo", "sex", "age", "unit", "time", "timeperiod", "value", "obsvalue", "obsflag")
 
 
@@ -44,7 +45,7 @@ class Eurostat(Reader):
         return (
             any(map(_BULK.fullmatch, source.columns))
             or bool(dataset_of(source))
-            or {"geo", "timeperiod", "obsvalue"} <= words
+            or ({"geo", "timeperiod", "obsvalue"} <= words and not words & _OF_OTHER_AGENCIES)
             or ({"geo", "time", "value"} <= words and any(w.startswith(("indic", "unit", "flag")) for w in words))
         )
 
@@ -143,6 +144,9 @@ def _with_measure(table: "pd.DataFrame", dataset: str, source: Source) -> "pd.Da
         measure = next((name for pattern, name in _DATASETS.items() if re.search(pattern, dataset)), None)
         if not measure and "age" in table and units and units <= {"yr", "year"}:
             measure = "ex"
+        if not measure and "age" in table and len(present(labels(table["age"]))) > 15:
+            # The course with age may show what the numbers are.
+            return table
         if not measure:
             raise InputError(
                 f"{source.name} is from Eurostat, and does not say what it counts.",

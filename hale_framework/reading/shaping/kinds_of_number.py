@@ -1,0 +1,51 @@
+"""A column that says what each row's number is: a component of the population's change, or a count or a share."""
+
+import attrs
+import pandas as pd
+
+from hale_framework.contracts.source import Source
+from hale_framework.reading.parsing import words
+from hale_framework.reading.parsing.captions import names_another_subject
+from hale_framework.reading.parsing.categories import is_only, says
+from hale_framework.reading.parsing.headings import parse_heading, quantities_in
+from hale_framework.reading.parsing.labels import labels, relabel
+from hale_framework.reading.parsing.units import take_unit
+from hale_framework.reading.shaping.breakdowns import tells_rows_apart
+from hale_framework.reading.shaping.key_cells import adopt_key
+from hale_framework.reading.shaping.roles import Column, Roles
+
+
+def find_kinds_of_number(roles: Roles, taken: set[str], source: Source) -> None:
+    for column in [c for c in roles.others if not c.is_typed() and 1 < len(c.distinct()) < 40]:
+        found = column.distinct()
+        key = "measure" if _are_components(found) else "unit" if _are_units(found) else ""
+        if key and key not in taken and tells_rows_apart(column, roles):
+            adopt_key(key, column, roles, source)
+            taken.add(key)
+    if (units := roles.keys.get("unit")) and not units.is_typed() and _are_units(units.distinct()[:40]):
+        roles.keys["unit"] = _in_english(units)
+
+
+def _are_components(found: list[str]) -> bool:
+    """Deaths or the population, among births, migration and the like."""
+    headings = [parse_heading(label) for label in found]
+    if any(heading.known and heading.measure == "deaths" and not heading._loose for heading in headings):
+        return True
+    inputs = [label for label in found if quantities_in(label) and not names_another_subject(label)]
+    return bool(inputs) and sum(map(names_another_subject, found)) > 1
+
+
+def _is_count(label: str) -> bool:
+    return is_only("number", label) or words.squash(label) in words.VALUE - {""}
+
+
+def _are_units(found: list[str]) -> bool:
+    """A count beside rates and shares."""
+    rest = [label for label in found if not _is_count(label)]
+    relative = [x for x in rest if says("percent", x) or ((unit := take_unit(x)[0]) and unit.relative)]
+    return len(found) - 1 == len(rest) == len(relative) > 0 and not any(map(quantities_in, found))
+
+
+def _in_english(column: Column) -> Column:
+    cells = relabel(labels(column.cells), lambda x: "number" if _is_count(x) else "%" if says("percent", x) else x)
+    return attrs.evolve(column, cells=pd.Series(cells, index=column.cells.index))
