@@ -21,6 +21,12 @@ from hale_framework.reading.opening.frames import Frame, flatten
 from hale_framework.reading.opening.options import check_options, check_options_were_used, error_kinds, new_labels
 from hale_framework.reading.shaping.both_sexes import with_both_sexes
 from hale_framework.reading.shaping.context import Aside
+from hale_framework.reading.shaping.covers import (
+    cover_of,
+    with_keys_from_cover,
+    with_places_in_full,
+    with_titles_from_cover,
+)
 from hale_framework.reading.shaping.denominators import add_populations
 from hale_framework.reading.shaping.inferred import settle_inferred
 from hale_framework.reading.shaping.mid_year import with_mean_population
@@ -128,8 +134,10 @@ def _read_sources(
     used: list[Reader] = []
     empty: list[tuple[Reader, NothingToRead]] = []
     unread: list[Unread] = []
-    taken = False
+    cover: list[list[str]] = []
+    count, taken = 0, False
     for source in sources:
+        count += 1
         if takes(source):
             taken = True
             continue
@@ -139,7 +147,8 @@ def _read_sources(
         except NothingToRead as error:
             empty.append((reader, error))
             continue
-        for frame in frames:
+        cover = cover_of(source, frames)
+        for frame in with_titles_from_cover(with_places_in_full(frames), cover):
             try:
                 tables.append(_read_table(frame, source))
                 used.append(reader)
@@ -162,6 +171,8 @@ def _read_sources(
         return _Read(Reading(options.path, reader.name, sha256, pd.DataFrame(), (reason.cause,)), False, reason)
     check_options_were_used(options, journal)
     table = with_both_sexes(joined(without_side_sheets(tables, journal), options.path, journal), journal)
+    if count == 1:
+        table = with_keys_from_cover(table, cover, journal)
     formats = "+".join(dict.fromkeys(reader.name for reader in used))
     reading = Reading(options.path, formats, sha256, table, journal.sentences(), error_kinds(options, journal, table))
     return _Read(reading, all(reader.implies_population for reader in used))

@@ -75,7 +75,7 @@ def test_qx_by_the_age_reached_in_the_year_is_moved_to_birthdays():
         ("Life expectancy at age 65 for women, Kenya, 2019", ("Kenya", 2019, "female", 65)),
         ("Espérance de vie à 60 ans - Hommes - Année : 2019", (None, 2019, "male", 60)),
         ("Life expectancy\nArea name :;Leeds\nGender;Female\nAge:;75", ("Leeds", None, "female", 75)),
-        ("Life expectancy at birth, Victoria, Australia, 1900-2019\nReleased 10 Nov 2021", (None, None, None, 0)),
+        ("Life expectancy at birth, Victoria, Australia, 1900-2019\nReleased 10 Nov 2021", ("Victoria", None, None, 0)),
         ("Life expectancy at birth of men and women (2018-based)", (None, None, None, 0)),
     ],
 )

@@ -25,6 +25,7 @@ from hale_framework.reading.parsing.headings import parse_heading, quantities_in
 from hale_framework.reading.parsing.health_states import states_in
 from hale_framework.reading.parsing.patterns import deferred
 from hale_framework.reading.parsing.periods import IN_TEXT, parse_period
+from hale_framework.reading.parsing.title_places import place_in_title
 from hale_framework.reading.parsing.words import fold
 from hale_framework.reading.shaping.shapes import SHAPES
 
@@ -90,6 +91,8 @@ class Context:
             return self._taken(key, label, "sheet's name")
         lines = [("sheet's name", self.sheet), *(("title", title) for title in reversed(self.titles))]
         for where, text in [*lines, *(self._texts()[-1:] if key in ("sex", "age") else ())]:
+            if key == "location" and where == "title" and (place := place_in_title(text)):
+                return self._taken(key, place, where, firm=False)
             # A file called `both.csv` or `all.csv` says nothing of sex.
             if named := (mentioned(text) if where != "file's name" else mentioned(f"{fold(text)} .csv")).get(key):
                 if key == "age" and len(named) > 1:

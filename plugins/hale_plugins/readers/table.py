@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import attrs
 
-from hale_framework import Reader, Source
+from hale_framework import InputError, Reader, Source
 from hale_framework.reading.parsing.periods import IN_TEXT
 from hale_framework.toolkit import NoTable, listing, parse_heading, quantities_in, sexes_in
 from hale_plugins.readers.common import sex_of, with_keys
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _SEX_LETTER = r"(?i)(?<![^\W\d_])[mfhkžмжpt](?![^\W\d_])"
+_OTHER_SHEET = " If you need only another sheet, name it as the `sheet` in a study file."
 _NO_PLACE = r"(?i)sheet|table|data|part|variant|工作表|\(\d\)$|^(?:low|high|(?:t|tab\w*|cuadro|hoja|feuil)? ?[\d.]+)$"
 
 
@@ -34,8 +35,9 @@ class Table(Reader):
         for sheet in source.sheets:
             try:
                 found[sheet] = source.table(sheet)
-            except NoTable:
-                continue
+            except NoTable as error:
+                if _is_main(sheet, source):
+                    raise InputError(error.cause, error.cure + _OTHER_SHEET) from None
         tables = {sheet: table for sheet, table in found.items() if _holds_inputs(table, source)}
         # Headers that are not known may still be a life table's, which its numbers will show.
         tables = tables or {sheet: table for sheet, table in found.items() if len(table) > 4}
@@ -53,10 +55,23 @@ class Table(Reader):
 
 def _holds_inputs(table: "pd.DataFrame", source: Source) -> bool:
     headings = [parse_heading(source.options.columns.get(name, name)) for name in table.columns]
-    return any(
+    return _has_age_groups(table) or any(
         h.known or h.sex in ("male", "female") or h.age or h.year or h.key in ("location", "code", "year", "sex", "age")
         for h in headings
     )
+
+
+def _has_age_groups(table: "pd.DataFrame") -> bool:
+    """Whether one of the first columns has them, under any header or none."""
+    columns = (set(map(str, column)) for _, column in table.iloc[:60, :5].items())
+    spans = ([cell for cell in cells if re.search(r"\d[^\d.]+\d", cell)] for cells in columns)
+    return any(sum(bool(parse_heading(cell).age) for cell in cells) > 4 for cells in spans)
+
+
+def _is_main(sheet: str, source: Source) -> bool:
+    """Whether a sheet in which no header was found is named for a sex or an input, and is full of numbers."""
+    numbers = sum(sum(bool(re.fullmatch(r"[\d.]+", cell)) for cell in row[:6]) > 1 for row in source.sheets[sheet][:60])
+    return numbers > 15 and bool(sexes_in(sheet) or quantities_in(sheet))
 
 
 def _are_places(tables: "dict[str, pd.DataFrame]", source: Source) -> bool:
