@@ -1,10 +1,12 @@
 """How often HALE's 95% intervals hold the truth, by size, survey, form of input, sex and sampler.
 
-python benchmarks/interval_coverage.py [--areas 1000] [--draws 1000]
+python benchmarks/interval_coverage.py [--areas 1000] [--draws 1000] [--empty-cells]
 
 Each cell simulates that many areas from one known truth: Poisson deaths for a year, and a binomial survey in
 five-year groups. Men and women are each half of the people, and `both` is pooled from them. The table gives the
 lowest and highest coverage of HALE at birth and at 65, over the three sexes.
+
+With --empty-cells, mortality is known, and many cells of the surveys have no cases.
 """
 
 import argparse
@@ -24,6 +26,20 @@ CELLS = (8, 100, 2_000)
 FORMS = ("counts", "sample sizes", "limits", "standard errors")
 SAMPLERS = ("monte-carlo", "analytic")
 Z = 1.959964
+#: The log odds of ill health at birth, their rise in a year, and the respondents in each age group.
+SPARSE = {
+    "Usual ill health, 3 in a cell": (-3.5, 0.045, 3),
+    "Usual ill health, 10 in a cell": (-3.5, 0.045, 10),
+    "Usual ill health, 4 under age 30 and 200 above": (-3.5, 0.045, np.where(AGES < 30, 4, 200)),
+    "Less ill health, 10 under age 30 and 300 above": (-4.5, 0.05, np.where(AGES < 30, 10, 300)),
+    "Severe disability, 5 in a cell": (-5.9, 0.055, 5),
+    "Severe disability, 30 in a cell": (-5.9, 0.055, 30),
+    "Severe disability, 100 under age 75 and 5 above": (-5.9, 0.055, np.where(AGES < 75, 100, 5)),
+    "Dementia, 10 in a cell": (-11.7, 0.125, 10),
+    "Dementia, 30 in a cell": (-11.7, 0.125, 30),
+    "2% at every age, 10 in a cell": (-3.9, 0.0, 10),
+    "2% at every age, 30 in a cell": (-3.9, 0.0, 30),
+}
 
 
 def truth(people: int) -> pd.DataFrame:
@@ -76,6 +92,23 @@ def coverage(people: int, cell: int, form: str, areas: int, draws: int) -> pd.Da
     return table.reset_index().assign(people=people, cell=cell, form=form, oldest=oldest)
 
 
+def empty_cell_lines(areas: int, draws: int) -> Iterator[str]:
+    yield "| Survey | Cells with no cases | `monte-carlo`, at 0 and 65 | `analytic`, at 0 and 65 |\n|---|---|---|---|"
+    table, random = truth(1).query("sex == 'male'")[["age", "mx"]], np.random.default_rng(1)
+    for name, (level, rise, cell) in SPARSE.items():
+        ill, size = 1 / (1 + np.exp(-level - rise * AGES)), np.broadcast_to(cell, (areas, len(AGES)))
+        known = hale.run(table.assign(prevalence=ill), sampler="none").estimates.query("measure == 'hale'")
+        share = random.binomial(size, ill) / size
+        cells = {"age": np.tile(AGES, areas), "prevalence": share.ravel(), "sample_size": size.ravel()}
+        surveys = pd.DataFrame({"location": np.repeat([f"Area {i}" for i in range(areas)], len(AGES)), **cells})
+        found = hale.run([table, surveys], sampler=SAMPLERS, ages=[0, 65], draws=draws, workers=1).estimates
+        healthy = found.query("measure == 'hale'").merge(known, on="age", suffixes=("", "_true"))
+        covered = healthy["value_true"].between(healthy["lower"], healthy["upper"])
+        percent = 100 * covered.groupby([healthy["sampler"], healthy["age"]], observed=True).mean()
+        pairs = " | ".join(f"{percent[sampler, 0]:.1f}, {percent[sampler, 65]:.1f}" for sampler in SAMPLERS)
+        yield f"| {name} | {(share == 0).mean():.0%} | {pairs} |"
+
+
 def lines(results: pd.DataFrame) -> Iterator[str]:
     yield "| People | Survey cell | Sampler | " + " | ".join(form.capitalize() for form in FORMS) + " |"
     yield "|---|---|---|" + "---|" * len(FORMS)
@@ -93,7 +126,11 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--areas", type=int, default=1000)
     parser.add_argument("--draws", type=int, default=1000)
+    parser.add_argument("--empty-cells", action="store_true")
     options = parser.parse_args()
     warnings.simplefilter("ignore", hale.HaleWarning)
-    cells = [coverage(*cell, options.areas, options.draws) for cell in product(PEOPLE, CELLS, FORMS)]
-    print("\n".join(lines(pd.concat(cells))))
+    if options.empty_cells:
+        print("\n".join(empty_cell_lines(options.areas, options.draws)))
+    else:
+        cells = [coverage(*cell, options.areas, options.draws) for cell in product(PEOPLE, CELLS, FORMS)]
+        print("\n".join(lines(pd.concat(cells))))

@@ -40,7 +40,6 @@ CORRECTIONS = (
     Correction(
         "Men and women with different age groups are weighted by their people of each age.", "men and women have diff"
     ),
-    Correction("Death rates of men and women are pooled with one open group.", "different open age groups"),
     Correction("A correction that is given for a period serves each of its years.", "used for each of its years"),
     Correction("A share in institutions that one sex has counts for both sexes.", "have a share in institutions"),
     Correction("An ax that only repeats the one before it does not close a table of qx.", "before it, so it was not"),

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from hale_framework.contracts import checks
-from hale_framework.contracts.borrowing import NOTHING_BORROWED, RAW, Borrowed, Everyone
+from hale_framework.contracts.borrowing import NOTHING_BORROWED, RAW, RAW_INPUTS, Borrowed, Everyone
 from hale_framework.contracts.combination import Choice
 from hale_framework.contracts.methods import Borrower, LifeTableMethod, borrowed_name, borrows, input_names
 from hale_framework.core.ages import AgeGrid, Array, Index
@@ -16,6 +16,7 @@ from hale_framework.core.uncertainty import Errors, factor_errors
 from hale_framework.populations.batches import make_batches
 from hale_framework.populations.panel import Panel
 from hale_framework.populations.pooling import Aggregates, pooled
+from hale_framework.populations.unlike_ages import TABLE_INPUTS
 from hale_framework.studies.methods import Methods
 
 
@@ -73,13 +74,14 @@ def borrow(
         needed = (
             {populations[i] for i in _with_members(picked, panel.sums)} if method is borrowers.methods[-1] else None
         )
-        for found in borrowed_by(method, Everyone(own, aggregates, reference, borrowers.table, needed)):
+        results = borrowed_by(method, Everyone(own, aggregates, reference, borrowers.table, needed))
+        for found in results:
             who = np.array([position[population] for population in found.populations], np.intp)
             years = [[populations[member].identity for member in panel.members.get(i, [i])] for i in who.tolist()]
             panel.assign(name, who, Series(found.ages, found.values, errors=_errors(method, found, years)))
         for who, remark in ((who, remark) for who, made in remarks for remark in reversed(made) if remark.skip):
             panel.remove(name, who[remark.where], remark.message)
-        followers = _follow_members(panel, name, sums)
+        followers = _follow_members(panel, name, sums, _quantity(method, results) or name)
         left = np.flatnonzero(panel.wanted & ~panel.has(name)).tolist()
         panel.explain(name, [i for i in left if i not in panel.hints.get(name, ())], NOTHING_BORROWED)
         for who, remark in ((who, remark) for who, made in remarks for remark in made if not remark.skip):
@@ -166,7 +168,15 @@ def _errors(method: Borrower, found: Borrowed, years: Sequence[Sequence[str]]) -
     return errors
 
 
-def _follow_members(panel: Panel, name: str, sums: Sequence[Aggregates]) -> list[tuple[int, Sequence[int]]]:
+def _quantity(method: Borrower, results: Sequence[Borrowed]) -> str | None:
+    """The input that the borrowed values are a smoothed form of, if their scale tells. They are pooled as that is."""
+    name, scale = ("mx", "log") if isinstance(method, LifeTableMethod) else ("yld_rate", "logit")
+    return name if {found.scale for found in results} == {scale} else None
+
+
+def _follow_members(
+    panel: Panel, name: str, sums: Sequence[Aggregates], quantity: str
+) -> list[tuple[int, Sequence[int]]]:
     """Give each aggregate that has nothing of its own the mean of its members. Returns those, with their members."""
     followers = []
     for each in sums:
@@ -177,10 +187,13 @@ def _follow_members(panel: Panel, name: str, sums: Sequence[Aggregates]) -> list
             if not done[i] and i not in panel.hints.get(name, ())
         }
         whole = {i: own for i, own in wanting.items() if done[list(own)].all()}
-        weighed = panel.copy([name, "population"]).joined(panel.raw.copy(["population"]))
-        for who, found in pooled(weighed, Aggregates(list(whole), list(whole.values()), each.what), [name]):
-            if name in found:
-                panel.assign(name, who, found[name])
+        weighed = panel.copy(TABLE_INPUTS).joined(panel.raw.copy(RAW_INPUTS))
+        weighed.remove(quantity, np.arange(len(panel.keys)))
+        for who, found in panel.groups([name]):
+            weighed.assign(quantity, who, found[name])
+        for who, found in pooled(weighed, Aggregates(list(whole), list(whole.values()), each.what), [quantity]):
+            if quantity in found:
+                panel.assign(name, who, found[quantity])
         done = panel.has(name)
         followers += [(i, own) for i, own in whole.items() if done[i]]
         partly = [i for i, own in wanting.items() if not done[i] and done[list(own)].any()]

@@ -53,7 +53,7 @@ class Panel:
     def copy(self, measures: Sequence[str] | None = None) -> "Panel":
         """The same populations with all or some of the inputs, which later changes do not reach."""
         other = Panel(self.keys)
-        other.years = self.years
+        other.years, other.age_rules = self.years, self.age_rules
         other._columns = {
             name: _Column(column.block.copy(), column.row.copy(), list(column.blocks))
             for name, column in self._columns.items()

@@ -61,3 +61,25 @@ def test_death_rates_are_pooled_with_the_earliest_open_group():
     result = hale.run([fine, coarse], pool="year=2", sampler="none")
     assert_allclose(values(result, "le"), values(alone, "le")[: len(coarse)], atol=0.03)
     assert "different open age groups" in told(result)
+
+
+def five_places(frames):
+    return pd.concat([frame.assign(location=name) for name, frame in zip("ABCDE", frames, strict=True)])
+
+
+def test_smoothed_rates_are_filled_in_for_each_member():
+    surveys = [survey(AGES[start:]).assign(sample_size=200 + start) for start in (4, 5, 6, 11, 12)]
+    inputs = [five_places([counts()] * 5), five_places(surveys)]
+    result = hale.run(inputs, ill="ill", yld="smoothed", fill_ages="half", pool="location=all", sampler="none")
+    members = [value(result, "hale", location=name) for name in "ABCDE"]
+    assert value(result, "hale", location="All") == approx(np.mean(members), abs=0.01)
+
+
+def test_smoothed_death_rates_are_pooled_with_the_earliest_open_group():
+    people = hale.run(counts(), sampler="none").life_tables["nLx"].to_numpy()
+    fine = counts(people=people)
+    coarse = fine.groupby(fine["age"].clip(upper=65))[["deaths", "population"]].sum().reset_index()
+    inputs = five_places([fine, fine, fine, coarse, coarse])
+    result = hale.run(inputs, life_table="empirical-bayes", pool="location=all", sampler="none")
+    members = [value(result, "le", age=65, location=name) for name in "ABCDE"]
+    assert value(result, "le", age=65, location="All") == approx(np.mean(members), abs=0.05)
