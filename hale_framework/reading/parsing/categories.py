@@ -66,6 +66,8 @@ def cover_everyone(found: Sequence[str], header: str) -> bool:
         or is_urban_and_rural(named)
         or _are_opposites(named)
         or _are_races(named)
+        or sorted(_kinds(named, "descendants", "immigrants")) == ["", "descendants", "immigrants"]
+        or (len(named) > 3 and says("marital", header) and all(x.isupper() and len(x) < 5 for x in named))
         or (len(named) > 2 + all(" " not in x for x in named) and set(_kinds(named, *_SCHOOLING)) >= set(_SCHOOLING))
     )
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from hale_framework.reading.parsing import words
 from hale_framework.reading.parsing.captions import is_place
+from hale_framework.reading.parsing.categories import says
 from hale_framework.reading.parsing.labels import labels, row_keys
 from hale_framework.reading.parsing.patterns import deferred
 from hale_framework.reading.parsing.periods import MONTHS
@@ -45,11 +46,12 @@ def _is_edged_by_total(text: str) -> bool:
 def are_subgroups(found: Sequence[str]) -> bool:
     """Whether labels are those of parts of a population, or of months, and so no places."""
     parts = [x for x in found if not is_place(x) and (_SUBGROUP.search(fold(x)) or squash(x) in MONTHS)]
-    return bool(parts) and len(parts) * 3 >= len(found) - 1
+    buildings = 1 < len(found) < 12 and all(any(says(kind, x) for x in found) for kind in ("hospital", "home"))
+    return buildings or (bool(parts) and len(parts) * 3 >= len(found) - 1)
 
 
 def is_breakdown_header(header: str) -> bool:
-    return bool(_BREAKDOWN.search(fold(header))) or is_origin_header(header)
+    return bool(_BREAKDOWN.search(fold(header))) or says("classes", header) or is_origin_header(header)
 
 
 def is_origin_header(header: str) -> bool:

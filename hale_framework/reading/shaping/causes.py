@@ -3,6 +3,8 @@
 import re
 from collections.abc import Sequence
 
+import attrs
+import numpy as np
 import pandas as pd
 
 from hale_framework.contracts.reader import NothingToRead
@@ -11,18 +13,21 @@ from hale_framework.core.tidy import BY
 from hale_framework.errors import listing
 from hale_framework.reading.parsing import words
 from hale_framework.reading.parsing.headings import keys_in, parse_heading
-from hale_framework.reading.parsing.labels import labels, present, where
+from hale_framework.reading.parsing.labels import labels, present, relabel, where
 from hale_framework.reading.parsing.patterns import deferred
 from hale_framework.reading.parsing.words import fold, squash
 from hale_framework.reading.shaping.context import Context
 from hale_framework.reading.shaping.roles import Column, Roles
-from hale_framework.reading.shaping.sums import how_to_add_up
+from hale_framework.reading.shaping.sums import holding_others, how_to_add_up
+from hale_framework.reading.shaping.totals import count_columns, figures_by_label, sum_of_all, written_out
 
 _CAUSE, _ICD = words.pattern("cause_word"), words.pattern("icd")
 _EVERY = deferred(lambda: words.any_of(x for x in words.spellings("all_causes") if " " in x and "applic" not in x))
 _BUT = deferred(r"\b(?:other|excl\w*|except\w*|without|non|minus|otras|outras|autres|sauf|hors|ohne|sin|external)\b")
 _CODE = deferred(r"(?<![A-Za-z\d])[A-Z]\d\d(?:\.\d)?(?![A-Za-z\d])")
-_WHOLE_RANGE = deferred(r"A00 ?- ?(?:Y89|Y98|Y99|Z99)")
+_WHOLE_RANGE = deferred(r"A00 ?- ?(?:Y89|Y98|Y99|Z99|U99|U85)|^AAA$")
+_RANGE = deferred(r"\b([A-Z]\d\d) ?- ?([A-Z]\d\d)\b")
+_COMMON_CAUSES = "A41 B20 C34 C91 E11 F03 G30 I21 I64 J18 J44 K70 M80 N18 P07 Q24 R99 V89 W19 X70 Y09"
 #: A register of deaths uses all these letters of ICD-10. Only one of illnesses uses S, T and Z.
 _CHAPTERS = frozenset("ABCDEFGIJKMNPQRVWXY")
 _FEWEST_CODES = 500
@@ -44,6 +49,8 @@ def find_causes(roles: Roles, context: Context) -> None:
         roles.others.remove(column)
         roles.keys[f"{BY}cause" if "cause" in context.source.by else "cause"] = column
         context.source.note(f"{column.name} was read as the cause of death.")
+    if "cause" in roles.keys and not any(map(is_all_causes, roles.keys["cause"].distinct())):
+        _find_their_total(roles, context)
     if "cause" in roles.keys and _are_every_cause(roles.keys["cause"].distinct()):
         counts = [c for c in roles.values if c.heading.measure in ("", "deaths")]
         if counts and all("1" in column.distinct() for column in counts):
@@ -54,6 +61,29 @@ def find_causes(roles: Roles, context: Context) -> None:
                 roles.others.remove(column)
                 roles.add_up(column)
             context.source.note("The causes cover every chapter of ICD-10, and were taken to be all the causes.")
+
+
+def _find_their_total(roles: Roles, context: Context) -> None:
+    """The sum of causes from all over ICD-10 is all causes, whatever it is called."""
+    column = roles.keys["cause"]
+    found, counts = column.distinct(), count_columns(roles)
+    if len(found) > 60 or not {"C", "I", "J"} <= {code[0] for x in found for code in _CODE.findall(x)}:
+        return
+    figures = figures_by_label(column, roles, np.ones(len(column.cells), dtype=bool), counts)
+    total = sum_of_all(figures)
+    if total is not None and not (_CODE.search(total) or _CAUSE.search(fold(total))):
+        cells = relabel(written_out(column), lambda label: "All causes" if label == total else label)
+        roles.keys["cause"] = attrs.evolve(column, cells=pd.Series(cells, index=column.cells.index))
+        context.source.note(f"The cause {total!r} was read as all causes, since its counts are the sums of the others.")
+    elif total is None and counts and _are_every_chapter(found):
+        roles.add_up(roles.keys.pop("cause"))
+        context.source.note("The causes are the chapters of ICD-10, and were taken to be all the causes.")
+
+
+def _are_every_chapter(found: Sequence[str]) -> bool:
+    ranges = [span for label in found for span in _RANGE.findall(plain(label))]
+    once = all(sum(first <= code <= last for first, last in ranges) == 1 for code in _COMMON_CAUSES.split())
+    return once and all(_CODE.search(label) for label in found) and not holding_others(list(found))
 
 
 def _holds_causes(column: Column) -> bool:
@@ -90,6 +120,8 @@ def is_all_causes(label: str) -> bool:
 def keep_all_causes(table: pd.DataFrame, roles: Roles, context: Context) -> pd.DataFrame:
     causes = labels(table["cause"])
     exact = [label for label in present(causes) if label and squash(label) in words.ALL_CAUSES]
+    # Beside `All causes`, a bare `Total` is that of a chapter.
+    exact = [label for label in exact if squash(label) not in words.ALL_AGES] or exact
     totals = exact or sorted(filter(is_all_causes, present(causes)), key=len)[:1]
     single = where(causes, lambda label: label and label not in totals)
     if len(table) and single.all():

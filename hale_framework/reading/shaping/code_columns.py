@@ -2,13 +2,19 @@
 
 from hale_framework.reading.parsing.labels import texts
 from hale_framework.reading.parsing.numbers import is_number
+from hale_framework.reading.parsing.patterns import deferred
 from hale_framework.reading.shaping.roles import Column, Roles
 from hale_framework.reading.shaping.stubs import correspond
+
+_SORT = deferred(r"(?i)\w[ _]?(?:sort|sort ?order|sortorder|reference|cd)$")
 
 
 def drop_codes(roles: Roles, named: bool) -> None:
     """Of the columns with a name of their own, or else of those such as `AGE5`, whose headers pass for labels."""
     first = min((column.at for column in roles.values if column.heading.known), default=None)
+    for column in [c for c in roles.values[:12] if named and _SORT.search(c.heading.text)]:
+        if any(correspond(column, key) for key in roles.keys.values()):
+            roles.values.remove(column)
     for column in roles.values[:-1][:12]:
         if column.heading.known or bool(column.heading.measure) != named or (first is not None and column.at > first):
             continue

@@ -8,13 +8,7 @@ import pandas as pd
 from hale_framework.errors import listing
 from hale_framework.reading.parsing import words
 from hale_framework.reading.parsing.captions import is_place, names_another_subject
-from hale_framework.reading.parsing.categories import (
-    central_among,
-    cover_everyone,
-    is_urban_and_rural,
-    make_a_year,
-    says,
-)
+from hale_framework.reading.parsing.categories import central_among, cover_everyone, make_a_year, says
 from hale_framework.reading.parsing.headings import keys_in
 from hale_framework.reading.parsing.health_states import states_in
 from hale_framework.reading.parsing.labels import Mask, filled_down, labels, present, row_keys, where
@@ -22,8 +16,11 @@ from hale_framework.reading.parsing.periods import parse_period
 from hale_framework.reading.parsing.words import squash
 from hale_framework.reading.shaping.breakdowns import are_subgroups, is_breakdown_header, total_among
 from hale_framework.reading.shaping.context import Context
+from hale_framework.reading.shaping.kinds_of_number import in_known_units
+from hale_framework.reading.shaping.nested_places import demote_false_places
 from hale_framework.reading.shaping.parts_across import add_up_columns
 from hale_framework.reading.shaping.roles import Column, Roles
+from hale_framework.reading.shaping.shared_names import number_namesakes, with_namesakes_apart
 from hale_framework.reading.shaping.stubs import correspond
 from hale_framework.reading.shaping.totals import (
     count_columns,
@@ -63,6 +60,9 @@ class _Splits:
                 found = [label for label in present(labels(column.cells)[self.rows]) if label]
                 if not any(map(states_in, (column.heading.text, *found[:30]))) and rule(column, found):
                     self._done(column)
+
+    def are_left(self) -> bool:
+        return any(map(self._tells_apart, self.columns))
 
     def _tells_apart(self, column: Column) -> bool:
         keys = row_keys([written_out(key) for key in self.roles.keys.values()], len(self.rows))[self.rows]
@@ -126,7 +126,8 @@ class _Splits:
             return False
         if (label := sum_of_all(self._counts(column))) is not None:
             return self._keep(column, found, label, ", which are the sums of the others,")
-        values = [other for other in self.roles.values if other.heading.known or not other.heading.measure]
+        named = self.context.suggested_quantity()
+        values = [c for c in self.roles.values if (c.heading.measure or named) in ("mx", "qx", "ex") or _is_rate(c)]
         lettered = "T" in found and all(len(label) == 1 for label in found)
         if lettered and lies_between("T", figures_by_label(column, self.roles, self.rows, values)):
             return self._keep(column, found, "T")
@@ -157,6 +158,16 @@ class _Splits:
         )
         return True
 
+    def by_namesakes(self, column: Column, found: list[str]) -> bool:
+        """A column that differs for only a few places, such as their level, tells namesakes apart."""
+        places = self.roles.keys.get("location")
+        if places is None or column.heading.key == "location" or "" in present(labels(places.cells)):
+            return False
+        if (apart := with_namesakes_apart(places, column, self.rows, self.context.source)) is None:
+            return False
+        self.roles.keys["location"] = apart
+        return True
+
     def _keep_whole_years(self, column: Column, found: list[str], months: bool) -> bool:
         """Whether every year has every part. Years that lack some of their months are left out."""
         if "year" not in self.roles.keys:
@@ -172,32 +183,17 @@ class _Splits:
         return not short
 
 
+def _is_rate(column: Column) -> bool:
+    return bool(column.heading.unit and column.heading.unit.relative)
+
+
 def settle_breakdowns(table: pd.DataFrame, roles: Roles, context: Context) -> Mask:
     """The rows to keep. A column that chose them leaves `roles`, and one that is to be added up joins its parts."""
-    _demote_false_places(roles, context)
+    demote_false_places(roles, context)
     splits = _Splits(roles, context, len(table))
-    for rule in (splits.by_name, splits.by_sums, splits.by_blanks, splits.by_adding):
+    for rule in (splits.by_name, splits.by_sums, splits.by_blanks, splits.by_adding, splits.by_namesakes):
         splits.settle(rule)
+    if context.laid_out and not splits.are_left():
+        number_namesakes(roles, splits.rows, context.source)
     add_up_columns(roles, context)
-    return splits.rows
-
-
-def _demote_false_places(roles: Roles, context: Context) -> None:
-    """`Place of death` may be a hospital, and `Area` urban or rural beside the true places."""
-    column = roles.keys.get("location")
-    if column is None or column.is_typed() or context.source._target(column.heading.text):
-        return
-    found = column.distinct() if len(column.cells.iloc[:5000].unique()) < 12 else []
-    rival = next((other for other in roles.others if _is_other_place(other)), None)
-    occurred = rival and says("present", column.heading.text) and says("resident", rival.heading.text)
-    split = central_among(found, "") or (are_subgroups(found) and total_among(found))
-    if occurred or split or (rival and is_urban_and_rural(found)):
-        roles.others.append(roles.keys.pop("location").meaning(key=""))
-        if rival:
-            roles.others.remove(rival)
-            roles.keys["location"] = rival
-
-
-def _is_other_place(column: Column) -> bool:
-    header = column.heading.text
-    return column.heading.key == "location" or ("location" in keys_in(header) and not is_breakdown_header(header))
+    return splits.rows & in_known_units(roles, context.source, len(table))

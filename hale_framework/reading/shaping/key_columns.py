@@ -8,6 +8,7 @@ from hale_framework.reading.parsing.captions import is_place
 from hale_framework.reading.parsing.headings import parse_heading, sexes_in
 from hale_framework.reading.parsing.labels import combine, labels, present
 from hale_framework.reading.parsing.periods import parse_period
+from hale_framework.reading.parsing.words import squash
 from hale_framework.reading.shaping.breakdowns import is_breakdown_header, is_origin_header
 from hale_framework.reading.shaping.code_columns import drop_codes, prefer_named_measures
 from hale_framework.reading.shaping.described_keys import find_described_keys, find_numbered_keys
@@ -55,7 +56,8 @@ def find_keys_by_content(roles: Roles, source: Source, titles: Sequence[str]) ->
     for column in list(roles.others):
         found = [] if column.is_typed() or taken >= tests.keys() else column.distinct()[:300]
         # A column of dates or editions is no year, unless it leads the table.
-        open_keys = [k for k in tests if k not in taken and (k != "year" or column.at == 0 or is_stub(column, roles))]
+        dates = column.at == 0 or is_stub(column, roles) or squash(column.heading.text) in ("datecode", "timecode")
+        open_keys = [k for k in tests if k not in taken and (k != "year" or dates)]
         header = column.heading.text
         if is_origin_header(header) or (is_breakdown_header(header) and not all(map(is_place, found[:5]))):
             open_keys = [key for key in open_keys if key != "location"]

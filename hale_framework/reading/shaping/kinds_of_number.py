@@ -1,15 +1,17 @@
 """A column that says what each row's number is: a component of the population's change, or a count or a share."""
 
 import attrs
+import numpy as np
 import pandas as pd
 
 from hale_framework.contracts.source import Source
+from hale_framework.errors import listing
 from hale_framework.reading.parsing import words
 from hale_framework.reading.parsing.captions import names_another_subject
 from hale_framework.reading.parsing.categories import is_only, says
 from hale_framework.reading.parsing.headings import parse_heading, quantities_in
-from hale_framework.reading.parsing.labels import labels, relabel
-from hale_framework.reading.parsing.units import take_unit
+from hale_framework.reading.parsing.labels import Mask, labels, present, relabel, row_keys, where
+from hale_framework.reading.parsing.units import stated_unit, take_unit
 from hale_framework.reading.shaping.breakdowns import tells_rows_apart
 from hale_framework.reading.shaping.key_cells import adopt_key
 from hale_framework.reading.shaping.roles import Column, Roles
@@ -49,3 +51,21 @@ def _are_units(found: list[str]) -> bool:
 def _in_english(column: Column) -> Column:
     cells = relabel(labels(column.cells), lambda x: "number" if _is_count(x) else "%" if says("percent", x) else x)
     return attrs.evolve(column, cells=pd.Series(cells, index=column.cells.index))
+
+
+def in_known_units(roles: Roles, source: Source, length: int) -> Mask:
+    """The rows to keep. One in a unit such as `Growth rate` goes if the same people are also counted."""
+    rows = np.ones(length, dtype=bool)
+    column = roles.keys.get("unit")
+    if column is None or column.is_typed() or not 1 < len(found := column.distinct()) < 20:
+        return rows
+    strange = [x for x in found if not (_is_count(x) or stated_unit(x) or words.squash(x) == "rate")]
+    if not strange:
+        return rows
+    units = labels(column.cells)
+    cells = row_keys([labels(key.cells) for key in roles.keys.values() if key is not column], length)
+    counted = cells[where(units, lambda x: x in found and x not in strange)]
+    spare = where(units, strange.__contains__) & np.isin(cells, counted)
+    if spare.any():
+        source.note(f"Rows in other units were left out: {listing(present(units[spare]), 3)}.")
+    return rows & ~spare

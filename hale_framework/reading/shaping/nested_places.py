@@ -4,11 +4,14 @@ import pandas as pd
 
 from hale_datasets.locations import find_location
 from hale_framework.contracts.source import Source
-from hale_framework.reading.parsing.categories import says
+from hale_framework.reading.parsing.captions import names_another_subject
+from hale_framework.reading.parsing.categories import central_among, is_urban_and_rural, says
 from hale_framework.reading.parsing.headings import keys_in
+from hale_framework.reading.parsing.health_states import states_in
 from hale_framework.reading.parsing.labels import labels, row_keys
 from hale_framework.reading.parsing.patterns import deferred
-from hale_framework.reading.shaping.breakdowns import are_subgroups, is_breakdown_header, tells_rows_apart
+from hale_framework.reading.shaping.breakdowns import are_subgroups, is_breakdown_header, tells_rows_apart, total_among
+from hale_framework.reading.shaping.context import Context
 from hale_framework.reading.shaping.key_cells import adopt_key, are_names
 from hale_framework.reading.shaping.roles import Column, Roles
 from hale_framework.reading.shaping.stubs import correspond
@@ -26,6 +29,10 @@ def find_nested_places(roles: Roles, source: Source) -> None:
     numbered = [c for c in roles.values if c.heading.measure and not c.heading.known and last >= 0 and _is_placed(c)]
     columns = [c for c in (*roles.others, *numbered) if not source._target(c.heading.text) and _may_be_places(c)]
     columns = [c for c in columns if _is_placed(c) or _are_nuts(c.distinct()) or (wider and _lies_within(c, wider))]
+    if not (wider or columns) and ("age" in roles.keys or any(c.heading.age for c in roles.values)):
+        columns = [
+            c for c in roles.others if not c.heading.key and _may_be_places(c) and _are_proper_names(c.distinct())
+        ]
     if wider:
         columns = [c for c in columns if len(c.distinct()) > len(wider.distinct()) and _is_finer(c, wider)]
     if not (columns := [column for column in columns if tells_rows_apart(column, roles)]):
@@ -43,7 +50,7 @@ def find_nested_places(roles: Roles, source: Source) -> None:
 
 def _is_placed(column: Column) -> bool:
     header = column.heading.text
-    return "location" in keys_in(header) or says("place_header", header)
+    return "location" in keys_in(header) or says("place_header", header) or header.lower() == "name"
 
 
 def _may_be_places(column: Column) -> bool:
@@ -63,6 +70,19 @@ def _are_nuts(found: list[str]) -> bool:
     return len(coded) > 2 and any(label[-1].isdigit() for label in coded) and bool(find_location(found[0][:2]))
 
 
+def _are_proper_names(found: list[str]) -> bool:
+    """Classes of people are fewer, or are described in more words."""
+    short = [label for label in found[:300] if label[0].isupper() and len(label.split()) < 3]
+    kinds = any(names_another_subject(x) or says("other_race", x) or states_in(x) for x in found[:300])
+    return (
+        len(found) > 9
+        and len(short) > 0.8 * len(found[:300])
+        and are_names(found[:300])
+        and not kinds
+        and not any(char.isdecimal() for label in short for char in label)
+    )
+
+
 def _pairs(column: Column, wider: Column) -> int:
     return len(pd.unique(row_keys([labels(column.cells), written_out(wider)], len(column.cells))))
 
@@ -77,3 +97,24 @@ def _lies_within(column: Column, wider: Column) -> bool:
     several = 1 < len(wider.distinct()) <= len(found) / 2 and are_names(found[:300])
     own = pd.Series(row_keys([written_out(wider)], len(column.cells))).groupby(labels(column.cells).codes).nunique()
     return several and (own == 1).mean() > 0.8 and not keys_in(column.heading.text) - {"location", "code"}
+
+
+def demote_false_places(roles: Roles, context: Context) -> None:
+    """`Place of death` may be a hospital, and `Area` urban or rural beside the true places."""
+    column = roles.keys.get("location")
+    if column is None or column.is_typed() or context.source._target(column.heading.text):
+        return
+    found = column.distinct() if len(column.cells.iloc[:5000].unique()) < 12 else []
+    rival = next((other for other in roles.others if _is_other_place(other)), None)
+    occurred = rival and says("present", column.heading.text) and says("resident", rival.heading.text)
+    split = central_among(found, "") or (are_subgroups(found) and total_among(found))
+    if occurred or split or (rival and is_urban_and_rural(found)):
+        roles.others.append(roles.keys.pop("location").meaning(key=""))
+        if rival:
+            roles.others.remove(rival)
+            roles.keys["location"] = rival
+
+
+def _is_other_place(column: Column) -> bool:
+    header = column.heading.text
+    return column.heading.key == "location" or ("location" in keys_in(header) and not is_breakdown_header(header))

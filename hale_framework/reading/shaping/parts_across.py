@@ -7,8 +7,9 @@ import pandas as pd
 from hale_framework.errors import listing
 from hale_framework.reading.parsing.captions import is_place
 from hale_framework.reading.parsing.categories import central_among, cover_everyone, make_a_year
-from hale_framework.reading.parsing.headings import quantities_in
+from hale_framework.reading.parsing.headings import parse_heading, quantities_in
 from hale_framework.reading.parsing.health_states import states_in
+from hale_framework.reading.parsing.joined_headers import parted
 from hale_framework.reading.shaping.breakdowns import total_among
 from hale_framework.reading.shaping.context import Context
 from hale_framework.reading.shaping.roles import Column, Roles
@@ -36,7 +37,7 @@ def add_up_columns(roles: Roles, context: Context) -> None:
 def _totals(parts: list[Column], measure: str, context: Context) -> list[Column]:
     """A column for each sex, year and age. Empty if the parts do not give the whole."""
     cells: _Cells = {}
-    for column in parts:
+    for column in map(_with_parted_header, parts):
         heading = column.heading
         cells.setdefault((heading.sex, heading.year, heading.age), {})[heading.measure.replace("_", " ")] = column
     names = list(next(iter(cells.values()), {}))
@@ -55,8 +56,14 @@ def _totals(parts: list[Column], measure: str, context: Context) -> list[Column]
     if not whole or has_subtotal(figures):
         return []
     context.source.note(f"The columns for {listing(names, 4)} have no total, and were added up.")
+    parts = [column for own in cells.values() for column in own.values()]
     read = dict(zip(parts, read_values(parts, context.source, context.name), strict=True))
     return [_sum(list(own.values()), [read[x].value for x in own.values()]) for own in cells.values()]
+
+
+def _with_parted_header(column: Column) -> Column:
+    found = parse_heading(parted(column.heading.text))
+    return column.meaning(measure=found.measure, sex=found.sex) if found.sex and not column.heading.sex else column
 
 
 def _without_common_words(names: list[str]) -> list[str]:

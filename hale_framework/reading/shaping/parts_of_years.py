@@ -34,15 +34,13 @@ def refuse_parts_of_years(roles: Roles, name: str) -> None:
         # A month that only dates each census tells no rows apart.
         if not pd.Series(keys).duplicated().any():
             continue
-        if (
-            "year" in roles.keys
-            and not measures & {"deaths", "mx"}
-            and part in _MONTH
-            and all(x.isdecimal() for x in found)
-        ):
-            dates = combine(labels(roles.keys["year"].cells), labels(column.cells), "{}M{}".format)
+        form = "{} {}" if not found[0].isdecimal() else "{}M{}" if part in _MONTH else "{}Q{}"
+        dated = all(parse_moment(form.format(2001, label)) for label in found) and "week" not in part
+        if "year" in roles.keys and not measures & {"deaths", "mx"} and dated:
+            dates = combine(labels(roles.keys["year"].cells), labels(column.cells), form.format)
             roles.keys["year"] = attrs.evolve(roles.keys["year"], cells=pd.Series(dates, column.cells.index))
             roles.values = [other for other in roles.values if other is not column]
+            roles.others = [other for other in roles.others if other is not column]
         else:
             raise _refusal(name, f"each {column.heading.text.lower()}", found)
 

@@ -8,6 +8,7 @@ from hale_framework.contracts.source import Source
 from hale_framework.errors import listing
 from hale_framework.reading.parsing.captions import by_clause, names_another_subject, stated
 from hale_framework.reading.parsing.headings import JOINT, keys_in, parse_heading, quantities_in
+from hale_framework.reading.parsing.joined_headers import parted
 from hale_framework.reading.parsing.labels import constant
 from hale_framework.reading.parsing.words import ALL_AGES, squash, unmarked
 from hale_framework.reading.shaping.breakdowns import are_subgroups, is_breakdown_header
@@ -19,6 +20,8 @@ _LIFE_TABLES = ({"deaths", "population"}, {"mx"}, {"qx"}, {"lx"}, {"ex"})
 def split_places(table: pd.DataFrame, source: Source) -> list[pd.DataFrame]:
     """A table for each place. Any other table comes back as it is."""
     headers = [str(header).replace("!!", JOINT) for header in table.columns]
+    if sum(parse_heading(header).whole != "" for header in headers) > 3:
+        headers = [parted(header) if parse_heading(header).whole else header for header in headers]
     keys = {at: key for at, header in enumerate(headers) if (key := parse_heading(header).key) not in ("", "derived")}
     if {"location", "code"} & set(keys.values()) or source.options.columns or "location" in source.options.constants:
         return [table]

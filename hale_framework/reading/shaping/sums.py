@@ -26,13 +26,13 @@ _NO_KEYS = ["value", "lower", "upper", "row"]
 def how_to_add_up(column: Column, context: Context, what: str = "parts that make up the whole") -> str:
     """A sentence of advice. Empty where the sum would count anyone twice."""
     found = column.distinct()
-    if len(found) < 2 or _holding_others(found):
+    if len(found) < 2 or holding_others(found):
         return ""
     name = column.heading.text or f"${column_letters(column.at + 1 + window(context.source.options).left)}"
     return f' If they are {what}, give `columns = {{ "{name}" = "{ADD_UP}" }}` in a study file.'
 
 
-def _holding_others(found: list[str]) -> str:
+def holding_others(found: list[str]) -> str:
     """A total among the labels, or a range of ICD codes that takes in another label."""
     spans = sorted(
         ((codes[1], codes[2] or codes[1], label) for label in found if (codes := _CODES.search(plain(label)))),
@@ -69,7 +69,7 @@ def _total_by_sums(column: Column, roles: Roles) -> str | None:
 
 def _check(table: pd.DataFrame, roles: Roles, names: str, context: Context) -> None:
     for key in roles.parts:
-        if total := _holding_others(present(labels(table[key]))) or _total_by_sums(roles.keys[key], roles):
+        if total := holding_others(present(labels(table[key]))) or _total_by_sums(roles.keys[key], roles):
             raise InputError(
                 f"The rows for {total!r} in {context.name} are a total already, and can't be added to their parts.",
                 f'Remove "{ADD_UP}" from the study file, or leave them out with `labels = {{ "{total}" = "ignore" }}`.',

@@ -50,7 +50,7 @@ def counts_in(column: Column) -> Array:
 def figures_by_label(column: Column, roles: Roles, rows: Mask, values: list[Column]) -> dict[str, Array]:
     """Each label's figures, summed for each age, sex, year and place. Empty if there are too many labels."""
     cells = written_out(column)[rows]
-    found = present(cells)
+    found = sorted(present(cells), key=lambda label: int(label) if label.isdecimal() else 0)
     if not values or not 2 < len(found) <= _MOST_LABELS:
         return {}
     keys = [written_out(key)[rows] for key in roles.keys.values() if key.at != column.at]
@@ -76,9 +76,10 @@ def sum_of_all(figures: dict[str, Array]) -> str | None:
     if not figures:
         return None
     top = max(figures, key=lambda label: figures[label].sum())
-    rest = [own for label, own in figures.items() if label != top]
-    whole = _adds_up(figures[top], rest) or (TOTAL_CODE.fullmatch(top) and _is_subtotal(figures[top], rest))
-    return top if whole else None
+    rest = np.array([own for label, own in figures.items() if label != top])
+    # The total may be given for more years or places than its parts are.
+    whole, parts = figures[top][rest.any(axis=0)], list(rest[:, rest.any(axis=0)])
+    return top if _adds_up(whole, parts) or (TOTAL_CODE.fullmatch(top) and _is_subtotal(whole, parts)) else None
 
 
 def _is_subtotal(whole: Array, rest: list[Array]) -> bool:
