@@ -14,6 +14,7 @@ from hale_framework.contracts.source import Content, Journal
 from hale_framework.core.input_file import InputFile
 from hale_framework.errors import InputError, listing
 from hale_framework.reading.opening import limits
+from hale_framework.reading.opening.aligned import Columns, find_columns
 from hale_framework.reading.opening.decoding import find_delimiter, find_encoding, not_a_table, undecodable
 from hale_framework.reading.opening.layout import HEAD_ROWS, Layout, to_frame
 from hale_framework.reading.opening.stated_layout import cropped, layout_of, window
@@ -52,7 +53,18 @@ class Text(Content):
 
     @cached_property
     def _delimiter(self) -> str:
+        return " " if self._columns else self._found_delimiter
+
+    @cached_property
+    def _found_delimiter(self) -> str:
         return self.options.delimiter or find_delimiter(self.head())
+
+    @cached_property
+    def _columns(self) -> Columns | None:
+        """Those of a text of fixed width."""
+        if self.options.delimiter not in (None, " ") or self._found_delimiter not in " ,":
+            return None
+        return find_columns(self.head(), self._found_delimiter == " ")
 
     def delimiter(self) -> str:
         return self._delimiter
@@ -140,6 +152,9 @@ class Text(Content):
 
     def _split(self) -> Iterator[list[str]]:
         lines = self._lines()
+        if self._columns:
+            yield from map(self._columns.cells, lines)
+            return
         if self._delimiter == " ":
             lines = map(_spaced, lines)
         elif self._delimiter == ",":
