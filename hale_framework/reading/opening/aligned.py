@@ -127,7 +127,9 @@ def _cut(data: list[str], span: Span) -> list[str]:
 
 def _run_on(left: list[str], right: list[str], rows: int) -> bool:
     """Whether one space between two runs of text is inside a cell, as in `85 and over` and `98 765`."""
-    if all(map(_THOUSANDS.fullmatch, (x for x in right if len(x) > 2))) and all(re.fullmatch(r"[\d ]+", x) for x in left):
+    if all(map(_THOUSANDS.fullmatch, (x for x in right if len(x) > 2))) and all(
+        re.fullmatch(r"[\d ]+", x) for x in left
+    ):
         return len(left) < rows or any(cell.startswith("0") and len(cell) > 2 for cell in right)
     return len(right) * 2 < rows or not any(map(_FIGURE.fullmatch, right))
 

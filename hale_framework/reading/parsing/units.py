@@ -42,6 +42,7 @@ _PER = re.compile(
 _SIGNS = re.compile(r"(?<!\d)(?:in )?(%|‰|‱|\bpercent(?:age)?\b|\bpct\b|\bpromille\b|百分比)", flags=re.IGNORECASE)
 _FRACTION = deferred(
     r"(十万|万|千)分(?:之一|比|率)|[x×] ?(10\^-\d)|(?:인구 ?)?(천|십만|10만) ?명 ?당|(?:人口)?(千|10万)対"
+    r"|(?<![\d,.])(1[, .]?000|100[, .]?000|10\^\d) ?[*×·]? ?(?=n?[qm] ?\(?[xy]\b)"
 )
 _MULTIPLE = re.compile(
     r"(?:\b(?:in|en) )?\b((?:(?:100?|ten|hundred) )?thousands?|millions?|milliers|tausend"

@@ -10,6 +10,7 @@ from hale_framework.errors import InputError
 from hale_framework.reading.parsing import words
 from hale_framework.reading.parsing.labels import labels, present, row_keys, where
 from hale_framework.reading.shaping.context import Context
+from hale_framework.reading.shaping.levels import check_levels, converted
 
 _UNITS = (1e2, 1e3, 1e4, 1e5, 1e6)
 _NO_KEYS = ["measure", "value", "lower", "upper", "row"]
@@ -29,8 +30,8 @@ def check_identities(table: pd.DataFrame, context: Context) -> pd.DataFrame:
         # All die in the open group.
         if qx.max() in _UNITS and (qx > 1).sum() > 2:
             table = _converted(table, "qx", qx.max(), "its open age group", context)
-        elif (qx > 1).any() and (per := _unit_by_level(table[table["measure"] == "qx"])):
-            table = _converted(table, "qx", per, "its level at age 80", context)
+    table = check_levels(table, context)
+    measures = set(present(labels(table["measure"])))
     if "qx" in context.source._journal.units:
         table = _with_certain_end(table, context)
     names = [name for name in _COLUMNS if name in measures]
@@ -39,12 +40,6 @@ def check_identities(table: pd.DataFrame, context: Context) -> pd.DataFrame:
         if (checked := _check_pair(table, implied, first, second, context)) is not table:
             table, implied = checked, _all_implied(checked, names)
     return table
-
-
-def _unit_by_level(qx: pd.DataFrame) -> float | None:
-    """In every known population, between 2.5% and 25% die in the year after their 80th birthday."""
-    level = qx["value"][qx["age"] == 80].median() if {79, 80, 81} <= set(qx["age"].unique()) else 0
-    return next((per for per in (1e3, 1e5) if 0.025 < level / per < 0.25), None)
 
 
 def _with_certain_end(table: pd.DataFrame, context: Context) -> pd.DataFrame:
@@ -63,9 +58,8 @@ def _with_certain_end(table: pd.DataFrame, context: Context) -> pd.DataFrame:
 
 
 def _converted(table: pd.DataFrame, measure: str, per: float, evidence: str, context: Context) -> pd.DataFrame:
-    divisor = np.where(table["measure"] == measure, per, 1)
     context.source.note(f"{measure} is per {per:,.0f}, going by {evidence}, and was converted.")
-    return table.assign(**{name: table[name] / divisor for name in ("value", "lower", "upper")})
+    return converted(table, measure, per)
 
 
 def _check_rate(table: pd.DataFrame, count: str, rate: str, context: Context) -> pd.DataFrame:

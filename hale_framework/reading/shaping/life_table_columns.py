@@ -11,6 +11,7 @@ from hale_framework.core.ages import Array
 from hale_framework.errors import listing
 from hale_framework.reading.parsing.ages import Group, parse_age
 from hale_framework.reading.parsing.numbers import parse_number
+from hale_framework.reading.parsing.patterns import deferred
 from hale_framework.reading.shaping.roles import Column, Roles
 
 _RADIXES = (1, 100, 1e3, 1e4, 1e5, 1e6, 1e7)
@@ -19,14 +20,19 @@ _ROWS = 3000
 #: The median relative error within which a column is one of these. Some rest on deaths in the middle of each group.
 _TOLERANCE = {"qx": 0.01, "dx": 0.01, "px": 0.01, "mx": 0.04, "Lx": 0.03, "Tx": 0.03, "ex": 0.04}
 _AS_COUNTS = {("deaths", "dx"), ("population", "Lx")}
-_KEPT = ("lx", "qx", "mx", "Lx", "ex")
+_KEPT = ("lx", "qx", "mx", "Lx", "ex", "deaths", "population")
+_COUNTS = {"deaths": deferred(r"\bn? ?D ?\(?x\b"), "population": deferred(r"\bn? ?[PNK] ?\(?x\b")}
 
 
 class _Sample(NamedTuple):
     """The rows of the first population."""
 
     rows: list[int]
-    n: Array
+    ages: Array
+
+    @property
+    def n(self) -> Array:
+        return np.diff(self.ages)
 
     def numbers(self, column: Column) -> list[Array]:
         """With `1,234` as a thousand and more, and as a little over one."""
@@ -48,15 +54,24 @@ def know_by_numbers(roles: Roles, derived: list[Column], fixed: set[int], source
             tables[column.heading.sex, column.heading.year].append(column)
     found: dict[Column, str] = {}
     for columns in tables.values():
-        found |= _annuities(columns, sample) | _identified(columns, sample)
+        actuarial = _annuities(columns, sample)
+        found |= actuarial | _identified([column for column in columns if column not in actuarial], sample)
+    # The start of each age group may have a column of its own.
+    found |= {
+        c: "age" for c in roles.values if c.heading.measure == "x" and np.array_equal(sample.numbers(c)[0], sample.ages)
+    }
     found = {column: measure for column, measure in found.items() if column.at not in fixed}
     adopted = [c.meaning(key="", measure=name, known=True, whole="") for c, name in found.items() if name in _KEPT]
     roles.values = sorted([*(c for c in roles.values if c not in found), *adopted], key=lambda column: column.at)
     if adopted:
         named = dict.fromkeys(f"{c.heading.text.rpartition(' | ')[2]!r} as {c.heading.measure}" for c in adopted)
         source.note(f"Columns were known by their numbers, and read so: {listing(named, 8)}.")
-    if actuarial := [column.heading.text for column, name in found.items() if name == "annuity"]:
-        source.note(f"An actuary's columns were left out, since ax there is an annuity: {listing(actuarial)}.")
+    if unused := [column.heading.text for column, name in found.items() if name == "annuity"]:
+        source.note(
+            f"An actuary's columns were left out, since each is an annuity or is discounted: {listing(unused)}."
+        )
+    if rivals := [column.heading.text for column, name in found.items() if name == "rival"]:
+        source.note(f"Of two columns for one quantity, that which does not fit lx was left out: {listing(rivals)}.")
     spare = [column for column, name in found.items() if name in ("dx", "px", "Tx") and column not in derived]
     return [*(column for column in derived if column not in found or found[column] not in _KEPT), *spare]
 
@@ -75,17 +90,17 @@ def _first_population(roles: Roles) -> _Sample | None:
             break
         rows.append(row)
         ages.append(group.start)
-    return _Sample(rows, np.diff(ages)) if len(rows) >= 5 else None
+    return _Sample(rows, np.array(ages)) if len(rows) >= 5 else None
 
 
 def _annuities(columns: list[Column], sample: _Sample) -> dict[Column, str]:
     """Those who die in a group live less than its width. An annuity is worth many years."""
     named = [column for column in columns if column.heading.measure == "ax"]
-    if not any((sample.numbers(column)[-1][:-1] > sample.n).mean() > 0.5 for column in named):
+    named = named if any((sample.numbers(column)[-1][:-1] > sample.n).mean() > 0.5 for column in named) else []
+    discounted = {c: found[1] for c in columns if (found := re.search(r"(?:^|\| )([CMR]) ?\(?x\)?$", c.heading.text))}
+    if not named and not {"C", "M"} <= set(discounted.values()):
         return {}
-    return dict.fromkeys(
-        [*named, *(column for column in columns if re.fullmatch(r"M\(?x\)?", column.heading.text))], "annuity"
-    )
+    return dict.fromkeys([*named, *discounted], "annuity")
 
 
 def _identified(columns: list[Column], sample: _Sample) -> dict[Column, str]:
@@ -94,7 +109,7 @@ def _identified(columns: list[Column], sample: _Sample) -> dict[Column, str]:
     # A name such as `lx_smoothed` is one that its owner will look for.
     unknown = [c for c in columns if not c.heading.known and not ("_" in c.heading.text and c.heading.text.isascii())]
     pool = [column for column in columns if column.heading.measure == "lx"] or unknown
-    anchors = [(c, lx) for c in pool if (lx := next(filter(_are_survivors, sample.numbers(c)), None)) is not None]
+    anchors = [(c, lx) for c in pool if (lx := next(filter(are_survivors, sample.numbers(c)), None)) is not None]
     if len(anchors) != 1:
         return {}
     [(anchor, lx)] = anchors
@@ -118,15 +133,37 @@ def _identified(columns: list[Column], sample: _Sample) -> dict[Column, str]:
             fits = bool(name) and (name not in _KEPT or list(best.values()).count(name) == 1)
         if fits and name not in named:
             found[column] = name
+    return found | _misfits(errors, best) | ({} if named & set(_COUNTS) else _observed(best, columns, lx, sample))
+
+
+def _misfits(errors: dict[Column, dict[str, float]], best: dict[Column, str]) -> dict[Column, str]:
+    """`Years lived` may be Tx. Of two columns that are named alike, only one may follow from lx."""
+    found = {column: "Tx" for column, name in best.items() if (column.heading.measure, name) == ("Lx", "Tx")}
+    for measure in ("qx", "Lx", "ex"):
+        alike = [column for column in errors if column.heading.measure == measure and column not in found]
+        if len(fitting := [column for column in alike if errors[column][measure] < _TOLERANCE[measure]]) == 1:
+            found |= {c: "rival" for c in alike if c not in fitting and c.heading.unit == fitting[0].heading.unit}
     return found
 
 
-def _are_survivors(lx: Array) -> bool:
+def _observed(best: dict[Column, str], columns: list[Column], lx: Array, sample: _Sample) -> dict[Column, str]:
+    """`Dx` and `Px` are the deaths and the people that the table was made from, if they give its rates."""
+    free = [column for column in columns if column not in best and not column.heading.known]
+    found = [[column for column in free if symbol.search(column.heading.text)] for symbol in _COUNTS.values()]
+    if any(len(own) != 1 for own in found):
+        return {}
+    [deaths], [people] = found
+    with np.errstate(all="ignore"):
+        rates = sample.numbers(deaths)[0] / sample.numbers(people)[0]
+    return {deaths: "deaths", people: "population"} if _errors([rates], lx, sample.n, 0)["mx"] < 0.1 else {}
+
+
+def are_survivors(lx: Array) -> bool:
     lx = lx[: len(lx) if np.isfinite(lx).all() else int(np.isnan(lx).argmax())]
     return len(lx) >= 5 and lx[0] in _RADIXES and bool((np.diff(lx) <= 0).all()) and len(set(lx)) > len(lx) / 2
 
 
-def _errors(readings: list[Array], lx: Array, n: Array) -> dict[str, float]:
+def _errors(readings: list[Array], lx: Array, n: Array, digits: int = 6) -> dict[str, float]:
     """How far a column is from each that lx implies, at the ages with most deaths, where rounding matters least."""
     dx, Lx = lx[:-1] - lx[1:], n * (lx[:-1] + lx[1:]) / 2
     rows = (dx >= np.nanmedian(dx)) & (dx > 0) & (lx[1:] > 0.5 * lx[:-1])
@@ -148,7 +185,7 @@ def _errors(readings: list[Array], lx: Array, n: Array) -> dict[str, float]:
                 if len(ratio) < 2 or not np.median(ratio) > 0:
                     continue
                 if name in ("qx", "mx"):
-                    ratio = ratio / 10.0 ** np.clip(np.round(np.log10(np.median(ratio))), 0, 6)
+                    ratio = ratio / 10.0 ** np.clip(np.round(np.log10(np.median(ratio))), 0, digits)
                 errors[name] = min(errors[name], float(np.median(np.abs(ratio - 1))))
     # Where few have died yet, dx is all but qx per 100,000.
     if errors["dx"] < min(errors["qx"], errors["mx"]) + 1e-9:

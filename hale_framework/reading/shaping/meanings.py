@@ -9,14 +9,17 @@ from hale_framework.contracts.reader import NothingToRead
 from hale_framework.contracts.source import Source
 from hale_framework.errors import InputError
 from hale_framework.reading.parsing import words
-from hale_framework.reading.parsing.headings import Heading, parse_heading
+from hale_framework.reading.parsing.captions import LIFE_TABLE
+from hale_framework.reading.parsing.headings import Heading, parse_heading, quantities_in
 from hale_framework.reading.parsing.labels import labels, present, where
 from hale_framework.reading.parsing.units import PERCENT, Unit, stated_unit
 from hale_framework.reading.parsing.words import identifier, squash
 from hale_framework.reading.shaping.columns import mapped
 from hale_framework.reading.shaping.context import Context
+from hale_framework.reading.shaping.error_columns import form_of
+from hale_framework.reading.shaping.prevalences import with_prevalence
 from hale_framework.reading.shaping.roles import Column, Roles
-from hale_framework.reading.shaping.shapes import shape_of
+from hale_framework.reading.shaping.shapes import RISING, shape_of
 from hale_framework.reading.shaping.title_units import unit_in_titles
 from hale_framework.reading.shaping.unknown_names import named_by_numbers
 
@@ -76,18 +79,29 @@ def meanings_of_labels(keys: pd.DataFrame, roles: Roles, context: Context) -> di
         if counted and bare and all(c.heading.unit == PERCENT and " of " in c.heading.text for c in bare):
             # `% of males` is a share of the population, which is then left out.
             return {"": Heading(bare[0].heading.text, measure=context.suggested_quantity() or "population")}
-        return {"": Heading("", measure=context.quantity(bare[0].heading.text, shape_of(bare, keys)))} if bare else {}
+        return {"": Heading("", measure=_quantity(bare[0].heading.text, bare, keys, context))} if bare else {}
     measures = labels(keys["measure"])
     headings = named_by_numbers({x: _of_label(x, context.source) for x in present(measures)}, keys, roles, context)
+    headings = with_prevalence(headings, roles, context)
     if "sex" in keys:
         headings = {x: attrs.evolve(own, sex="") if own.sex == "both" else own for x, own in headings.items()}
     # `Males` or `Number` among the measures is of the quantity that the other labels or the title name.
     if bare and (silent := [x for x, own in headings.items() if own.key == _SILENT]):
         named = {own.measure for own in headings.values() if own.known}
         rows = keys[where(measures, silent[0].__eq__)]
-        measure = named.pop() if len(named) == 1 else context.quantity(silent[0], shape_of(bare, rows))
+        measure = named.pop() if len(named) == 1 else _quantity(silent[0], bare, rows, context)
         headings |= {label: attrs.evolve(headings[label], key="", measure=measure) for label in silent}
     return headings
+
+
+def _quantity(header: str, bare: list[Column], keys: pd.DataFrame, context: Context) -> str:
+    """The one column of a life table by single years is qx, though its course alone could be that of mx."""
+    shape = shape_of(bare, keys)
+    titled = any(LIFE_TABLE.search(words.fold(title)) for title in (*context.titles, context.sheet))
+    if shape == RISING and titled and not context.suggested_quantity():
+        context.source.note("The numbers were read as qx, since they rise steeply with age in a life table.")
+        return "qx"
+    return context.quantity(header, "" if shape == RISING else shape)
 
 
 def meaning(column: Heading, label: str, unit_label: str, known: dict[str, Heading], context: Context) -> Heading:
@@ -105,6 +119,9 @@ def meaning(column: Heading, label: str, unit_label: str, known: dict[str, Headi
     if heading.unit or not unit_label or (column.measure and label):
         return heading
     unit = stated_unit(unit_label)
+    if heading.measure == "prevalence" and _counts_people(unit_label):
+        context.source.note("Numbers of people were left out, and their shares were read.")
+        return attrs.evolve(heading, measure="")
     if squash(unit_label) in ("rate", "率"):
         unit = Unit(relative=True) if heading.measure in words.RATES else None
     elif not unit and heading.known:
@@ -113,12 +130,20 @@ def meaning(column: Heading, label: str, unit_label: str, known: dict[str, Headi
     return attrs.evolve(heading, unit=None if unit == Unit() else unit)
 
 
+def _counts_people(unit_label: str) -> bool:
+    unit = stated_unit(unit_label)
+    return bool(unit and unit.times > 1) or squash(unit_label) in ("number", "persons", "numberofpersons", "count")
+
+
 def _of_label(label: str, source: Source) -> Heading:
     heading = mapped(label, source) or parse_heading(label)
     if heading.key in ("derived", "ignore"):
         return Heading(label)
     if heading.known and heading.bound != "se":
         return heading
+    form, rest = form_of(label)
+    if form in ("margin", "se") and len(named := quantities_in(rest)) == 1 and "9" not in label.replace("95", ""):
+        return attrs.evolve(heading, measure=named.pop(), known=True, whole="", bound=form)
     if not (heading.key or heading.measure or heading.bound == "se" or (heading.unit and heading.unit.per == 100)):
         return attrs.evolve(heading, key=_SILENT)
     if label.isascii() and label == label.lower() and " " not in label and not heading.unit:
@@ -151,6 +176,9 @@ def with_units(headings: list[Heading], context: Context) -> list[Heading]:
                     f"The title of {context.name} says that its {measure} figures are percentages, and not counts.",
                     f'Give the counts. If they are counts, say `units = {{ {measure} = "persons" }}` in a study file.',
                 )
+        if unit and unit.times > 1 and measure in ("qx", "mx"):
+            # `qx x 1,000` has been multiplied already.
+            unit = Unit(per=unit.times, relative=True)
         if unit and unit.relative:
             measure = words.RATES.get(measure, measure)
             if measure in ("lx", "Lx"):

@@ -103,10 +103,15 @@ def _without_rivals(columns: list[Column], unnamed: str, context: Context) -> li
 def _with_bounds_from_rows(table: pd.DataFrame, bounds: pd.Categorical) -> pd.DataFrame:
     """A long table may give each limit a row of its own. Those rows lose their measure, and so go."""
     cells = row_keys([table[key] for key in table.columns.drop(["value", "lower", "upper", "row"])], len(table))
-    for name in ("lower", "upper"):
+
+    def given(name: str) -> "pd.Series[float]":
         own = np.asarray(bounds == name)
         limits = pd.Series(table["value"].to_numpy()[own], cells[own]).groupby(level=0).first()
-        table = table.assign(**{name: table[name].fillna(pd.Series(limits.reindex(cells).to_numpy(), table.index))})
+        return pd.Series(limits.reindex(cells).to_numpy(), table.index)
+
+    margin = given("margin").fillna(given("se") * BOUNDS_WIDTH / 2)
+    for name, limit in (("lower", (table["value"] - margin).clip(lower=0)), ("upper", table["value"] + margin)):
+        table = table.assign(**{name: table[name].fillna(given(name)).fillna(limit)})
     return table.assign(measure=table["measure"].mask(where(bounds, bool)))
 
 

@@ -14,6 +14,8 @@ from hale_framework.reading.shaping.roles import Column
 
 _ROWS, _COLUMNS = 20_000, 12
 _RADIXES = (1e2, 1e3, 1e4, 1e5, 1e6)
+#: The shape that qx and mx share.
+RISING = "rising"
 #: Each quantity's shape, as a note describes it.
 SHAPES = {
     "population": "they are counts that change slowly with age, and dwindle in old age",
@@ -38,6 +40,7 @@ def shape_of(columns: list[Column], keys: pd.DataFrame, named: bool = False) -> 
         ):
             own[age].append(cell)
     found = {_shape(cells, named) for cells in series.values()}
+    found = found - {"qx"} if RISING in found else found
     return found.pop() if len(found) == 1 else ""
 
 
@@ -68,9 +71,10 @@ def _of_life_table(ages: Array, values: Array) -> str:
     adult = (ages >= 30) & (ages <= 85)
     if values[0] in (1, *_RADIXES) and (np.diff(values) <= 0).all() and values[ages <= 40][-1] > 0.3 * values[0]:
         return "lx" if len(set(values)) > len(values) / 2 else ""
-    if values[-1] == values.max() == 1 and (values[adult] > 0).all() and values[0] > values[ages >= 5][0]:
+    if values.max() <= 1 and (values[adult] > 0).all() and values[0] > values[ages >= 5][0]:
         slope = np.polyfit(ages[adult][:-1], np.log(values[adult][:-1]), 1)[0]
-        return "qx" if 0.04 < slope < 0.14 else ""
+        single = (np.diff(ages) == 1).all() and values[adult][-1] > 0.01
+        return "" if not 0.04 < slope < 0.14 else "qx" if values[-1] == 1 else RISING if single else ""
     slopes = (np.diff(values) / np.diff(ages))[adult[:-1]]
     years = 20 < values[0] < 95 and values[-1] < 20 and (values % 1 > 0).any()
     return "ex" if years and ((slopes < 0) & (slopes > -1.05)).all() and slopes[0] < -0.6 else ""

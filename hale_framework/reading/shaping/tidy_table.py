@@ -16,6 +16,7 @@ from hale_framework.reading.parsing.health_states import states_in
 from hale_framework.reading.parsing.labels import constant, labels, lookup, relabel, stack
 from hale_framework.reading.parsing.periods import Period
 from hale_framework.reading.shaping.age_rows import place_ages
+from hale_framework.reading.shaping.age_sections import only_by_age
 from hale_framework.reading.shaping.blocks import check_unread_headings
 from hale_framework.reading.shaping.coded_keys import refuse_numbered_groups
 from hale_framework.reading.shaping.columns import assign_roles, note_stray_text
@@ -25,6 +26,7 @@ from hale_framework.reading.shaping.identities import check_identities
 from hale_framework.reading.shaping.keys import read_keys, sex_of, year_of
 from hale_framework.reading.shaping.melting import melt
 from hale_framework.reading.shaping.namesakes import with_headings_for_namesakes
+from hale_framework.reading.shaping.nested_labels import with_whole_labels
 from hale_framework.reading.shaping.other_columns import check_other_columns, refuse_hidden_keys
 from hale_framework.reading.shaping.outlines import unfolded
 from hale_framework.reading.shaping.panels import split_panels
@@ -43,7 +45,7 @@ def make_tidy(frame: pd.DataFrame, source: Source) -> Part:
     name = frame.attrs.get("name", source.name)
     if frame.empty:
         raise NothingToRead(f"{name} has no rows of data.", "Check that it was saved or downloaded whole.")
-    panels = split_panels(frame)
+    panels = list(map(with_whole_labels, split_panels(frame)))
     # Later tables of a sheet are often of subgroups, whose names are no places.
     panels = [
         own
@@ -51,7 +53,7 @@ def make_tidy(frame: pd.DataFrame, source: Source) -> Part:
         for own in (split_places(panel, source) if not at or list(panel) == list(panels[0]) else [panel])
     ]
     bodies = [find_body(panel, source) for panel in panels]
-    bodies = [unfolded(body, source) for body in bodies]
+    bodies = [unfolded(only_by_age(body, source), source) for body in bodies]
     footnotes = [
         line
         for panel, body in zip(panels, bodies, strict=True)
