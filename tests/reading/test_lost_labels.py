@@ -38,7 +38,7 @@ def test_an_age_that_runs_over_two_rows_of_the_header():
     assert value(table(*head, ["Adams", *DEATHS]), "deaths", age=85, age_end=math.inf) == DEATHS[-1]
 
 
-@pytest.mark.parametrize(("at", "label"), [(0, "Watoto"), (3, "15 hadi 19"), (17, "85 na zaidi")])
+@pytest.mark.parametrize(("at", "label"), [(0, "Watoto"), (3, "Vijana 15"), (17, "Wazee")])
 def test_a_column_in_the_place_of_an_age_is_refused_and_the_cure_works(at, label):
     grid = [["Deaths by age"], ["County", *GROUPS[:at], label, *GROUPS[at + 1 :]], ["Adams", *DEATHS]]
     with pytest.raises(InputError) as caught:
@@ -203,8 +203,8 @@ def test_a_title_that_is_repeated_in_merged_cells():
 
 
 def test_ages_in_codes_that_are_not_understood_are_named():
-    headers = [f"15M{start:02}{start + 4:02}" for start in STARTS]
-    assert "kept as indicators: '15M0004'" in told(table(["State", *headers], ["Ohio", *PEOPLE]))
+    headers = [f"Wanaume{start:02}{start + 4:02}" for start in STARTS]
+    assert "kept as indicators: 'Wanaume0004'" in told(table(["State", *headers], ["Ohio", *PEOPLE]))
 
 
 def test_all_males_among_ages_is_their_total():

@@ -1,9 +1,10 @@
 """Which rows above a table's data are its header, and the one header that they give each column."""
 
 import re
-from itertools import pairwise, takewhile, zip_longest
+from itertools import takewhile, zip_longest
 
-from hale_framework.reading.parsing.ages import Group, parse_age
+from hale_framework.reading.opening.header_cells import join
+from hale_framework.reading.parsing.ages import parse_age
 from hale_framework.reading.parsing.captions import is_place, stated
 from hale_framework.reading.parsing.headings import JOINT, keys_in, parse_heading
 from hale_framework.reading.parsing.numbers import is_number, parse_number
@@ -205,55 +206,3 @@ def _qualifies(row: list[str], left: int) -> bool:
     """Whether a row gives only years or sexes for the columns below it."""
     headings = [parse_heading(cell) for cell in row[left + 1 :] if cell]
     return (not row[left] or _names_key(row[left:])) and all((h.year or h.sex) and not h.measure for h in headings)
-
-
-def join(rows: list[list[str]]) -> list[str]:
-    """One header for each column. A cell of an upper row spans the empty cells to its right."""
-    columns = [list(cells) for cells in zip_longest(*rows, fillvalue="")]
-    if len(rows) > 1:
-        columns = list(map(_with_age_unbroken, columns))
-        _move_centred_captions(columns)
-    for at in range(1, len(columns)):
-        before, cells = columns[at - 1], columns[at]
-        for level in range(len(rows) - 1):
-            spans = any(before[level + 1 :]) or not parse_heading(before[level]).key
-            if not cells[level] and any(cells[level + 1 :]) and cells[:level] == before[:level] and spans:
-                cells[level] = before[level]
-    return [JOINT.join(dict.fromkeys(filter(None, cells))) for cells in columns]
-
-
-def _with_age_unbroken(cells: list[str]) -> list[str]:
-    """An age group may run on from one row to the next: `85 and` above `over`."""
-    for upper, lower in pairwise(at for at, cell in enumerate(cells) if cell):
-        text = f"{cells[upper]} {cells[lower]}"
-        whole = parse_age(text)
-        if isinstance(whole, Group) and whole.form != "date":
-            halves = (parse_age(cells[upper]), parse_age(cells[lower]))
-            if str(whole) not in map(str, halves) and not all(halves):
-                return [text if at == lower else "" if at == upper else cell for at, cell in enumerate(cells)]
-    return cells
-
-
-def _move_centred_captions(columns: list[list[str]]) -> None:
-    """Over `Total, Male, Female, Total, Male, Female`, a caption typed in the middle covers its three."""
-    below = [cells[-1] for cells in columns]
-    starts = next(
-        ([at for at, x in enumerate(below) if x == cell] for cell in below if cell and below.count(cell) > 1), []
-    )
-    if not starts:
-        return
-    width = starts[1] - starts[0]
-    runs = [columns[at : at + width] for at in starts]
-    shapes = {tuple((bool(cells[-2]), cells[-1]) for cells in run) for run in runs}
-    captions = [at for at, cells in enumerate(runs[0]) if cells[-2]]
-    spanned = starts[0] and columns[starts[0] - 1][-2] and not parse_heading(columns[starts[0] - 1][-2]).key
-    if (
-        len(shapes) == 1
-        and width > 2
-        and len(captions) == 1
-        and 0 < captions[0] < width - 1
-        and all(below[starts[0] : starts[1]])
-        and not spanned
-    ):
-        for run in runs:
-            run[0][-2], run[captions[0]][-2] = run[captions[0]][-2], ""

@@ -14,12 +14,12 @@ from hale_framework.contracts.reader import NoTable
 from hale_framework.contracts.source import Rows
 from hale_framework.errors import InputError
 from hale_framework.reading.opening import limits
+from hale_framework.reading.opening.header_cells import join
 from hale_framework.reading.opening.header_rows import (
     clear_series_rows,
     corner_label,
     header_rows,
     is_pair,
-    join,
     last_header_row,
     numbers_columns,
     without_numbered_marks,

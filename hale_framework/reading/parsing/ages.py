@@ -11,7 +11,16 @@ from typing import NamedTuple
 
 from hale_framework.core.text import plain
 from hale_framework.reading.parsing.patterns import deferred
-from hale_framework.reading.parsing.words import ALL_AGES, UNKNOWN, any_of, spellings, squash, unaccented, unmarked
+from hale_framework.reading.parsing.words import (
+    ALL_AGES,
+    UNKNOWN,
+    any_of,
+    fold,
+    spellings,
+    squash,
+    unaccented,
+    unmarked,
+)
 
 OLDEST = 130
 
@@ -47,8 +56,13 @@ _NAMED: dict[str, Group | NoGroup] = {
 }
 _NUMBER = r"(\d+(?:\.\d+)?)"
 #: A soft hyphen, or a dash that was saved in another encoding.
-_SPOILT_DASH = deferred(r"(?<=\d) ?(?:[\xad\x96\x97?]|\ufffd+|â€.|‚Ä.) ?(?=\d)")
-_NOISE = deferred(lambda: rf"{any_of(spellings('age_word', 'age_unit'), unaccented)}\.?|^'|\*+$")
+_SPOILT_DASH = deferred(r"(?<=\d) ?(?:[\xad\x96\x97?─ー]|\xad-|\ufffd+|â€.|‚Ä.) ?(?=\d)")
+#: Marks that stand for the `years` of the row above.
+_DITTO = r"""(?:["”“„»〃]|>>|,,|'')(?: ?["”»])*$"""
+_AGE_WORDS = deferred(lambda: any_of(spellings("age")))
+#: A footnote's number, where it has lost its format: `85 and over2`.
+_MARK = deferred(r"(?:(?<=[^\W\d]{3})|(?<=\d\+))[1-9](?:, ?[1-9])*$")
+_NOISE = deferred(lambda: rf"{any_of(spellings('age_word', 'age_unit'), unaccented)}\.?|^'|\*+$|{_DITTO}")
 
 
 def _bare(text: str) -> str:
@@ -58,10 +72,10 @@ def _bare(text: str) -> str:
 _UNDER_AFTER, _UNTIL, _ONE, _SINCE, _UP_TO = (
     any_of(spellings(entry), _bare) for entry in ("under_after", "until", "one", "since", "up_to")
 )
-_OPEN = rf"\+|{any_of(spellings('and_over'), _bare)}|- ?(?:inf|w|x|ω|\+)|& ?\+|>=?"
+_OPEN = rf"\+|{any_of(spellings('and_over'), _bare)}|- ?(?:inf|w|x|ω|\+)|- ?high|& ?[+>]|>=?|≤|<="
 _UNDER = "|".join(["<", *(re.escape(_bare(word)) for word in spellings("under"))])
 _OVER = rf">|{any_of(spellings('over'), _bare)}"
-_TO = rf"(?:-+|~|_|\.\.|{any_of(spellings('to'), _bare)})"
+_TO = rf"(?:-+|~|_|\.\.\.?|{any_of(spellings('to'), _bare)})"
 _SHORT_UNITS = {unaccented(word): entry for entry in ("days", "weeks", "month_unit") for word in spellings(entry)}
 _INFANT = deferred(rf"(?:({_UNDER}) ?|(?:de )?(\d+) ?{_TO} ?)?(\d+) ?({'|'.join(_SHORT_UNITS)})龄?")
 _MONTHS = {
@@ -90,7 +104,17 @@ def parse_age(label: str) -> Group | NoGroup | None:
     group = _in_years(_uncoded(text))
     if group and group.start <= OLDEST and not group.end <= group.start:
         return group
-    return _from_date(text) or _said_twice(text)
+    return _from_date(text) or _said_twice(text) or _without_remarks(text)
+
+
+def _without_remarks(text: str) -> Group | NoGroup | None:
+    """`Age group not declared`, `Total 5-9`, `5-9 (2011-2015)`, `5-9-year-olds` and `85 and over2`."""
+    if not re.search(r"\d", text):
+        return NoGroup.UNKNOWN if squash(_AGE_WORDS.sub("", fold(text))) in UNKNOWN else None
+    bare = re.sub(r"^total,? (?=\d)|,? total$| ?\((?:born )?(?:19|20)\d\d(?: ?- ?\d{2,4})?\)$", "", text)
+    bare = re.sub(r"(?<=\d)(?:-(?= ?[^\W\d]{3})|s\b)|(?<=year)-", " ", bare)
+    bare = _MARK.sub("", bare) if re.search(r"\d\D+\d", bare) else bare
+    return parse_age(bare) if bare != text and not bare.strip().isdecimal() else None
 
 
 def _said_twice(text: str) -> Group | NoGroup | None:
@@ -148,7 +172,7 @@ def _uncoded(text: str) -> str:
     text = re.sub(r"^(?:agegroup_)?(?:years|age|y)(?=_?(?:\d|lt|ge|gt|le))_?", "", text)
     for code, sign in (("lt", "<"), ("ge", ">="), ("gt", ">"), ("le", "<=")):
         text = re.sub(rf"^{code}(?=\d)", sign, text)
-    text = re.sub(r"(?<=\d)t(?=\d)", "-", text)
+    text = re.sub(r"(?<=\d)(?:t| y | and | et )(?=\d)", "-", text)
     text = re.sub(r"(?<!\d)_|_(?!\d)", " ", text)
     return _bare(text)
 
@@ -156,7 +180,7 @@ def _uncoded(text: str) -> str:
 def _in_years(text: str) -> Group | None:
     if found := re.fullmatch(rf"{_NUMBER} ?[-~]?", text):
         return Group(float(found[1]))
-    if found := re.fullmatch(rf"{_NUMBER} ?(?:{_TO} ?(?:{_UNDER})|{_UNTIL}) ?{_NUMBER}", text):
+    if found := re.fullmatch(rf"{_NUMBER} ?(?:(?:{_TO}|and|but) ?(?:{_UNDER})|{_UNTIL}) ?{_NUMBER}", text):
         return Group(float(found[1]), float(found[2]))
     if found := re.fullmatch(rf"(\d+) ?(?:{_OPEN}) ?(\d+) ?{_UNDER_AFTER}", text):
         return Group(float(found[1]), float(found[2]))
@@ -212,7 +236,7 @@ def _from_date(text: str) -> Group | None:
         text = (datetime.date(1899, 12, 30) + datetime.timedelta(int(text))).isoformat()
     words = re.findall(r"\d+|[^\W\d_年月日]+", text)
     numbers = [int(word) if word.isdecimal() else _MONTHS.get(word[:3], -1) for word in words]
-    if -1 in numbers or len(numbers) not in (2, 3):
+    if -1 in numbers or ")" in text or len(numbers) not in (2, 3):
         return None
     if len(numbers) == 2 and all(word.isdecimal() for word in words) and "月" not in text:
         return None

@@ -4,7 +4,7 @@ import re
 
 from hale_framework.reading.parsing import words
 from hale_framework.reading.parsing.patterns import deferred
-from hale_framework.reading.parsing.periods import IN_TEXT
+from hale_framework.reading.parsing.periods import DAY_IN_TEXT, IN_TEXT, parse_moment
 from hale_framework.reading.parsing.words import UNSPACED, any_of, fold, spellings, squash
 
 _BOUNDS = {
@@ -29,6 +29,8 @@ _SEX = deferred(
     )
 )
 _UNSPACED_KEY = deferred(lambda: any_of(word for word in words.KEYS if UNSPACED.search(word) and len(word) > 1))
+_OF_WHICH = deferred(lambda: rf"^{any_of(spellings('of_which'))} (?={_ONE_SEX.pattern}$)")
+_YEAR_ENDS = words.pattern("year_opens", "year_closes")
 _BIRTH = any_of(word for word in spellings("birth") if " " in word or UNSPACED.search(word))
 AT_AGE = deferred(
     lambda: (
@@ -58,11 +60,18 @@ def sexes_in(text: str) -> set[str]:
 def take_facets(name: str) -> tuple[str, dict[str, str]]:
     """A name without the year, bound, sex and age in it, and those."""
     facets = {}
+    name = re.sub(r"\b(3[01]|0?1)\.(12|0?[167])\.(?=\d{4})", r"\1.\2. ", name)
     if found := IN_TEXT.search(name):
         facets["year"] = found[0]
         name = name.replace(found[0], " ").replace("年 ", " ").removeprefix(" 年")
     capital = re.search(r"(?<![A-Za-z])Lx", name)
     text = fold(split_case(name))
+    # The ends of a year stay in the name, since a population on such a day is still to be averaged.
+    if (found := DAY_IN_TEXT.search(text)) and not _YEAR_ENDS.search(text):
+        text = text.replace(found[0], " ").strip()
+        dated = f"{found['day']} {facets.get('year', '')}"
+        facets |= {"year": dated} if parse_moment(dated) else {}
+    text = _OF_WHICH.sub("", text)
     for bound, pattern in _BOUNDS.items():
         if pattern.search(text):
             facets["bound"] = bound

@@ -12,13 +12,10 @@ from hale_framework.reading.parsing.ages import Group, NoGroup, parse_age
 from hale_framework.reading.parsing.headings import JOINT, Heading, parse_heading
 from hale_framework.reading.parsing.patterns import deferred
 from hale_framework.reading.parsing.periods import IN_TEXT, parse_moment
+from hale_framework.reading.parsing.sex_letters import with_sex_letters as with_sex_letters
 from hale_framework.reading.parsing.words import squash
 
-_LETTER = deferred(r"(?<![^\W\d_])[^\W\d_](?![^\W\d_])")
-#: The letters for men and women, in that order: hommes, hombres, kobiety or kvinner, ženy.
-_PAIRS = ("mf", "hf", "hm", "mk", "mž", "мж")
 _ACTUARIAL = deferred(r"([qpldeLT])[_ (]?([xy])\)?")
-_BOTH = frozenset("pt")
 
 
 def among_ages(headers: Sequence[str]) -> dict[str, Heading]:
@@ -81,26 +78,6 @@ def is_total_of_years(heading: Heading, others: Sequence[Heading]) -> bool:
     return (
         sum(bool(other.year) and other.text == f"{above}{JOINT if above else ''}{other.year}" for other in others) > 1
     )
-
-
-def with_sex_letters(names: Sequence[str], every: bool = False) -> list[str]:
-    """Headers or sheets' names with their letters for sexes spelled out. Beside `H` for hombres, `M` is women.
-
-    `M` and `F` are understood as they stand in a header, and are only spelled out if `every` is set.
-    """
-    alike: dict[tuple[str, str], dict[str, str]] = {}
-    for name in names:
-        for found in _LETTER.finditer(name):
-            alike.setdefault((name[: found.start()], name[found.end() :]), {})[found[0].lower()] = name
-    spelled: dict[str, str] = {}
-    for (before, after), own in alike.items():
-        letters = frozenset(own) - _BOTH
-        if pair := next((pair for pair in _PAIRS if letters == set(pair)), None):
-            sexes = dict(zip(pair, ("male", "female"), strict=True)) if every or pair != "mf" else {}
-            sexes |= dict.fromkeys((_BOTH if every else {"p"}) & own.keys(), "total")
-            lead, tail = re.sub(r"(?<=\d)$", " ", before), re.sub(r"^(?=\d)", " ", after)
-            spelled |= {own[letter]: f"{lead}{sex}{tail}" for letter, sex in sexes.items()}
-    return [spelled.get(name, name) for name in names]
 
 
 def with_actuaries_sexes(headers: Sequence[str]) -> list[str]:

@@ -27,6 +27,9 @@ __all__ = ["AT_AGE", "JOINT", "Heading", "keys_in", "parse_heading", "quantities
 _LEVEL = re.compile(r"(?<!\d)(?:80|90|95|99) ?%|(?<![a-z])(?:ci|ui) ?95(?:\.0)?|95 ?(?=ci|ui)", flags=re.IGNORECASE)
 #: `Life expectancy - Sex: female - Age: 65`.
 _NAMED_FACET = deferred(r" - (?:Sex|Age|Variant|Type): |!!| ;(?: +|$)")
+_STATUS, _OF_WHICH = (frozenset(map(squash, words.spellings(entry))) for entry in ("status", "of_which"))
+#: `Sex: Males; measures: Value`.
+_FACET_NAME = deferred(r"(?:^|; )(?:Sex|Gender|measures|Date): |; (?=Age: )")
 _BRACKETED = deferred(r"(?<=\S) ?[(\[]([^()]+)[)\]]$")
 _CODE_WORD = words.pattern("code_word").pattern
 _IDENTIFIER = deferred(
@@ -59,7 +62,7 @@ class Heading:
 @lru_cache(maxsize=4096)
 def parse_heading(text: str) -> Heading:
     """The meaning of a header, or of a label in a `measure` column."""
-    parts = _NAMED_FACET.sub(JOINT, text).split(JOINT)
+    parts = _NAMED_FACET.sub(JOINT, _FACET_NAME.sub(JOINT, text) if "; " in text else text).split(JOINT)
     parts = _without_plain_units([words.in_one_language(unmarked(part)) for part in parts if part])
     if key := key_of(parts):
         return Heading(text, key=key)
@@ -79,6 +82,10 @@ def parse_heading(text: str) -> Heading:
             rest.append(part)
     # `Sex at birth` above `Male` is a caption.
     rest = [part for part in rest if not keys_in(fold(part).partition(" ")[0]) & facets.keys() or quantity_of(part)]
+    if facets:
+        # `Projected` above a year, and `of which` above a sex, leave the figures what they are.
+        rest = [part for part in rest if squash(part) not in (_STATUS if "year" in facets else ())]
+        rest = [part for part in rest if squash(part) not in (_OF_WHICH if facets.keys() & {"sex", "age"} else ())]
     # Beside other rows of a header, `Number` or `Years` only says that there is no unit.
     if len(rest) > 1 and quantity_of(JOINT.join(rest)) is None:
         rest = [part for part in rest if squash(part) not in words.PLAIN_UNITS | words.VALUE] or rest

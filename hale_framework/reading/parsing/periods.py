@@ -5,7 +5,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from hale_framework.core.text import plain
-from hale_framework.reading.parsing.words import LANGUAGES, fold, unaccented, unmarked
+from hale_framework.reading.parsing.patterns import deferred
+from hale_framework.reading.parsing.words import LANGUAGES, any_of, fold, spellings, unaccented, unmarked
 
 _YEAR = r"(1[5-9]\d\d|2[0-2]\d\d)"
 _AFTER_YEAR = r"[.,]\d|jj00|\.| ?(?:г|год|року?|r)\.?|000000|\d\)"
@@ -23,6 +24,20 @@ _QUARTER = r"(?:q|k|t|kv|kw|qtr|quarter|quartal|kvartal|kwartaal|trimestre)"
 _IN_ERA = re.compile(rf"(?:\(\d+\) ?)?(?:{'|'.join(_ERAS)}) ?(?:\d+|元)年? ?\({_YEAR}年?\)年?")
 #: A year or a period inside a longer text.
 IN_TEXT = re.compile(rf"(?<![\d.]){_YEAR}(?: ?(?:-|to|/|~) ?(?:\d{{4}}|\d\d))?(?!\d)")
+
+_DATED = any_of(spellings("dated"), unaccented)
+_REMARK = deferred(
+    lambda: (
+        rf"^{_DATED}:? |{any_of(spellings('status'), unaccented)}\.?|[§#^]$| ?\*\)$|/[a-z]$"
+        rf"|(?:^|(?<=\d{{4}})\.? ){any_of(spellings('year'), unaccented)}(?::? (?=\d{{4}})|$)"
+    )
+)
+_MONTH = any_of(name for name, _ in _NAMES)
+#: A day of the year within a folded text: `as of july 1`, `au 1er janvier`, `am 31 12`.
+DAY_IN_TEXT = deferred(
+    rf"(?:{_DATED} )?(?:the )?(?P<day>\b\d\d?(?:st|er|th|ro|o)? (?:de |of )?{_MONTH}|{_MONTH} (?:1|3[01])(?:st|th)?\b"
+    r"|\b(?:31 12|30 0?6|01 0[17])$)(?: del?\b)?"
+)
 
 
 class Period(NamedTuple):
@@ -48,10 +63,13 @@ def parse_period(label: str, in_cell: bool = False) -> Period | None:
         return Period(int(found[1]))
     if found := re.fullmatch(rf"({'|'.join(_ERAS)}) ?(\d+|元) ?年?[底度]?", plain(label)):
         return Period(_ERAS[found[1]] + int(found[2].replace("元", "1")))
+    # Thailand counts its years from 543 BC.
+    if found := re.fullmatch(rf"(?:พ\.ศ\. ?|ปี ?){'?' * in_cell}(25[0-9]\d)", label):
+        return Period(int(found[1]) - 543)
     text = _bare(label)
     # A number format may have put a thousands separator into the year.
-    text = re.sub(r"^([12])[,. ](\d{3})$|^(\d{4}) \d$", r"\1\2\3", text) if in_cell else text
-    mark = " ?[a-eghp]" if in_cell else " ?[ep]"
+    text = re.sub(r"^([12])[,. ](\d{3})$|^(\d{4}) \d(?:,\d)*$", r"\1\2\3", text) if in_cell else text
+    mark = " ?[a-eghp](?:,[a-h])*" if in_cell else " ?[ep]"
     if found := re.fullmatch(rf"{_YEAR}(?:{mark}|{_AFTER_YEAR})?", text):
         return Period(int(found[1]))
     if found := re.fullmatch(rf"{_YEAR} ?(?:-+|to|a|bis|/|~|_|\.|:|至|到| ) ?(\d{{4}}|\d\d)", text):
@@ -79,6 +97,8 @@ def in_western_years(text: str) -> str:
 def _bare(label: str) -> str:
     """Without the word for a year, and without remarks."""
     text = unaccented(unmarked(plain(label)))
+    if re.search(r"[a-z\u0370-\u04ff]{2}|[§#^/)]", text):
+        text = _REMARK.sub("", re.sub(r"(?<=\d) ?[a-z]/$", "", text)).strip(" ,-:")
     text = re.sub(r"^(?:x|a(?=\d{4}$)|yr?|year|ano|fy|cy|mid|census|')[ _-]?", "", text)
     return re.sub(r"[年년]度?(?! ?\d)|\s*[(\[].*[)\]]$|\*+$| ?p\)$|現在$", "", text).strip()
 

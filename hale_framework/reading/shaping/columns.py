@@ -10,12 +10,6 @@ from hale_framework.core.tidy import BY, QUANTITIES
 from hale_framework.errors import InputError, listing
 from hale_framework.reading.parsing import words
 from hale_framework.reading.parsing.ages import parse_age
-from hale_framework.reading.parsing.header_runs import (
-    among_ages,
-    with_actuaries_sexes,
-    with_ages_spaced,
-    with_sex_letters,
-)
 from hale_framework.reading.parsing.headings import JOINT, Heading, parse_heading
 from hale_framework.reading.parsing.labels import first_row, texts
 from hale_framework.reading.parsing.numbers import is_number, parse_number, split_interval
@@ -27,6 +21,7 @@ from hale_framework.reading.shaping.causes import find_causes
 from hale_framework.reading.shaping.coded_keys import apply_legend_of_sexes, close_last_groups, name_coded_totals
 from hale_framework.reading.shaping.context import Context
 from hale_framework.reading.shaping.error_columns import adopt_errors
+from hale_framework.reading.shaping.header_meanings import read_headers
 from hale_framework.reading.shaping.key_columns import find_keys_by_content
 from hale_framework.reading.shaping.life_table_columns import know_by_numbers
 from hale_framework.reading.shaping.roles import Column, Roles
@@ -58,13 +53,11 @@ def mapped(text: str, source: Source) -> Heading | None:
 def _columns(table: pd.DataFrame, context: Context) -> tuple[list[Column], set[int]]:
     """The columns with what their headers say, and the positions of those that the study file names."""
     source, columns, stated = context.source, [], set()
-    spelled = with_sex_letters(with_actuaries_sexes(with_ages_spaced(list(map(str, table.columns)))))
-    ages = among_ages(spelled)
+    found = read_headers(list(map(str, table.columns)), context)
     for at, header in enumerate(map(str, table.columns)):
         source._journal.headers.append(header)
         heading = mapped(header, source)
-        found = ages.get(spelled[at]) or parse_heading(spelled[at])
-        column = Column(at, heading or attrs.evolve(found, text=header), table.iloc[:, at])
+        column = Column(at, heading or found[at], table.iloc[:, at])
         if header == "x" and not heading and not _is_life_table(table):
             column = column.meaning(key="", measure="x")
         if heading:

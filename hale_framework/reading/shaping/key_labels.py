@@ -19,7 +19,10 @@ from hale_framework.reading.parsing.words import squash
 from hale_framework.reading.shaping.context import Context
 
 _PLACE_AND_SEX = deferred(r"(.+?)(?: - |[,:] | \(| (?=\w+$))([\w ]+)\)?")
-_CODED = re.compile(r"(?:[\w-]+ ?: ?|\w+ - (?=\D)|\d+\.? (?=[^\W\d])|0\d+\.? |\d+_(?=\d+ \w|[^\W\d])|\[\w+\] ?)(.+)")
+_CODED = deferred(
+    r"(?:[\w-]+ ?: ?|\w+ - (?=\D)|\d+\.? (?=[^\W\d])|0\d+\.? |(?:\d\d?|[a-zA-Z])[.)](?: |(?=[^\W\d]))"
+    r"|\d+_(?=\d+ \w|[^\W\d])|\[\w+\] ?|[A-Z]\d[\d+-]* (?=\d))(.+)"
+)
 
 
 def without_code(text: str, parse: Callable[[str], object]) -> str:

@@ -11,7 +11,6 @@ from hale_framework.errors import InputError
 from hale_framework.reading.parsing import words
 from hale_framework.reading.parsing.ages import NoGroup, parse_age
 from hale_framework.reading.parsing.captions import stated
-from hale_framework.reading.parsing.header_runs import with_sex_letters
 from hale_framework.reading.parsing.headings import parse_heading
 from hale_framework.reading.parsing.labels import (
     Mask,
@@ -39,6 +38,7 @@ from hale_framework.reading.shaping.key_labels import (
     without_marks,
 )
 from hale_framework.reading.shaping.namesakes import tell_namesakes_apart, with_wider_places
+from hale_framework.reading.shaping.odd_labels import with_odd_ages, with_odd_sexes
 from hale_framework.reading.shaping.roles import Roles
 from hale_framework.reading.shaping.spanners import is_everyone
 from hale_framework.reading.shaping.strange_labels import Parsers, drop_unknown, drop_unreadable
@@ -74,11 +74,9 @@ def read_keys(
         told = without_common_words(keys.pop("age"))
         if all(column.heading.measure for column in roles.values):
             told.pop("measure", None)
-        keys = told | keys
-    if "sex" in keys:
-        letters = [label for label in present(keys["sex"]) if len(label) == 1]
-        named = dict(zip(letters, with_sex_letters(letters), strict=True))
-        keys["sex"] = relabel(keys["sex"], lambda label: named.get(label, label))
+        keys = told | keys | {"age": with_odd_ages(told["age"], source)}
+    if "sex" in roles.keys:
+        keys["sex"] = with_odd_sexes(keys["sex"], sex_of, roles, source)
     if "location" in keys and "sex" not in keys:
         keys |= with_sexes_split(keys["location"])
     if "location" in keys:
