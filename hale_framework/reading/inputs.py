@@ -21,17 +21,13 @@ from hale_framework.reading.opening.frames import Frame, flatten
 from hale_framework.reading.opening.options import check_options, check_options_were_used, error_kinds, new_labels
 from hale_framework.reading.shaping.both_sexes import with_both_sexes
 from hale_framework.reading.shaping.context import Aside
-from hale_framework.reading.shaping.covers import (
-    cover_of,
-    with_keys_from_cover,
-    with_places_in_full,
-    with_titles_from_cover,
-)
+from hale_framework.reading.shaping.covers import cover_of, with_keys_from_cover, with_titles_from_cover
 from hale_framework.reading.shaping.denominators import add_populations
 from hale_framework.reading.shaping.inferred import settle_inferred
 from hale_framework.reading.shaping.mid_year import with_mean_population
 from hale_framework.reading.shaping.parts import Part, joined
 from hale_framework.reading.shaping.places import with_one_place_column, with_provinces_apart, with_regions_apart
+from hale_framework.reading.shaping.sheet_names import with_places_in_full, without_subgroups
 from hale_framework.reading.shaping.side_sheets import Unread, check_unread_sheets, without_side_sheets
 from hale_framework.reading.shaping.survivors import add_probabilities
 from hale_framework.reading.shaping.tidy_table import make_tidy
@@ -148,7 +144,7 @@ def _read_sources(
             empty.append((reader, error))
             continue
         cover = cover_of(source, frames)
-        for frame in with_titles_from_cover(with_places_in_full(frames), cover):
+        for frame in with_titles_from_cover(with_places_in_full(without_subgroups(frames, source)), cover):
             try:
                 tables.append(_read_table(frame, source))
                 used.append(reader)

@@ -118,7 +118,7 @@ def test_longer_headers_of_keys():
 @pytest.mark.parametrize(
     ("title", "place"),
     [("Deaths in Scotland by age", "Scotland"), ("Sterbefälle: Deutschland, Jahre", "Deutschland"),
-     ("Deaths of people born in India", None), ("Deaths in Northern Kenya", None)],
+     ("Deaths of people born in India", None), ("Deaths in Northern Kenya", "Northern Kenya")],
 )  # fmt: skip
 def test_places_in_titles(title, place):
     assert set(cells(table([title], ["Age", "Deaths"], ["0+", 3]), "location")) == {("deaths", place)}

@@ -60,3 +60,35 @@ def test_one_sheets_unit_is_not_the_next_ones():
     per_thousand = [(age, round(0.05 * 1.09**age, 3)) for age in range(91)]
     book = {"Men": sheet("qx per 1,000", per_thousand), "Women": sheet("qx", per_thousand)}
     assert value(read(workbook("book.xlsx", book)), "qx", sex="female", age=0) == pytest.approx(0.00005)
+
+
+@pytest.mark.parametrize("title", ["Table 2. Population by age (%)", "Table 2. Migrants by age"])
+def test_a_side_table_on_the_same_sheet_is_left_out(title):
+    both = [*sheet("Table 1. Population by age", SINGLE), [], *sheet(title, GROUPED)]
+    assert read(workbook("book.xlsx", {"1": both})).table["value"].tolist() == PEOPLE.tolist()
+
+
+def test_a_numbered_title_starts_a_table_with_another_header():
+    births = [["Table 2. Births"], ["Age of mother", "Births"], ["15-19", 5], ["20-24", 50]]
+    assert len(read(workbook("book.xlsx", {"1": [*sheet("Deaths", GROUPED), [], *births]})).table) == 18
+
+
+@pytest.mark.parametrize("names", [("Low", "Medium", "High"), ("White", "All races", "Black")])
+def test_variants_and_subgroups_are_no_places(names):
+    book = {name: sheet("Population projection", [("0+", count)]) for count, name in enumerate(names, start=4)}
+    reading = read(workbook("book.xlsx", book))
+    assert (reading.table["value"].tolist(), reading.table["location"].isna().all()) == ([5], True)
+    assert [note[:15] for note in reading.notes if "sheet" in note] == ["Only the sheets"]
+
+
+def test_a_sheet_for_one_place_is_never_left_out():
+    book = {"Kisumu": sheet("Deaths", GROUPED), "White River": sheet("Deaths", BROKEN)}
+    assert "White River" in refusal(workbook("book.xlsx", book))
+
+
+@pytest.mark.parametrize(
+    "names", [("Upper River", "Central River", "Lower River"), ("Low income", "Medium income", "High income")]
+)
+def test_the_middle_one_of_places_or_classes_does_not_stand_for_the_others(names):
+    book = {name: sheet("Population", [("0+", count)]) for count, name in enumerate(names, start=4)}
+    assert read(workbook("book.xlsx", book)).table["value"].tolist() == [4, 5, 6]

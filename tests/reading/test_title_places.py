@@ -53,3 +53,25 @@ def test_titles_spell_out_the_names_of_sheets():
 def test_a_sheet_for_one_sex_that_has_no_header_is_not_passed_over():
     rows = [[age, 7, 70] for age in range(20)]
     assert "no header" in refusal(workbook("book.xlsx", {"Men": [["Age", "Deaths", "Pop"], *rows], "Women": rows}))
+
+
+def test_tables_below_one_another_keep_their_places():
+    rows = [
+        row
+        for count, name in enumerate(["Ambridge", "Felpersham"], start=4)
+        for row in ([f"Deaths by age, {name}, 2019"], ["Age", "Deaths"], ["0+", count], [])
+    ]
+    found = cells(read(workbook("book.xlsx", {"1": rows})), "location")
+    assert found == {("deaths", "Ambridge"): 4, ("deaths", "Felpersham"): 5}
+
+
+@pytest.mark.parametrize(
+    ("above", "below"),
+    [
+        ([["Deaths by age, 2019 (revised in 2021)"], ["Ambridge"]], []),
+        ([["Deaths by age"]], [["Geography: Ambridge"], ["Reference date: 30 June 2019"]]),
+    ],
+)
+def test_a_line_of_its_own_gives_the_place_or_year(above, below):
+    rows = [*above, ["Age", "Deaths"], ["0+", 4], *below]
+    assert cells(read(workbook("book.xlsx", {"1": rows})), "location", "year") == {("deaths", "Ambridge", 2019): 4}

@@ -16,7 +16,7 @@ def unnamed(ages, numbers, title="", **options):
     [
         ("population", GROUPS, PEOPLE, ""),
         ("deaths", GROUPS, DEATHS, ""),
-        ("deaths", GROUPS, DEATHS, "Deaths in the resident population"),
+        ("deaths", GROUPS, DEATHS, "Population and deaths"),
         ("lx", AGES, lx.round(), ""),
         ("qx", AGES, qx.round(6), ""),
         ("ex", AGES, ex.round(2), "Life table"),

@@ -24,6 +24,7 @@ _EXCEPT = deferred(r"\b(?:exclud|includ|except|compar|than\b)")
 _EDITION = deferred(
     r"(?i)(?:gbd|wpp|prospects|study|since|from|base|released?|updated?|copyright|edition|version)\W{0,3}\d{4}"
     r"(?![-/ ]+(?:to )?\d)"
+    r"|(?:revised|rebased)(?: [a-z]+){0,2} \d{4}(?=\)|$)|^(?:tabela|table|cuadro) \d{4}(?= ?[-:] )"
     r"|\d{4}(?:\+|\W?(?:based?|revision|edition|standard|onwards))|(?:released|updated|printed|extracted|published)\b.*"
 )
 _NUMBERED_PLACE = deferred(r"(\w+) # ?\d+:? (.+)")
@@ -45,6 +46,7 @@ _AFTER_PLACE = deferred(
     lambda: any_of([*spellings("by", "life_table", "population", "deaths"), "in", "en", "for", "at", "on", "am", "au"])
 )
 _OTHER_YEAR, _OTHER_PLACE = words.pattern("other_year"), words.pattern("other_year", "breakdown")
+_REFERENCE = words.pattern("reference_date")
 _LEAD = deferred(r"((?:[^\W\d_]+ ){0,3}[^\W\d_]+) ?: (.{15,})")
 _HEADING, _CENSUS = words.pattern("heading", "subgroup", "central"), words.pattern("census")
 #: A longer span of years in a title is that of a series, and not the period of one table.
@@ -137,6 +139,11 @@ def remarked(footnote: str) -> dict[str, str]:
     """
     if place := covered(footnote):
         return {"location": place}
+    name, _, label = footnote.partition(":")
+    if _REFERENCE.fullmatch(fold(name)) and (year := lone_year(re.sub(r"\d\d?[./]\d\d?[./]", "", label))):
+        return {"year": year}
+    if words.KEYS.get(squash(name)) == "location" and _is_name(label := label.strip(" .")) and len(label.split()) < 5:
+        return {} if re.search(r"[\d,;]", label) or keys_in(label) else {"location": label}
     if is_footnote(footnote) and _CENSUS.search(fold(source := footnote.partition(":")[2])):
         year = (
             "" if re.search(r"pro[jy]e[ck]|estima|bas[ei]", fold(source).replace("basico", "")) else lone_year(source)

@@ -1,7 +1,9 @@
 """The place that a title is of, going by the gazetteer and by where a proper name stands in it."""
 
 import re
+from collections.abc import Sequence
 from functools import cache, lru_cache
+from itertools import pairwise
 
 from hale_framework.core.text import plain
 from hale_framework.reading.parsing import gazetteer, words
@@ -57,7 +59,7 @@ def place_in_title(title: str) -> str:
         bare = _KIND_FIRST.sub("", clause)
         if _is_known(clause) or _is_known(bare):
             found[at] = clause if _is_known(clause) else bare
-        elif telling and placed and _is_proper(clause) and not _is_listed(clauses[: at + 1]):
+        elif has_subject and placed and is_proper(clause) and not _is_listed(clauses[: at + 1]):
             found[at] = bare
         elif has_subject or _KIND.match(fold(clause)):
             names = _names_within(clause, telling)
@@ -65,6 +67,14 @@ def place_in_title(title: str) -> str:
                 return ""
             found |= {at: names[0]} if names else {}
     return _narrowest(found, clauses)
+
+
+def place_below_title(titles: Sequence[str]) -> str:
+    """A name that has the line below the title to itself."""
+    lines = [unmarked(plain(line)) for line in titles]
+    return next(
+        (x for above, x in pairwise(lines) if _has_sense(above) and not is_footnote(above) and is_proper(x)), ""
+    )
 
 
 def _narrowest(found: dict[int, str], clauses: list[str]) -> str:
@@ -89,7 +99,12 @@ def _is_listed(clauses: list[str]) -> bool:
     """Whether the last clause goes on with the title's list of what it is split by: `by Age, Tenure`."""
     split = _BY.split(" ".join(map(fold, clauses[:-1])))
     last = clauses[-2].split()[-1]
-    return len(split) > 1 and last[0].isupper() and " and " not in f" {split[-1]} " and fold(last) in _vocabulary()
+    return (
+        len(split) > 1
+        and last[0].isupper()
+        and not set(split[-1].split()) & {"and", "y", "e", "et"}
+        and fold(last) in _vocabulary()
+    )
 
 
 def _names_within(clause: str, telling: bool) -> list[str]:
@@ -99,12 +114,14 @@ def _names_within(clause: str, telling: bool) -> list[str]:
         before = fold(" ".join(tokens[:start]))
         kind = start and _KIND.fullmatch(fold(tokens[start - 1])) and not _BY.search(" ".join(before.split()[-2:]))
         opens = not start or kind or _OF.search(before) or _has_sense(" ".join(tokens[max(start - 2, 0) : start]))
-        opens = opens and (not start or _OF.search(before) or not _is_proper(tokens[start - 1]))
+        # `by age and sex Malta 2019`
+        opens = opens or words.KEYS.get(fold(tokens[start - 1])) in ("age", "sex")
+        opens = opens and (not start or _OF.search(before) or not is_proper(tokens[start - 1]))
         for end in range(min(len(tokens), start + 6), start, -1) if opens and tokens[start][0].isupper() else ():
             name, after = " ".join(tokens[start:end]), " ".join(tokens[end : end + 2])
-            closes = not after or _GOES_ON.match(fold(after)) or (_has_sense(after) and not _is_proper(tokens[end]))
+            closes = not after or _GOES_ON.match(fold(after)) or (_has_sense(after) and not is_proper(tokens[end]))
             closes = closes and not _AND.search(fold(" ".join(tokens[end : end + 1])) or after[:1])
-            by_position = (kind or (telling and _WITHIN.search(before))) and _is_proper(name) and len(name) > 3
+            by_position = (kind or (telling and _leads_to_place(before))) and is_proper(name) and len(name) > 3
             # `Northern Kenya` is a place of its own.
             by_position = by_position or (_COMPASS.fullmatch(fold(tokens[start])) and _is_known(name.partition(" ")[2]))
             if closes and (_is_known(name) or by_position) and not _OTHERS.search(before):
@@ -113,6 +130,14 @@ def _names_within(clause: str, telling: bool) -> list[str]:
                 break
         start += 1
     return names
+
+
+def _leads_to_place(before: str) -> bool:
+    """`Deaths in`, `estimates for` and `Population of` are followed by one."""
+    owner = re.search(r"(\w+) (?:of|de)$", before)
+    return bool(
+        _WITHIN.search(before) or before.endswith(" for") or (owner and quantities_in(owner[1]) == {"population"})
+    )
 
 
 def _unspaced_place(text: str) -> str:
@@ -145,7 +170,7 @@ def _is_known(name: str) -> bool:
     return is_place(name) or folded in gazetteer.countries() or folded in gazetteer.provinces()
 
 
-def _is_proper(name: str) -> bool:
+def is_proper(name: str) -> bool:
     """Whether every word has a capital and no known meaning, but for those such as `de` and `County`."""
     tokens = name.split()
     own = [word for word in tokens if fold(word) not in _parts_of_names()]
@@ -155,8 +180,8 @@ def _is_proper(name: str) -> bool:
         re.fullmatch(r"[^\W\d_]{3,}(?:['.-][^\W\d_]*)*|St\.?", word) and word[0].isupper() for word in own
     )
     abbreviated = any(word.isupper() and len(word) < 6 for word in own)
-    meant = any(part in _vocabulary() for word in own for part in fold(word).split()) or LIFE_TABLE.search(fold(name))
-    return plain_words and not (abbreviated or meant)
+    meant = any(all(part in _vocabulary() for part in fold(word).split()) for word in own)
+    return plain_words and not (abbreviated or meant or LIFE_TABLE.search(fold(name)))
 
 
 @cache
@@ -167,5 +192,6 @@ def _parts_of_names() -> frozenset[str]:
 @cache
 def _vocabulary() -> frozenset[str]:
     """Every word that has a meaning in a table."""
-    entries = {entry for language in words.LANGUAGES.values() for entry in language} - {"places"}
+    entries = {entry for language in words.LANGUAGES.values() for entry in language}
+    entries -= {"places", "whole_country", "publisher", "off_centre", "middle"}
     return frozenset((*MONTHS, *(word for phrase in spellings(*entries) for word in fold(phrase).split())))

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hale_framework.reading.parsing.ages import parse_age
+from hale_framework.reading.parsing.captions import is_footnote
 from hale_framework.reading.parsing.labels import Mask, cell_text
 from hale_framework.reading.parsing.numbers import is_number, parse_number, split_interval
 from hale_framework.reading.parsing.periods import parse_period
@@ -17,7 +18,7 @@ def closing_rows(table: pd.DataFrame) -> Mask:
     last = table.iloc[-_ROWS:].to_numpy(dtype=object).tolist() if table.shape[1] < _COLUMNS else []
     rows = [list(map(cell_text, row)) for row in last]
     found = np.zeros(len(table), dtype=bool)
-    found[len(table) - max(_sentences(rows), _after_the_last_label(rows)) :] = True
+    found[len(table) - max(_sentences(rows), _after_the_last_label(rows), _from_the_notes(rows)) :] = True
     return found
 
 
@@ -33,6 +34,20 @@ def _sentences(rows: list[list[str]]) -> int:
         ):
             break
         count = back if any(len(cell) > 25 for cell in cells) else count
+    return count
+
+
+def _from_the_notes(rows: list[list[str]]) -> int:
+    """How many rows there are from `Notes` or `Source: ...` on, if none of them has an age or a row of figures."""
+    count = 0
+    for back, row in enumerate(reversed(rows[1:]), start=1):
+        cells = list(filter(None, row))
+        figures = sum(map(is_number, cells[1:]))
+        if figures > 1 or (figures and (parse_age(cells[0]) or parse_period(cells[0]) or is_number(cells[0]))):
+            break
+        if figures and not (len(cells) * 2 <= len(row) and len(row) > 3):
+            break
+        count = back if cells and is_footnote(f"{cells[0]}:") else count
     return count
 
 

@@ -25,7 +25,7 @@ from hale_framework.reading.parsing.headings import parse_heading, quantities_in
 from hale_framework.reading.parsing.health_states import states_in
 from hale_framework.reading.parsing.patterns import deferred
 from hale_framework.reading.parsing.periods import IN_TEXT, parse_period
-from hale_framework.reading.parsing.title_places import place_in_title
+from hale_framework.reading.parsing.title_places import place_below_title, place_in_title
 from hale_framework.reading.parsing.words import fold
 from hale_framework.reading.shaping.shapes import SHAPES
 
@@ -36,6 +36,10 @@ _ONE_CAUSE = deferred(
 _CAUSE = words.pattern("cause_word")
 _COHORT = words.pattern("cohort")
 _SECONDARY = deferred(lambda: rf"\bcohort\b|{words.pattern('cohort', 'subgroup', 'cause_word').pattern}")
+_OF_A_POPULATION = deferred(
+    r"(?i)^(?!.*\b(?:and (?:the |mid|pop)|share|proportion))[^(]*deaths(?:(?!population).)*"
+    r"(?:\(|\b(?:of|in|among) the )(?:[\w-]+ ){1,3}population\b"
+)
 _PERIOD = deferred(r"\bperiod\b")
 _ASIDE = deferred(r"[\[(].*[)\]]$|.*https?://")
 #: How the note on a year or a place ends, if it may give way to those of other inputs.
@@ -105,8 +109,14 @@ class Context:
                     return self._taken(key, named[0], where, firm=where != "title")
                 if key != "year":
                     break
-        if key == "location" and len(place := rest_of_name(self.sheet)) > 3 and is_place(place):
+        if (
+            key == "location"
+            and len(place := rest_of_name(self.sheet)) > 3
+            and (is_place(place) or place_in_title(place) == place)
+        ):
             return self._taken(key, place, "sheet's name")
+        if key == "location" and (place := place_below_title(self.titles)):
+            return self._taken(key, place, "title", firm=False)
         dated = set(filter(None, map(lone_year, self.titles))) if key == "year" else set()
         if len(dated) == 1 and not any(len(mentioned(title).get(key, ())) > 1 for title in self.titles):
             return self._taken(key, dated.pop(), "title", firm=False)
@@ -134,6 +144,8 @@ class Context:
             if len(found) > 1 and where == "title":
                 # Lines about the source are no part of the title: `Data are based on death certificates`.
                 found = quantities_in(" ; ".join(x for x in self.titles if not _ASIDE.match(x) and not is_footnote(x)))
+            if found == {"deaths", "population"} and _OF_A_POPULATION.search(text):
+                found = {"deaths"}
             if found >= {"mx", "qx"} and re.findall(r"\b[mq]x\b", text) in (["qx"] * n for n in (1, 2, 3)):
                 found -= {"mx"}
             if found:

@@ -9,14 +9,7 @@ import pandas as pd
 
 from hale_framework.contracts.source import Journal, Rows, Source
 from hale_framework.reading.parsing import words
-from hale_framework.reading.parsing.captions import (
-    LIFE_TABLE,
-    is_footnote,
-    lone_year,
-    mentioned,
-    names_another_subject,
-    names_that_differ,
-)
+from hale_framework.reading.parsing.captions import LIFE_TABLE, is_footnote, lone_year, mentioned, names_another_subject
 from hale_framework.reading.parsing.headings import parse_heading, quantities_in
 from hale_framework.reading.parsing.labels import constant
 from hale_framework.reading.parsing.numbers import is_number
@@ -95,22 +88,3 @@ def with_keys_from_cover(table: pd.DataFrame, cover: Sequence[Sequence[str]], jo
             journal.notes.append(f"The year, {year}, {INFERRED}")
             table = table.assign(year=np.float32(period.year), period=constant(period.text or None, len(table)))
     return table
-
-
-def with_places_in_full(frames: list[pd.DataFrame]) -> list[pd.DataFrame]:
-    """Sheets named `RO` and `AC` are of the places in their titles, and not of Romania."""
-    if len(frames) < 2 or any("location" not in frame.attrs.get("implied", ()) for frame in frames):
-        return frames
-    sheets = [frame.attrs.get("sheet", "") for frame in frames]
-    short = sum(len(sheet) < 5 or bool(re.search(r"\d", sheet)) for sheet in sheets) * 2 > len(sheets)
-    if not short or any(list(frame["location"][:1]) != [sheet] for frame, sheet in zip(frames, sheets, strict=True)):
-        return frames
-    titles = [frame.attrs.get("titles", ()) for frame in frames]
-    known = [next(filter(None, map(place_in_title, reversed(own))), "") for own in titles]
-    differing = names_that_differ([" ; ".join(own) for own in titles])
-    most = sum(map(bool, known)) * 2 > len(known)
-    for others in (sheets if most else differing, differing):
-        names = [place or other for place, other in zip(known, others, strict=True)]
-        if all(names) and len(set(names)) == len(names):
-            return [frame.assign(location=constant(x, len(frame))) for frame, x in zip(frames, names, strict=True)]
-    return frames

@@ -11,17 +11,20 @@ import pandas as pd
 from hale_framework.contracts.reader import NoTable
 from hale_framework.reading.opening.layout import Head, Layout, find_layout
 from hale_framework.reading.parsing.ages import parse_age
-from hale_framework.reading.parsing.captions import is_footnote, mentioned, stated
+from hale_framework.reading.parsing.captions import by_clause, is_footnote, mentioned, names_another_subject, stated
 from hale_framework.reading.parsing.headings import JOINT, parse_heading, quantities_in
 from hale_framework.reading.parsing.labels import cell_text, from_codes, labels, texts, where
 from hale_framework.reading.parsing.numbers import is_number
+from hale_framework.reading.parsing.patterns import deferred
 from hale_framework.reading.parsing.periods import parse_period
+from hale_framework.reading.parsing.title_places import place_in_title
 from hale_framework.reading.parsing.units import take_unit
 from hale_framework.reading.parsing.words import spellings, squash
 from hale_framework.reading.shaping.rows import is_blank
 
 #: The rows below a header that are enough to find it by.
 _SAMPLE = 12
+_NUMBERED = deferred(r"(?i)(?:tab(?:le|la|ela|leau|elle|el|ell)|cuadro|quadro|tavola) \w?\d")
 _CONTINUED = frozenset(map(squash, spellings("continued")))
 
 
@@ -113,7 +116,12 @@ def _header_rows(table: pd.DataFrame) -> list[int]:
     found = np.zeros(len(table), dtype=bool)
     for at in range(min(3, table.shape[1])):
         if not pd.api.types.is_numeric_dtype(column := table.iloc[:, at]):
-            found |= where(labels(column), words.__contains__)
+            found |= where(cells := labels(column), words.__contains__)
+            # Below a numbered title, the header may be quite another.
+            for below in np.flatnonzero(where(cells, _NUMBERED.match))[:500]:
+                rows = _grid(table.iloc[below : below + 6])
+                if sum(map(bool, rows[0])) == 1:
+                    found[below + next((n for n, row in enumerate(rows) if sum(map(bool, row)) > 1), 0)] = True
     # In some long tables a label is also a header, as `Year` or `Value` may be.
     headers: list[int] = []
     candidates = np.flatnonzero(found)
@@ -153,7 +161,10 @@ def _count_up(numbers: list[str]) -> bool:
 def _facts(titles: Sequence[str]) -> dict[str, object]:
     facts: dict[str, object] = {}
     for line in titles:
-        own = {**mentioned(line), "measure": quantities_in(line), "unit": take_unit(line)[0]}
+        own: dict[str, object] = {**mentioned(line), "measure": quantities_in(line), "unit": take_unit(line)[0]}
+        own["place"] = place_in_title(line)
+        own["groups"] = quantities_in(line) and " ".join(sorted(set(by_clause(line).split()) - _CONTINUED))
+        own["subject"] = names_another_subject(line)
         facts |= {key: value for key, value in own.items() if value}
     return facts
 

@@ -34,6 +34,7 @@ def joined(parts: list[Part], name: str, journal: Journal) -> pd.DataFrame:
     """Without the rows that an earlier part has exactly."""
     if len(parts) == 1:
         return parts[0].table
+    parts = _with_places_like_the_others(parts, journal)
     # A secondary table is never the one that others give way to.
     plain = iter(without_repeats([part.table for part in parts if not part.secondary], journal))
     parts = [part if part.secondary else part._replace(table=next(plain)) for part in parts]
@@ -100,6 +101,31 @@ def _with_levels_apart(parts: list[Part], rows: pd.DataFrame, journal: Journal) 
             places = relabel(places, lambda name, new=new: new.get(name, name) or None)  # type: ignore[misc]
             result[at] = part._replace(table=part.table.assign(location=places))
     return result
+
+
+def _with_places_like_the_others(parts: list[Part], journal: Journal) -> list[Part]:
+    """If one sheet's name or title is a known place, the name that stands there in a like sheet is a place too."""
+    places = [part.table["location"].dropna().unique() for part in parts]
+    if all(map(len, places)) or not any(len(own) == 1 for own in places):
+        return parts
+    by_name = [rest_of_name(part.name) * part.is_sheet for part in parts]
+    for names in (by_name, names_that_differ([part.title for part in parts])):
+        models = [part for part, own, name in zip(parts, places, names, strict=True) if list(own) == [name]]
+        measures = {frozenset(part.table["measure"].unique()) for part in models}
+        new = {
+            at: name
+            for at, name in enumerate(names)
+            if name and not len(places[at]) and frozenset(parts[at].table["measure"].unique()) in measures
+        }
+        if new and not are_subgroups(list(new.values())):
+            journal.notes.append(f"Further places were taken as in the other sheets: {listing(new.values())}.")
+            return [
+                part._replace(table=part.table.assign(location=constant(new[at], len(part.table))))
+                if at in new
+                else part
+                for at, part in enumerate(parts)
+            ]
+    return parts
 
 
 def _with_places_from_names(parts: list[Part], rows: pd.DataFrame, journal: Journal) -> list[Part]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from hale_framework.contracts.source import Journal
+from hale_framework.contracts.source import Journal, Source
 from hale_framework.core.tidy import QUANTITIES
 from hale_framework.errors import InputError, listing
 from hale_framework.reading.parsing import words
@@ -22,11 +22,13 @@ from hale_framework.reading.parsing.captions import (
 from hale_framework.reading.parsing.headings import parse_heading, quantities_in
 from hale_framework.reading.parsing.labels import cell_text, labels, present
 from hale_framework.reading.parsing.periods import parse_period
+from hale_framework.reading.parsing.units import PERCENT, take_unit
 from hale_framework.reading.parsing.words import fold
 from hale_framework.reading.shaping.context import Aside
 from hale_framework.reading.shaping.parts import Part
 
 _CAUSE = words.pattern("cause_word", "some_deaths")
+_STANDARD, _SHARE = words.pattern("standard_population"), words.pattern("share_word")
 _SPLIT = words.pattern("cause", "breakdown", "subgroup", "cohort", "share_word", "side_table")
 _BY, _ALL_CAUSES = words.pattern("by"), re.compile(r"\ball (?:cause|death)|\btotal\b|\b(?:in|ex)cluding\b")
 _DERIVED = frozenset(("mx", "qx", "lx", "Lx", "ax", "ex"))
@@ -88,10 +90,39 @@ def without_side_sheets(parts: list[Part], journal: Journal) -> list[Part]:
     return [part for at, part in enumerate(parts) if at not in gone]
 
 
+def without_side_tables(panels: list[pd.DataFrame], source: Source) -> list[pd.DataFrame]:
+    """Of the tables on one sheet, those whose own titles are of another subject, one cause or percentages go."""
+    if len(panels) < 2:
+        return panels
+    titles = [_heading("", panel.attrs.get("titles", ()))[1:] for panel in panels]
+    common = set.intersection(*map(set, titles))
+
+    def is_side(lines: list[str]) -> bool:
+        named = set().union(*map(quantities_in, lines))
+        other = any(map(names_another_subject, lines))
+        counts = named <= {"deaths", "population"} and bool(named)
+        shares = counts and any(_SHARE.search(fold(line)) or take_unit(line)[0] == PERCENT for line in lines)
+        return (other and not named) or shares or _is_of_some_causes(["", *lines])
+
+    side = [is_side([line for line in own if line not in common]) for own in titles]
+    if not any(side) or not any(
+        _has_ages(x) and _quantities(x) for x, gone in zip(panels, side, strict=True) if not gone
+    ):
+        return panels
+    rows = listing(panel.index[0] for panel, gone in zip(panels, side, strict=True) if gone)
+    source.note(
+        f"Tables of other subjects, of single causes or of percentages were left out. They start in rows {rows}."
+    )
+    return [panel for panel, gone in zip(panels, side, strict=True) if not gone]
+
+
 def _is_needed(sheet: Unread, main: Sequence[Part]) -> bool:
     frame = sheet.frame
     lines, named = _heading(frame.attrs.get("sheet", ""), frame.attrs.get("titles", ())), _quantities(frame)
     other = any(map(names_another_subject, lines))
+    if "location" in frame.attrs.get("implied", ()) and not names_another_subject(lines[0]) and main:
+        # It is one of a set, with a sheet for each place.
+        return True
     if (other and not named) or _is_of_some_causes(lines) or any(map(part_of_population, lines)):
         return False
     if not _has_ages(frame):
@@ -149,7 +180,7 @@ def _is_figure(cell: str) -> bool:
 def _is_of_some_causes(lines: Sequence[str]) -> bool:
     """`Deaths from cancer` and `Infant deaths` are, and `Deaths by cause` may have all of them."""
     subjects = [_BY.split(fold(line))[0] for line in lines]
-    return any(
+    return any(map(_STANDARD.search, subjects)) or any(
         (found := _CAUSE.search(subject))
         and not _ALL_CAUSES.search(subject)
         and not re.search(r"\b(?:and|y|e|et|und)\b", subject[: found.start()])
@@ -170,7 +201,7 @@ def _adds_nobody(part: Part, others: Sequence[Part]) -> bool:
             {label for table in tables for label in table[key].astype(object).fillna("").unique()}
             for tables in ([part.table], [other.table for other in others])
         )
-        if not own <= have | ({"both"} if {"male", "female"} <= have else set()):
+        if not own <= have | ({"both", ""} if {"male", "female"} <= have or "both" in have else set()):
             return False
     return max(other.table["age"].nunique() for other in others) >= 0.8 * part.table["age"].nunique()
 

@@ -36,6 +36,7 @@ from hale_framework.reading.shaping.places_across import split_places
 from hale_framework.reading.shaping.repeats import without_repeats
 from hale_framework.reading.shaping.roles import Roles
 from hale_framework.reading.shaping.rows import Body, find_body
+from hale_framework.reading.shaping.side_sheets import without_side_tables
 from hale_framework.reading.shaping.sums import added_up
 from hale_framework.reading.shaping.survivors import between_birthdays
 from hale_framework.reading.shaping.unread_columns import check_unread_columns
@@ -45,7 +46,7 @@ def make_tidy(frame: pd.DataFrame, source: Source) -> Part:
     name = frame.attrs.get("name", source.name)
     if frame.empty:
         raise NothingToRead(f"{name} has no rows of data.", "Check that it was saved or downloaded whole.")
-    panels = list(map(with_whole_labels, split_panels(frame)))
+    panels = list(map(with_whole_labels, without_side_tables(split_panels(frame), source)))
     # Later tables of a sheet are often of subgroups, whose names are no places.
     panels = [
         own
