@@ -181,7 +181,7 @@ def clear_series_rows(head: list[list[str]]) -> int:
 
 def numbers_columns(row: list[str], above: list[str]) -> bool:
     """Whether a row only numbers the columns under their names: `(1), (2), (3)`, or `A, 1, 2, 3`."""
-    cells = [cell.strip("()") for cell in row if cell]
+    cells = [re.sub(r"\) ?=.*", "", cell).strip("()") for cell in row if cell]
     marked = any(cell.startswith("(") for cell in row)
     cells = cells[1:] if cells and cells[0] in ("A", "\u0410") else cells
     counts_up = cells == [str(number) for number in range(1, len(cells) + 1)] and len(cells) > 3 - 2 * marked

@@ -12,7 +12,7 @@ _BOUNDS = {
     "upper": deferred(r"\b(?:upper|high|hi|ucl|uci|upr|ub|ul)(?: ?95)?\b|上限"),
     "se": deferred(r"\b(?:se|s e|stderr|std err(?:or)?|standard error)\b(?: of\b)?|标准误差?"),
 }
-_OF_BOUND = deferred(r"\b(?:bound|limit|ci|ui|cl|confidence|uncertainty|interval)\b")
+_OF_BOUND = deferred(r"\b(?:bound|boundary|limit|ci|ui|cl|confidence|uncertainty|interval)\b")
 #: The words for a sex that mean nothing else within a sentence.
 _SEX_WORDS = [
     word

@@ -15,6 +15,7 @@ _SUPPRESSED = re.compile(
 _FOOTNOTE = re.compile(r"(?<=[\d%])\s*(?:[*†‡]+|\[\w\]|\((?:[a-z]|unreliable)\))$")
 _INTERVAL = re.compile(r"(.+?) ?[\[(] ?([\d.,]+?)[%‰]? ?(?:-|~|to|;|, |(?<=\.\d),|(?<=\.\d\d),) ?([\d.,]+)[%‰]? ?[\])]")
 _SHAPE = re.compile(r"±?([-+]?)([\d.,' ]*\d[.,]?)(e[-+]?\d+)? ?([%‰]?)")
+_SPACED_FRACTION = re.compile(r"[01][.,]\d{2,3} \d{2,3}")
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,' ])(?:\d{2,3}\1)*\d{3}")
 
@@ -35,6 +36,8 @@ def parse_number(cell: str) -> Number | None:
     if len(cell) < 16 and cell.isascii() and cell.isdecimal():
         return Number(float(cell))
     text = cell.lower() if cell.isascii() else plain(cell).lower().replace("’", "'")
+    if " " in text and _SPACED_FRACTION.fullmatch(text):
+        text = text.replace(" ", "")
     found = _SHAPE.fullmatch(text) or _SHAPE.fullmatch(_FOOTNOTE.sub("", text))
     if not found:
         if _BLANK.fullmatch(text):

@@ -21,9 +21,11 @@ from hale_framework.reading.shaping.causes import find_causes
 from hale_framework.reading.shaping.coded_keys import apply_legend_of_sexes, close_last_groups, name_coded_totals
 from hale_framework.reading.shaping.context import Context
 from hale_framework.reading.shaping.error_columns import adopt_errors
+from hale_framework.reading.shaping.function_columns import find_functions, take_quantity_from_corner
 from hale_framework.reading.shaping.header_meanings import read_headers
 from hale_framework.reading.shaping.key_columns import find_keys_by_content
 from hale_framework.reading.shaping.life_table_columns import know_by_numbers
+from hale_framework.reading.shaping.prevalences import find_prevalences
 from hale_framework.reading.shaping.roles import Column, Roles
 from hale_framework.reading.shaping.spanners import without_flags, without_spanners
 from hale_framework.reading.shaping.stubs import correspond
@@ -126,7 +128,10 @@ def assign_roles(table: pd.DataFrame, source: Source, context: Context | None = 
         _check_twins(best, rest, source)
         roles.others += [column for column in rest if not _is_twin(best, column)]
     find_causes(roles, context)
+    take_quantity_from_corner(roles, stated, source)
     find_keys_by_content(roles, source, context.titles)
+    find_functions(roles, stated, source)
+    find_prevalences(roles, stated, context)
     apply_legend_of_sexes(roles)
     derived = know_by_numbers(roles, derived, stated, source)
     adopt_symbols(close_last_groups(roles, adopt_sample_sizes(derived, roles, context)), roles, source)

@@ -10,7 +10,7 @@ from hale_framework.errors import InputError
 from hale_framework.reading.parsing import words
 from hale_framework.reading.parsing.labels import labels, present, row_keys, where
 from hale_framework.reading.shaping.context import Context
-from hale_framework.reading.shaping.levels import check_levels, converted
+from hale_framework.reading.shaping.levels import check_levels, converted, refuse_lost_units
 
 _UNITS = (1e2, 1e3, 1e4, 1e5, 1e6)
 _NO_KEYS = ["measure", "value", "lower", "upper", "row"]
@@ -39,6 +39,7 @@ def check_identities(table: pd.DataFrame, context: Context) -> pd.DataFrame:
     for first, second in combinations(names, 2):
         if (checked := _check_pair(table, implied, first, second, context)) is not table:
             table, implied = checked, _all_implied(checked, names)
+    refuse_lost_units(table, context)
     return table
 
 

@@ -11,8 +11,9 @@ from hale_framework.reading.shaping.context import Context
 
 _VALUES = ("value", "lower", "upper")
 _ROWS = 30_000
-#: In every known population, the yearly death rate at age 80 lies between these.
-_AT_80 = (0.025, 0.25)
+#: In nearly every population of today, the yearly death rate at age 80 lies between these.
+_AT_80 = (0.02, 0.22)
+_MOST = {"qx": 1, "prevalence": 1, "mx": 1.5}
 #: The rate rises by about this share in each year of old age.
 _SLOPE = 0.09
 
@@ -21,17 +22,37 @@ def check_levels(table: pd.DataFrame, context: Context) -> pd.DataFrame:
     measures = set(present(labels(table["measure"])))
     for measure in sorted(measures & {"qx", "mx"}):
         table = _with_likely_unit(table, measure, measures, context)
-    if measures & {"mx", "qx", "lx", "ex", "deaths"} == {"mx"} and _ends_at_one(_first(table, "mx")):
+    if measures & {"mx", "qx", "lx", "deaths"} == {"mx"} and _ends_at_one(first_rows(table, "mx")):
         context.source.note("The death rate ends at exactly 1 in the last age group, so it was read as qx.")
         table = table.assign(measure=relabel(labels(table["measure"]), lambda x: "qx" if x == "mx" else x))
     if "deaths" in measures and not measures & {"population", "Lx"} and _are_dx(table, measures, context):
         context.source.note("The deaths add up to a life table's radix. They are its dx, and were left out.")
         table = table[table["measure"] != "deaths"]
+    if "ex" in measures and _are_ages_at_death(first_rows(table, "ex")):
+        context.source.note("ex rises with age, so it is the expected age at death. Each age was taken from it.")
+        lived = table["age"].where(table["measure"] == "ex", 0).fillna(0)
+        table = table.assign(**{name: table[name] - lived for name in _VALUES})
     if "prevalence" in measures:
-        _refuse_distribution(_first(table, "prevalence"), context)
+        _refuse_distribution(first_rows(table, "prevalence"), context)
     if any(note.startswith("Sex codes were read") for note in context.source._journal.notes):
         _check_sex_codes(table, measures, context)
     return table
+
+
+def refuse_lost_units(table: pd.DataFrame, context: Context) -> None:
+    """Once all else is tried. A few impossible values are slips, which are reported when the inputs are joined."""
+    measures = set(present(labels(table["measure"])))
+    for measure in sorted(measures & _MOST.keys()):
+        rows = table.iloc[np.flatnonzero((table["measure"] == measure).to_numpy())[:_ROWS]]
+        rows = rows[rows["age"] < 80]
+        if (high := rows["value"] > _MOST[measure]).sum() > max(4, 0.2 * len(rows)):
+            row, value = rows[high][["row", "value"]].iloc[0]
+            fault = "too high for a rate per person" if measure == "mx" else "more than 1 per person"
+            raise InputError(
+                f"In row {row:.0f} of {context.name}, {measure} is {value:g}, which is {fault}, as are many more.",
+                f'Give it per person, or name its unit in the header, as in "{measure} (per 1,000)" or '
+                f'"{measure} (%)". A study file can give the `units` too.',
+            )
 
 
 def converted(table: pd.DataFrame, measure: str, per: float) -> pd.DataFrame:
@@ -39,7 +60,7 @@ def converted(table: pd.DataFrame, measure: str, per: float) -> pd.DataFrame:
     return table.assign(**{name: table[name] / divisor for name in _VALUES})
 
 
-def _first(table: pd.DataFrame, measure: str) -> pd.DataFrame:
+def first_rows(table: pd.DataFrame, measure: str) -> pd.DataFrame:
     """The measure's values by age, with `who` for their population. Of a large table, the first only."""
     rows = table.iloc[np.flatnonzero((table["measure"] == measure).to_numpy())[:_ROWS]].dropna(subset=["value", "age"])
     keys = [rows[key] for key in rows.columns.drop(["measure", "age", "age_end", "row", *_VALUES])]
@@ -74,7 +95,7 @@ def _is_of_all_causes(rates: "pd.Series[float]", context: Context) -> bool:
 
 
 def _with_likely_unit(table: pd.DataFrame, measure: str, measures: set[str], context: Context) -> pd.DataFrame:
-    source, rows = context.source, _first(table, measure)
+    source, rows = context.source, first_rows(table, measure)
     if rows.empty or source.options.units:
         return table
     if stated := source._journal.units.get(measure):
@@ -104,19 +125,26 @@ def _ends_at_one(rows: pd.DataFrame) -> bool:
     return len(rows) > 9 and bool(((last["value"] == 1) & (highest == 1) & (last["age"] >= 70)).all())
 
 
-def _add_up_to(rows: pd.DataFrame, total: float, within: float) -> bool:
+def _are_ages_at_death(rows: pd.DataFrame) -> bool:
+    """Life expectancy at birth, repeated in the row of each age, does not rise."""
+    by_age = rows.groupby("age")["value"].median()
+    rises = len(by_age) > 2 and by_age.index[-1] >= 65 and bool((np.diff(by_age) >= 0).all()) and np.ptp(by_age) > 2
+    return rises and by_age.iloc[0] > 40 and bool((by_age > by_age.index).all())
+
+
+def add_up_to(rows: pd.DataFrame, total: float, within: float) -> bool:
     sums = rows.groupby("who")["value"].agg(["sum", "size"])
     return bool(len(sums)) and bool(((np.abs(sums["sum"] / total - 1) < within) & (sums["size"] > 3)).mean() > 0.9)
 
 
 def _are_dx(table: pd.DataFrame, measures: set[str], context: Context) -> bool:
     of_life_table = measures & {"qx", "ex"} or any(LIFE_TABLE.search(fold(title)) for title in context.titles)
-    return bool(of_life_table) and len(measures) > 1 and _add_up_to(_first(table, "deaths"), 1e5, 2e-4)
+    return bool(of_life_table) and len(measures) > 1 and add_up_to(first_rows(table, "deaths"), 1e5, 2e-4)
 
 
 def _refuse_distribution(rows: pd.DataFrame, context: Context) -> None:
     """One population's shares may add up to 1 by chance. Those of two do not."""
-    if rows["who"].nunique() > 1 and _add_up_to(rows, 1, 0.004):
+    if rows["who"].nunique() > 1 and add_up_to(rows, 1, 0.004):
         raise InputError(
             f"The shares in {context.name} add up to 100% over the ages. They say how old the ill are, and not what "
             "share of each age is ill.",

@@ -14,6 +14,7 @@ _SHARES = ("prevalence", "institutionalised")
 _NUMBER_AND_SHARE = deferred(
     lambda: rf"{words.pattern('plain_unit').pattern} ?(?:[,;/&]|and|y|et|und|e) ?(?:in )?(?:%|per ?cent)"
 )
+_INFANTS = deferred(r"\binfant|live births|nacidos vivos|lebendgeborene|naissances vivantes")
 _RATES = (*words.RATES.values(), "qx")
 
 
@@ -22,6 +23,12 @@ def unit_in_titles(context: Context, measure: str, measures: set[str], alone: bo
     for line in (*context.titles, *context.footnotes, context.sheet):
         for clause in _clauses(line):
             unit, rest = take_unit(re.sub(r"\d ?%", "", clause))
+            # The unit of infants' rates is that of no other age.
+            of_infants = (
+                unit and measure in _RATES and line in context.footnotes and _INFANTS.search(words.fold(clause))
+            )
+            if of_infants and not found:
+                continue
             if unit and _applies(context, unit, rest, measure, measures, alone, line in context.footnotes):
                 found.add(unit)
     # `单位：人、万人` lists units without saying whose they are.

@@ -10,7 +10,7 @@ from hale_framework.contracts.source import Source
 from hale_framework.errors import listing
 from hale_framework.reading.parsing import words
 from hale_framework.reading.parsing.header_runs import is_total_of_years
-from hale_framework.reading.parsing.headings import Heading
+from hale_framework.reading.parsing.headings import JOINT, Heading
 from hale_framework.reading.parsing.labels import texts
 from hale_framework.reading.parsing.periods import parse_period
 from hale_framework.reading.shaping.breakdowns import are_subgroups
@@ -21,6 +21,7 @@ from hale_framework.reading.shaping.symbols import tell_survivors_from_years_liv
 def without_clashes(columns: list[Column], source: Source) -> list[Column]:
     """Columns that only repeat another go. So do namesakes that are no known quantity, since none can be asked for."""
     alike: dict[object, list[Column]] = {}
+    columns = _without_subgroups(columns, source)
     known = Counter(attrs.evolve(column.heading, text="") for column in columns)
     # Beside `Population`, `Census population` is a column like any other.
     columns = [
@@ -45,6 +46,20 @@ def without_clashes(columns: list[Column], source: Source) -> list[Column]:
         c.heading.measure for c in columns if c not in gone and not c.heading.bound
     }
     return [column for column in columns if column not in gone and column.heading.measure not in lost]
+
+
+def _without_subgroups(columns: list[Column], source: Source) -> list[Column]:
+    """`Urban | qx` goes, if the table has qx for everyone too."""
+
+    def group(column: Column) -> str:
+        captions = column.heading.text.split(JOINT)[:-1] if column.heading.known else []
+        return next((caption for caption in captions if are_subgroups([caption])), "")
+
+    whole = {column.heading.measure for column in columns if column.heading.known and not group(column)}
+    parts = [column for column in columns if group(column) and column.heading.measure in whole]
+    if parts:
+        source.note(f"The columns under {listing(dict.fromkeys(repr(group(c)) for c in parts), 4)} were left out.")
+    return [column for column in columns if column not in parts]
 
 
 def settled_values(roles: Roles, source: Source) -> list[Column]:
