@@ -97,3 +97,8 @@ def test_decimals_may_be_grouped_and_numbered_columns_may_have_formulas():
 def test_shares_that_add_up_over_the_ages_are_no_prevalence():
     shares = np.full(18, 5.0) + np.eye(18)[-1] * 10
     assert "add up to 100%" in refusal(by_sex("Prevalence of disability (%)", shares, GROUPS))
+
+
+def test_a_population_in_brackets_says_whose_deaths_they_are():
+    reading = read(by_sex("Deaths by age and sex (island population)", [9, 30, 70], ["0", "1-64", "65+"]))
+    assert value(reading, "deaths", sex="male", age=65) == 70

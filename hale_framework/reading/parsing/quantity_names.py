@@ -27,6 +27,8 @@ _SHARE = deferred(
     r"^(?!.*(?:male|men\b|\d|low|upp|high|error|\blife\b|spent|\b(?:[lu]c[il]|se|[mf])\b)).*\b(?:prevalence|proportion)\b"
 )
 _SHARE_WORD = deferred(r"\b(?:prevalence|proportion|share|percentage)\b")
+#: `Deaths (resident population)` says whose deaths they are.
+_WHOSE = deferred(r"(?i)\((?:(?!(?:and|of|per|to|with|by)\b)[^\W\d]+[ -]){1,3}population\)")
 
 
 def quantities_in(text: str) -> set[str]:
@@ -36,6 +38,8 @@ def quantities_in(text: str) -> set[str]:
 
 @lru_cache(maxsize=4096)
 def _quantities_in(text: str) -> set[str]:
+    if (rest := _WHOSE.sub("", text)) != text and (named := _quantities_in(rest)):
+        return named
     tokens = fold(split_case(take_unit(text)[1])).split()
     found, at = set(), 0
     while at < len(tokens):
