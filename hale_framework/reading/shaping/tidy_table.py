@@ -21,6 +21,7 @@ from hale_framework.reading.shaping.blocks import check_unread_headings
 from hale_framework.reading.shaping.coded_keys import refuse_numbered_groups
 from hale_framework.reading.shaping.columns import assign_roles, note_stray_text
 from hale_framework.reading.shaping.context import Aside, Context
+from hale_framework.reading.shaping.courses import check_course
 from hale_framework.reading.shaping.dimensions import settle_breakdowns
 from hale_framework.reading.shaping.identities import check_identities
 from hale_framework.reading.shaping.keys import read_keys, sex_of, year_of
@@ -150,7 +151,7 @@ def _tidy(body: Body, roles: Roles, context: Context) -> pd.DataFrame:
         tidy["measure"] = relabel(labels(long["measure"]), lambda measure: names.get(measure, measure))
     result = added_up(pd.DataFrame(tidy, copy=False), roles, context)
     refuse_hidden_keys(result, roles, context)
-    checked = check_identities(result, context)
+    checked = check_identities(check_course(result, roles, context), context)
     return between_birthdays(checked, list(table.columns), context)
 
 
