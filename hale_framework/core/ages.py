@@ -8,7 +8,7 @@ from typing import Any
 
 import attrs
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 Array = NDArray[np.floating[Any]]
 Mask = NDArray[np.bool_]
@@ -61,6 +61,10 @@ class AgeGrid:
     def n(self) -> Array:
         """The width of each group; infinite for an open one."""
         return read_only(np.diff(self.x, append=self.end))
+
+    def _closed_n(self, dtype: DTypeLike = float) -> Array:
+        """`n` with 0 for the last group, whose survivors live no years in it."""
+        return np.append(self.n[:-1], 0).astype(dtype)
 
     @property
     def labels(self) -> tuple[str, ...]:

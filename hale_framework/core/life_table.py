@@ -159,5 +159,5 @@ class LifeTable:
 
     @cached_property
     def _years_per_entrant(self) -> Array:
-        n = np.append(self.ages.n[:-1], 0).astype(self.qx.dtype)
+        n = self.ages._closed_n(self.qx.dtype)
         return n * (1 - self.qx) + self.ax * self.qx

@@ -87,10 +87,10 @@ def _compiled(table: LifeTable, rates: ByAge, tilt: Array) -> ByAge:
     draws, populations = leading(*given)
     values, arrays = np.empty((len(ages), populations, draws)), [lanes(part, populations, float) for part in given]
     sides = np.array([[np.isin(groups, side) for side in _sides(rates.ages, group)] for group in groups], np.intp)
-    edges, middles = np.array([*ages.positions(rates.ages.starts), len(ages)]), ages.x + np.append(ages.n[:-1], 0) / 2
+    edges, middles = np.array([*ages.positions(rates.ages.starts), len(ages)]), ages.x + ages._closed_n() / 2
     layout = (ages.x.searchsorted(table.ages.x, side="right") - 1, middles, edges, sides)
     terms = (STEEPEST, SLOPE_SD, SLOPE_CV, _INTO_OPEN_GROUP)
-    fill_risen(np.append(table.ages.n[:-1], 0), *arrays, *layout, terms, _ROUNDS, values)
+    fill_risen(table.ages._closed_n(), *arrays, *layout, terms, _ROUNDS, values)
     return ByAge(ages, values.T)
 
 

@@ -26,7 +26,7 @@ def moments(
     (draws, populations), columns = shape, np.full(len(ages), -1)
     columns[ages.positions(ex.ages.starts)] = np.arange(len(ex.ages))
     found = np.empty((3, len(ex.ages), populations, draws), np.float32)
-    grid = (ages.x.astype(dtype), np.append(ages.n[:-1], 0).astype(dtype), columns)
+    grid = (ages.x.astype(dtype), ages._closed_n(dtype), columns)
     given, first = (lanes(ax, populations, dtype), lanes(ex.values, populations, dtype)), 0
     for qx in pieces:
         _fill_moments(*grid, read_only(qx), first, *given, found)

@@ -9,10 +9,6 @@ from hale_framework.core.kernels.jit import helper, lanes, leading, loop
 _CHUNK = 1024
 
 
-def _widths(ages: AgeGrid, dtype: np.dtype[np.floating]) -> Array:
-    return np.append(ages.n[:-1], 0).astype(dtype)
-
-
 @helper
 def _run(row: Array, start: int, count: int, spare: Array) -> Array:
     """Some draws of a row. A value that is not drawn is repeated in `spare`, so that one loop serves for both."""
@@ -29,7 +25,7 @@ def expectancy(ages: AgeGrid, qx: Array, ax: Array, share: Array) -> Array:
     share = np.broadcast_to(share, (*share.shape[:-1], len(ages)))
     draws, populations = leading(qx, ax, share)
     expected = np.empty((len(ages), populations, draws))
-    _fill_expectancy(_widths(ages, expected.dtype), *(lanes(a, populations, float) for a in (qx, ax, share)), expected)
+    _fill_expectancy(ages._closed_n(expected.dtype), *(lanes(a, populations, float) for a in (qx, ax, share)), expected)
     return expected.T
 
 
@@ -50,7 +46,7 @@ def _fill_expectancy(widths: Array, qx: Array, ax: Array, share: Array, out: Arr
 def from_mx(ages: AgeGrid, mx: Array, ax: Array) -> tuple[Array, Array]:
     """qx and ax of `LifeTable.from_mx`, where only mx is drawn."""
     qx, whole_ax = np.empty(mx.T.shape), np.empty(mx.T.shape)
-    _fill_from_mx(_widths(ages, qx.dtype), lanes(mx, mx.shape[1], float), lanes(ax, mx.shape[1], float), qx, whole_ax)
+    _fill_from_mx(ages._closed_n(qx.dtype), lanes(mx, mx.shape[1], float), lanes(ax, mx.shape[1], float), qx, whole_ax)
     return qx.T, whole_ax.T
 
 
@@ -70,7 +66,7 @@ def morbidity_curve(ages: AgeGrid, ax: Array, healthy: Array, rho: Array) -> tup
     """qx and ax of `morbidity.drawn_curve`."""
     qx, repaired, populations = np.empty(healthy.T.shape), np.empty(healthy.T.shape), healthy.shape[1]
     given = (lanes(values, populations, float) for values in (ax, healthy))
-    _fill_curve(_widths(ages, qx.dtype), rho, *given, qx, repaired)
+    _fill_curve(ages._closed_n(qx.dtype), rho, *given, qx, repaired)
     return qx.T, repaired.T
 
 
