@@ -74,10 +74,9 @@ def connect(path: Path, write: bool, wait: bool) -> duckdb.DuckDBPyConnection:
         if _create(path):
             _current.add(_state_of(path))
     if write and _state_of(path) in _current:
-        return _checked(path, _attach(path, write))
+        return _attach_checked(path, write)[0]
     # Looking first, read-only, keeps even a checkpoint away from a file that is not ours.
-    connection = _checked(path, _attach(path, write=False, wait=wait))
-    version = _checked_version(path, connection)
+    connection, version = _attach_checked(path, write=False, wait=wait)
     if version == schema.current_version() and not write:
         _current.add(_state_of(path))
         return connection
@@ -92,14 +91,14 @@ def _state_of(path: Path) -> tuple[object, ...]:
     return path.resolve(), found.st_ino, found.st_size, found.st_mtime_ns, schema.current_version()
 
 
-def _checked(path: Path, connection: duckdb.DuckDBPyConnection) -> duckdb.DuckDBPyConnection:
-    """The connection, or it is closed if its file is not one that we can use."""
+def _attach_checked(path: Path, write: bool, wait: bool = True) -> tuple[duckdb.DuckDBPyConnection, int]:
+    """A connection and its schema's version. It is closed if its file is not one that we can use."""
+    connection = _attach(path, write, wait)
     try:
-        _checked_version(path, connection)
+        return connection, _checked_version(path, connection)
     except BaseException:
         connection.close()
         raise
-    return connection
 
 
 def _checked_version(path: Path, connection: duckdb.DuckDBPyConnection) -> int:
