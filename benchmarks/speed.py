@@ -23,6 +23,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -61,18 +62,18 @@ def cost_of(command: Sequence[object], folder: Path, quiet: bool = False) -> Cos
     """CPU time and memory are summed over a command and its workers. `quiet` leaves the cores to it."""
     normals, seen, peak, looks = np.ones(660_000), dict[int, float](), 0, 0
     yardsticks = [yardstick(normals)]
-    with (folder / "errors").open("w+b") as errors:
+    with (folder / "errors").open("w+b") as errors, ThreadPoolExecutor(1) as waiter:
         before, start = os.times(), time.perf_counter()
-        run = psutil.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=errors, cwd=folder)
-        while run.poll() is None:
+        run = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=errors, cwd=folder)
+        ended = waiter.submit(lambda: (run.wait(), time.perf_counter())[1])
+        while not wait([ended], timeout=1 if quiet else 0.2).done:
             with suppress(psutil.Error):
-                family = [run, *run.children(recursive=True)]
+                family = [parent := psutil.Process(run.pid), *parent.children(recursive=True)]
                 peak = max(peak, sum(process.memory_info().rss for process in family))
                 seen |= {process.pid: sum(process.cpu_times()[:2]) for process in family}
             looks += 1
             yardsticks += [yardstick(normals)] if looks % 10 == 0 and not quiet else []
-            time.sleep(0.2)
-        wall, after = time.perf_counter() - start, os.times()
+        wall, after = ended.result() - start, os.times()
     if run.returncode:
         sys.exit((folder / "errors").read_text(errors="replace"))
     # Windows keeps no account of children, so there the samples stand in.
