@@ -16,6 +16,9 @@ from hale_registry.errors import BusyError, RegistryError
 
 #: The on-disk format of DuckDB 1.0, so that older clients, such as R's, can read what we write.
 STORAGE_VERSION = "v1.0.0"
+#: DuckDB takes a DataFrame in pieces of this size. If each is one row group, all cores can write them, in order.
+#: Only a new file gets this size, since the groups of any other may be larger already.
+_ROWS_IN_GROUP = 102_400
 WAIT_SECONDS = 30.0
 _LOCKED = ("could not set lock", "conflicting lock", "used by another process", "file is already open")
 _OPEN_HERE = ("file handle conflict", "already attached", "different configuration")
@@ -72,7 +75,7 @@ def connect(path: Path, write: bool, wait: bool) -> duckdb.DuckDBPyConnection:
                 f"There is no database {path}.", "Run `hale demo` or `hale run` first, or name one with --db."
             )
         if _create(path):
-            _current.add(_state_of(path))
+            return _attach_checked(path, write, new=True)[0]
     if write and _state_of(path) in _current:
         return _attach_checked(path, write)[0]
     # Looking first, read-only, keeps even a checkpoint away from a file that is not ours.
@@ -91,9 +94,11 @@ def _state_of(path: Path) -> tuple[object, ...]:
     return path.resolve(), found.st_ino, found.st_size, found.st_mtime_ns, schema.current_version()
 
 
-def _attach_checked(path: Path, write: bool, wait: bool = True) -> tuple[duckdb.DuckDBPyConnection, int]:
+def _attach_checked(
+    path: Path, write: bool, wait: bool = True, new: bool = False
+) -> tuple[duckdb.DuckDBPyConnection, int]:
     """A connection and its schema's version. It is closed if its file is not one that we can use."""
-    connection = _attach(path, write, wait)
+    connection = _attach(path, write, wait, new)
     try:
         return connection, _checked_version(path, connection)
     except BaseException:
@@ -172,11 +177,12 @@ def by_migrating(path: Path) -> None:
         connection.execute("CHECKPOINT")
 
 
-def _attach(path: Path, write: bool, wait: bool = True) -> duckdb.DuckDBPyConnection:
+def _attach(path: Path, write: bool, wait: bool = True, new: bool = False) -> duckdb.DuckDBPyConnection:
     if path.is_dir():
         raise _not_ours(path)
     literal = str(path.resolve()).replace("'", "''")
     options = "READ_ONLY" if not write else "READ_WRITE" if path.exists() else f"STORAGE_VERSION '{STORAGE_VERSION}'"
+    options += f", ROW_GROUP_SIZE {_ROWS_IN_GROUP}" * new
     patience = wait_seconds() if wait else 0
     deadline = time.monotonic() + patience
     while True:

@@ -12,6 +12,7 @@ import pytest
 
 import hale_framework as hale
 from hale_registry import empty, files, schema
+from hale_registry.registry import open_registry
 from made_up import CENSUS, INDICATORS, counts
 
 
@@ -161,3 +162,13 @@ def test_a_migration_that_fails_changes_nothing(db, result, tmp_path, monkeypatc
     with pytest.raises(hale.StorageError):
         hale.load(db=db)
     assert len(query(db, "select * from estimates")) == len(result.estimates)
+
+
+def test_tables_of_many_row_groups_keep_their_order_in_a_new_file_and_an_old_one(tmp_path, result):
+    tables = dict(result._run.everything())
+    tables["estimates"] = tables["estimates"].iloc[[0] * 230_000].assign(value=range(230_000))
+    for expected in (1, 2):
+        with open_registry(tmp_path / "large.duckdb", write=True) as opened:
+            assert opened.add_run(tables) == expected
+    with open_registry(tmp_path / "large.duckdb") as opened:
+        assert [opened.read("estimates", run)["value"].tolist() for run in (1, 2)] == [list(range(230_000))] * 2
