@@ -138,7 +138,7 @@ def sample_errors(keys: Keys, share: Array, size: Array) -> Errors:
 def bound_errors(measure: str, kind: str | None, keys: Keys, value: Array, lower: Array, upper: Array) -> Errors:
     """The errors that 95% bounds stand for. With no kind, the quantity decides."""
     measure = measure.removeprefix("reference_")
-    value, lower, upper = (np.nan_to_num(part) for part in (value, lower, upper))
+    value, lower, upper = (part if np.isfinite(part).all() else np.nan_to_num(part) for part in (value, lower, upper))
     sampled = (kind or default_kind(measure)) == "sampling"
     signed = (lower < 0).any(axis=1) & (measure not in SHARES)
     errors = []

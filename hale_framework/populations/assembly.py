@@ -24,7 +24,7 @@ from hale_framework.populations.keys import LOCATION, SEX, YEAR, Key
 from hale_framework.populations.panel import Panel
 from hale_framework.populations.reference import attach_reference
 from hale_framework.populations.rows import Inputs
-from hale_framework.populations.series import blocks_of
+from hale_framework.populations.series import blocks_by_measure
 from hale_framework.populations.strata import strata_text
 from hale_framework.populations.unlike_ages import AgeRules
 from hale_framework.studies.study import Study
@@ -71,8 +71,8 @@ def assemble(
     inputs = Inputs(readings, study.by, study.where, study.pool, thin=borrowers is None and not nearest)
     measures = inputs.measures()
     extra = [*among(extra, measures), *(measure for measure in measures if measure.startswith(STATE))]
-    blocks = {measure: blocks_of(inputs, measure) for measure in measures if measure in QUANTITIES or measure in extra}
-    blocks = with_covariances(inputs, blocks)
+    wanted = [measure for measure in measures if measure in QUANTITIES or measure in extra]
+    blocks = with_covariances(inputs, blocks_by_measure(inputs, wanted))
     has_mortality = any(measure in blocks for measure in (*DEATH_MEASURES, "completeness")) or (
         "population" in blocks and not any(measure in blocks for measure in ("yld", "yld_rate"))
     )

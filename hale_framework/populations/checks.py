@@ -41,7 +41,7 @@ def check_values(inputs: Inputs, rows: Rows) -> None:
 def without_repeats(inputs: Inputs, rows: Rows) -> Rows:
     """The rows sorted by key and age. A value that another row only repeats is kept once."""
     age, end = np.nan_to_num(rows.age, nan=-1), np.nan_to_num(rows.age_end, nan=-1)
-    order = np.lexsort((rows.file, end, age, rows.key))
+    order = np.lexsort((end, age, rows.key))  # it is stable, so files stay in order
     rows, age, end = rows.take(order), age[order], end[order]
     again = np.flatnonzero((np.diff(rows.key) == 0) & (np.diff(age) == 0) & (end[1:] == end[:-1])) + 1
     if not len(again):

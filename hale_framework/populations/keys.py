@@ -49,7 +49,11 @@ def replace(key: Key, position: int, value: Any) -> Key:
 def source_names(keys: Sequence[Key]) -> list[str]:
     """What the keys of a source have in common under any spelling of the place, and any order of --by."""
     identity = {place: place_identity(place) if place else "" for place in {key[LOCATION] for key in keys}}
-    return [repr((identity[place], year, sex, sorted(filter(None, rest)))) for place, year, sex, *rest in keys]
+    places = {place: repr(name) for place, name in identity.items()}
+    tails = {
+        tail: f"{tail[0]!r}, {tail[1]!r}, {sorted(filter(None, tail[2:]))!r}" for tail in {key[1:] for key in keys}
+    }
+    return [f"({places[key[LOCATION]]}, {tails[key[1:]]})" for key in keys]
 
 
 def sort_key(key: Key) -> tuple[Any, ...]:

@@ -1,6 +1,7 @@
 """The tidy rows of all the inputs, under common keys, one measure at a time."""
 
 from collections.abc import Mapping, Sequence
+from copy import copy
 from typing import Any
 
 import attrs
@@ -75,6 +76,12 @@ class Inputs:
         if where and thin:
             self._thin()
 
+    def without_notes(self) -> "Inputs":
+        """The same inputs, which collect notes of their own."""
+        other = copy(self)
+        other.notes = []
+        return other
+
     def select(self, where: Mapping[str, Sequence[str]]) -> Selection:
         """What some `--where` picks among the keys, the periods and what is pooled."""
         return Selection.parse(where, self.by, *self._choices)
@@ -130,12 +137,12 @@ class Inputs:
 
     def _key_codes(self, table: pd.DataFrame, spelling: Mapping[str, str]) -> NDArray[np.int32]:
         names = ["location", "year", "sex", *(BY + name for name in self.by), "period"]
+        columns = (table[name].astype("category").cat for name in names if name in table)
         combined = np.zeros(len(table), np.int64)
-        for name in names:
-            if name in table:
-                column = table[name].astype("category").cat
-                if len(column.categories):
-                    combined = pd.factorize(combined * (len(column.categories) + 1) + column.codes.to_numpy() + 1)[0]
+        for column in (column for column in columns if len(column.categories)):
+            combined = pd.factorize(combined)[0] if combined.max(initial=0) > 2**31 else combined
+            combined = combined * (len(column.categories) + 1) + column.codes.to_numpy() + 1
+        combined = pd.factorize(combined)[0]
         first = np.zeros(combined.max(initial=-1) + 1, np.intp)
         first[combined] = np.arange(len(table))
         distinct = table.iloc[first].reindex(columns=names).astype(object)

@@ -1,6 +1,6 @@
 """From the rows of one measure to blocks of series that share an age grid."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import attrs
 import numpy as np
@@ -18,6 +18,7 @@ from hale_framework.populations.keys import Key, source_names
 from hale_framework.populations.rows import Inputs, Rows
 
 COUNTS = ("deaths", "population", "yld", "yll", "Lx", "sample_size")
+_ROWS_WORTH_THREADS = 200_000
 _AGELESS = ("completeness", "institutionalised")
 
 
@@ -33,8 +34,25 @@ class Block:
     notes: list[tuple[str, Index]]
 
 
+def blocks_by_measure(inputs: Inputs, measures: Sequence[str]) -> dict[str, list[Block]]:
+    """Large inputs are laid out in threads. Their notes, and the first error, come in the order of the measures."""
+    if sum(len(reading.table) for reading in inputs.readings) < _ROWS_WORTH_THREADS:
+        return {measure: blocks_of(inputs, measure) for measure in measures}
+    from concurrent.futures import ThreadPoolExecutor
+
+    own = [inputs.without_notes() for _ in measures]
+    with ThreadPoolExecutor(2) as pool:
+        blocks = dict(zip(measures, pool.map(_blocks, own, map(inputs.rows, measures)), strict=True))
+    inputs.notes += [note for one in own for note in one.notes]
+    return blocks
+
+
 def blocks_of(inputs: Inputs, measure: str) -> list[Block]:
-    rows = inputs.rows(measure)
+    return _blocks(inputs, inputs.rows(measure))
+
+
+def _blocks(inputs: Inputs, rows: Rows) -> list[Block]:
+    measure = rows.measure
     check_values(inputs, rows)
     rows = without_repeats(inputs, _with_ages_settled(inputs, rows))
     blocks = []
