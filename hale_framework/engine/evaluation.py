@@ -10,11 +10,12 @@ from hale_framework.contracts.methods import Method
 from hale_framework.contracts.sampler import makes_draws
 from hale_framework.core.notes import Note
 from hale_framework.engine.combinations import combinations_for
+from hale_framework.engine.head_start import PASSES_WORTH_PROCESSES
 from hale_framework.engine.intervals import Settings
 from hale_framework.engine.point import Part
-from hale_framework.engine.task import Task, load_loops
-from hale_framework.engine.workers import core_count, run_tasks, start_early
-from hale_framework.populations.assembly import Assembly
+from hale_framework.engine.task import Task
+from hale_framework.engine.workers import core_count, run_tasks
+from hale_framework.populations.assembly import Assembly, Batch
 from hale_framework.studies.methods import Methods
 
 #: Called with the populations done and their total.
@@ -22,15 +23,15 @@ Progress = Callable[[int, int], None]
 
 #: Work is counted in passes through the pipeline: one for a point estimate and one for each draw.
 TASK_PASSES = 600_000
+#: Sending and tabulating a task has a cost, so tasks are up to this many times as large while much work is left.
+_MOST_GROWTH = 8
 TASK_POPULATIONS = 4_000
 #: Below this, starting workers takes longer than they save.
 PASSES_WORTH_WORKERS = 1_500_000
 #: Threads start at once, where each process takes over a second. But more than a few would wait for Python's lock.
 MOST_THREADS = 4
-PASSES_WORTH_PROCESSES = 20_000_000
 #: Below this, loading the compiled loops takes longer than they save.
 PASSES_WORTH_COMPILING = 500_000
-_MOST_VALUES_EACH = 150
 _OWN_PACKAGES = ("hale_framework", "hale_plugins")
 
 T = TypeVar("T")
@@ -67,8 +68,7 @@ def evaluate(
     results, done, total = [], 0, sum(len(batch.ids) for batch, _ in work)
     tasks = (
         Task(batch.ids[rows], batch.data._take(rows), combinations, settings, each, compiled)
-        for batch, combinations in work
-        for rows in _cuts(len(batch.ids), _passes(combinations, settings))
+        for batch, combinations, rows in _cuts(work, settings, passes, workers)
     )
     for task, finished in run_tasks(tasks, min(workers, max(total, 1)), settings.scheduler, in_threads):
         results += finished
@@ -82,12 +82,6 @@ def point_parts(assembly: Assembly, methods: Methods) -> Evaluation[Part]:
     """The stages behind the point estimates, computed in this process."""
     settings = Settings(tuple(choice.method for choice in methods.metric), draws=0, workers=1)
     return evaluate(assembly, methods, settings, lambda part, _: part)
-
-
-def expect(values: int, draws: int, workers: int | None) -> None:
-    """Gives the workers a head start, if so many input values are sure to make a run that needs processes."""
-    if values * draws >= _MOST_VALUES_EACH * PASSES_WORTH_PROCESSES and (count := workers or core_count()) > 1:
-        start_early(count, load_loops)
 
 
 def _workers(settings: Settings, passes: int, combinations: Sequence[Combination]) -> tuple[int, bool]:
@@ -108,9 +102,17 @@ def _is_our_own(method: Method) -> bool:
     return all(_is_our_own(part) for part in attrs.astuple(method, recurse=False) if isinstance(part, Method))
 
 
-def _cuts(populations: int, passes: int) -> Iterator[slice]:
-    size = min(max(TASK_PASSES // passes, 1), TASK_POPULATIONS)
-    return (slice(start, start + size) for start in range(0, populations, size))
+def _cuts(
+    work: Sequence[tuple[Batch, list[Combination]]], settings: Settings, left: int, workers: int
+) -> Iterator[tuple[Batch, list[Combination], slice]]:
+    """Tasks grow smaller towards the end, so that the workers finish together. A cluster's size is not known."""
+    for batch, combinations in work:
+        start, each = 0, _passes(combinations, settings)
+        while start < len(batch.ids):
+            growth = 1 if settings.scheduler else min(max(left // (4 * workers * TASK_PASSES), 1), _MOST_GROWTH)
+            size = min(max(growth * TASK_PASSES // each, 1), TASK_POPULATIONS, len(batch.ids) - start)
+            yield batch, combinations, slice(start, start + size)
+            start, left = start + size, left - size * each
 
 
 def _passes(combinations: Sequence[Combination], settings: Settings) -> int:

@@ -4,13 +4,12 @@ from collections.abc import Callable, Sequence
 from typing import Generic, TypeVar
 
 import attrs
-import numpy as np
 
 from hale_framework.contracts.combination import Combination
 from hale_framework.core.ages import Index
 from hale_framework.core.data import Data
 from hale_framework.core.kernels import compiled_if
-from hale_framework.engine.intervals import Settings, percentiles
+from hale_framework.engine.intervals import Settings
 from hale_framework.engine.point import Part, point_estimates
 
 T = TypeVar("T")
@@ -32,9 +31,3 @@ class Task(Generic[T]):
         parts = point_estimates(self.ids, self.data, self.combinations, curves=bool(self.settings.metrics))
         with compiled_if(self.compiled):
             return [self.each(part, self.settings) for part in parts]
-
-
-def load_loops() -> None:
-    """The first compiled loop takes a second to load, and the others next to nothing."""
-    with compiled_if(True):
-        percentiles(np.zeros((2, 1), np.float32), 0.5)

@@ -106,11 +106,20 @@ def _finished(task: Task, future: Any) -> tuple[Task, Any]:
 
 def start_early(workers: int, get_ready: Callable[[], None]) -> None:
     """Start the processes of the next run, so that they load what they need while this one is busy with its inputs."""
+    if workers in _early:
+        return
+    _keep_freed_memory()
     while _early:
         _early.popitem()[1].shutdown(kill_workers=True)
     _early[workers] = pool = _new_processes(workers)
-    for _ in range(workers):
-        pool.submit(get_ready)
+
+    def ready_the_last(_: object) -> None:
+        with suppress(RuntimeError):  # the pool is shut already
+            pool.submit(get_ready)
+
+    # One waits its turn, which leaves a core for this process.
+    first, *_ = [pool.submit(get_ready) for _ in range(workers - 1)]
+    first.add_done_callback(ready_the_last)
 
 
 def _new_processes(workers: int) -> Any:
@@ -129,7 +138,7 @@ def _processes(workers: int) -> Iterator[Pool]:
     except BaseException:
         pool.shutdown(kill_workers=True)
         raise
-    pool.shutdown()
+    pool.shutdown(wait=False)
 
 
 def _start_worker(parent: int) -> None:

@@ -13,7 +13,7 @@ from hale_framework.contracts.reader import Reader
 from hale_framework.contracts.sampler import makes_draws
 from hale_framework.core.survey_names import INDICATOR
 from hale_framework.core.tidy import Reading
-from hale_framework.engine.evaluation import expect
+from hale_framework.engine.head_start import expect
 from hale_framework.engine.intervals import Settings
 from hale_framework.errors import InputError
 from hale_framework.jobs.models import estimator_from, find_model, for_sexes_of_models, with_models
@@ -105,8 +105,8 @@ def prepare(
     # Methods come first: a mistyped name should not cost the wait for a large file.
     methods = choose_methods(study, catalog, fitted)
     inputs, reference = readings or read_study(study, catalog)
-    if not (study.where or study.scheduler) and any(makes_draws(choice.method) for choice in methods.sampler):
-        expect(sum(len(reading.table) for reading in inputs), study.draws, study.workers)
+    if any(makes_draws(choice.method) for choice in methods.sampler):
+        expect(study, sum(len(reading.table) for reading in inputs))
     inputs, reference = (_with_kinds_of_readers(given, catalog) for given in (inputs, reference))
     inputs, study = for_sexes_of_models(inputs, methods), _with_whole_if_asked(study, inputs)
     borrowers = Borrowers.among(methods, defaults("life_table", catalog))

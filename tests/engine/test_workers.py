@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 import hale_framework as hale
-from hale_framework.engine import evaluation as schedule, intervals, workers
+from hale_framework.engine import evaluation as schedule, head_start, intervals, workers
+from hale_framework.studies.study_file import make_study
 from made_up import areas, counts, values, yld_rates
 
 PLUGIN = """
@@ -69,10 +70,40 @@ def test_threads_give_what_one_worker_gives(study, one_worker, small_tasks, monk
 
 def test_processes_that_are_started_early_serve_the_run_and_no_other(monkeypatch):
     alone, started, new = hale.run(areas(3), draws=50).estimates, [], workers._new_processes
-    monkeypatch.setattr(schedule, "PASSES_WORTH_PROCESSES", 1)
+    for module in (schedule, head_start):
+        monkeypatch.setattr(module, "PASSES_WORTH_PROCESSES", 1)
     monkeypatch.setattr(workers, "_new_processes", lambda count: started.append(count) or new(count))
     assert_identical(hale.run(areas(3), draws=50, workers=2).estimates, alone)
     assert (started, workers._early) == ([2], {})
+
+
+@pytest.mark.parametrize(
+    ("size", "options", "expected"),
+    [
+        (6_000_000, {}, [2]),
+        (5_999_000, {}, []),
+        (6_000_000, {"workers": 1}, []),
+        (6_000_000, {"sampler": "none"}, []),
+        (6_000_000, {"where": {"location": "Peru"}}, []),
+    ],
+)
+def test_only_a_large_file_that_is_drawn_whole_starts_workers_early(tmp_path, monkeypatch, size, options, expected):
+    """Six million bytes are 30,000 values or more, so 200 populations, which have 20 million draws."""
+    started, file = [], tmp_path / "large.csv"
+    file.write_bytes(b" " * size)
+    monkeypatch.setattr(head_start, "start_early", lambda count, _: started.append(count))
+    head_start.expect_by_size(make_study([file, "missing.csv"], **{"draws": 100_000, "workers": 2} | options))
+    assert started == expected
+
+
+def test_tasks_cover_each_population_once_and_grow_smaller(monkeypatch):
+    done = []
+    monkeypatch.setattr(schedule, "TASK_PASSES", 11)
+    found = hale.run(areas(40), draws=10, workers=1, progress=lambda count, _: done.append(count)).estimates
+    sizes = np.diff([0, *done])
+    assert (sizes[0], sizes[-1]) == (8, 1)
+    monkeypatch.undo()
+    assert_identical(found, hale.run(areas(40), draws=10, workers=1).estimates)
 
 
 def test_a_plugin_is_never_run_in_threads():

@@ -47,11 +47,20 @@ def run(
 
 
 def run_and_store(db: Path, format: Format, **options: Any) -> "Result":
+    _give_head_start(options)
     from hale_framework.analyses.run.calculation import run
 
     result = computed(run, db=db, **options)
     store_and_show(result, db, lambda: print_result(result, format, add_whole=True))
     return result
+
+
+def _give_head_start(options: dict[str, Any]) -> None:
+    """Workers can load what they need while this process loads pandas."""
+    from hale_framework.engine.head_start import expect_by_size
+    from hale_framework.studies.study_file import make_study
+
+    expect_by_size(make_study(**options))
 
 
 def _repeat(run: str, db: Path, **options: Any) -> None:
