@@ -14,6 +14,8 @@ from hale_framework import Array, Data, Streams
 _NEGLIGIBLE = 0.02
 #: The cases that are expected in a cell, if it outweighs all older ones. That is Jeffreys's prior.
 _HALF_A_CASE = 0.5
+#: A cell with fewer cases than this has very few.
+_SPARSE = 4.5
 _Z = 1.96
 _NOTE = "In some cells of the survey nobody is ill, or everybody is. The intervals allow for one answer that differs."
 
@@ -27,23 +29,35 @@ class UnseenCases(NamedTuple):
     years: Array
 
 
-def unseen_cases(data: Data, name: str) -> UnseenCases | None:
-    """None unless the input is a survey with an empty cell that matters."""
-    if name != "prevalence" or not (side := 1.0 * (data[name] == 0) - (data[name] == 1)).any():
+def unseen_cases(data: Data, name: str, for_draws: bool = False) -> UnseenCases | None:
+    """None unless the input is a survey with an empty cell that matters.
+
+    A design's errors are drawn as normals, which lack the skew of a small count. So `for_draws` also takes in its
+    cells with very few cases.
+    """
+    if name != "prevalence":
         return None
-    if (covariance := data.covariance([name]).get(name)) is None:
+    share = data[name]
+    empty = np.isin(share, (0, 1))
+    sparse = for_draws & (np.minimum(share, 1 - share) * data.on("sample_size", data.ages(name)) < _SPARSE)
+    if not (empty | sparse).any() or (covariance := data.covariance([name]).get(name)) is None:
         return None
+    # A design's errors are all in loadings. So are a model's, but it has only one.
+    of_design = ~covariance.variance.any(axis=-1) & (covariance.loadings.any(axis=-1).sum(axis=0) > 1)
+    side = np.sign(0.5 - share) * (empty | sparse & of_design[:, None])
     ages, variance = data.ages(name), covariance.variance + (covariance.loadings**2).sum(axis=0)
     # These weights do not depend on mortality, so that populations which share a survey have the same draws.
     lived = np.append(0, np.exp(-((np.arange(130) / 85) ** 6)).cumsum())
     years = np.diff(np.interp([*ages.starts, min(ages.end, 130)], np.arange(131), lived))
     case = np.nan_to_num(1 / (_sizes(data, name) + 1))
     weight = (years * case) ** 2
-    counts = (side != 0) & (weight > _NEGLIGIBLE * _from_age(years**2 * variance))
+    counts = (np.abs(side) > 0) & (weight > _NEGLIGIBLE * _from_age(years**2 * variance))
     if not counts.any():
         return None
-    data.note(_NOTE, counts)
-    return UnseenCases(side * case * counts, _HALF_A_CASE * weight / np.maximum(_from_age(weight), 1e-300), years)
+    data.note(_NOTE, counts & empty)
+    return UnseenCases(
+        np.where(counts, side * case, 0), _HALF_A_CASE * weight / np.maximum(_from_age(weight), 1e-300), years
+    )
 
 
 def _sizes(data: Data, name: str) -> Array:

@@ -41,7 +41,7 @@ class MonteCarlo(Sampler):
             drawn = streams.input(data, name, self.age_correlation)
             if drawn is not None and (unseen := unseen_death(data, name)):
                 add_unseen_deaths(drawn, unseen, streams.by_source(data, name))
-            if drawn is not None and (cases := unseen_cases(data, name)):
+            if drawn is not None and (cases := unseen_cases(data, name, for_draws=True)):
                 add_unseen_cases(drawn, data[name], cases, streams.by_source(data, name))
             return drawn
 

@@ -48,3 +48,20 @@ def test_intervals_cover_where_few_young_people_answer():
     found = hale.run([TABLE, surveys], sampler=SAMPLERS, draws=400, ages=0).estimates.query("measure == 'hale'")
     covered = ((found["lower"] <= true) & (true <= found["upper"])).groupby(found["sampler"], observed=True).mean()
     assert covered.between(0.92, 0.995).all()
+
+
+def test_one_case_among_a_surveys_records_has_a_long_lower_limit():
+    """With 1 ill of 200, the normal's upper limit is 2.96 cases, the mid-P one is 4.9, and the exact one is 5.5."""
+    records = pd.DataFrame({"age": np.repeat([80, 85], 200), "ill": np.arange(400) % 200 == 0})
+    result = hale.run([TABLE, records], ill="ill", draws=20_000)
+    cases = 200 * (1 - value(result, "hale", "lower", age=85) / value(result, "le", age=85))
+    assert 3.5 < cases < 5.5
+
+
+def test_a_models_wide_bounds_are_not_taken_for_few_cases(tmp_path):
+    TABLE.assign(prevalence=0.05, prevalence_lower=0.015, prevalence_upper=0.1).to_csv(tmp_path / "a.csv", index=False)
+    (tmp_path / "a.toml").write_text('[[input]]\npath = "a.csv"\nerrors = { prevalence = "model" }\n')
+    result = hale.run(tmp_path / "a.toml", draws=2000)
+    # A model's error moves all ages together, so HALE's limit is that of the rate at any age.
+    share = value(result, "yld_rate", "upper", age=85)
+    assert value(result, "hale", "lower") == approx((1 - share) * value(result, "le"), rel=1e-4)
