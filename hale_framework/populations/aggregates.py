@@ -14,6 +14,7 @@ from hale_framework.populations.keys import LOCATION, SEX, Key, replace
 from hale_framework.populations.levels import in_shared_groups, levels_of
 from hale_framework.populations.members import CORRECTABLE
 from hale_framework.populations.panel import Panel
+from hale_framework.populations.pool_option import period_years
 from hale_framework.populations.pooled_tables import TABLE_COLUMNS
 from hale_framework.populations.pooling import Aggregates, pooled, pooled_completeness
 from hale_framework.populations.series import split
@@ -123,9 +124,15 @@ def aggregates_of(
         labels = {panel.periods[i] for i in own}
         panel.periods[target] = min(filter(None, labels), default=None)
         panel.years[target] = panel.years[own].min()
+        as_given = bool(np.isnan(panel.years[target]))
         panel.note(
             f"The {what} are given for different periods, and were pooled by their middle year.",
             [target] * (len(labels) > 1),
+        )
+        panel.note(
+            f"Counts for a period were pooled as they are given. If they are sums over its years, those {what} have "
+            "too much weight against shorter periods. Give yearly means instead.",
+            [target] * (len({len(period_years(label)) if label else 1 for label in labels}) > 1 and as_given),
         )
         if absent := everyone[panel.keys[target][position]] - {panel.keys[i][position] for i in own}:
             panel.note(f"Some {what} have no data here, and are not in the pool: {listing(sorted(absent))}.", [target])

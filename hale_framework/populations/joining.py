@@ -23,7 +23,7 @@ from hale_framework.populations.keys import LOCATION, SEX, YEAR, Key, expand, ma
 from hale_framework.populations.levels import places_in_order
 from hale_framework.populations.open_group import close_tables
 from hale_framework.populations.panel import Panel
-from hale_framework.populations.periods import Periods, find_periods, pool_years, share_among_years
+from hale_framework.populations.periods import Periods, find_periods, other_years, pool_years
 from hale_framework.populations.pooling import Aggregates
 from hale_framework.populations.regions import members_by_key
 from hale_framework.populations.rows import Inputs
@@ -69,8 +69,7 @@ def join(
     panel = Panel([*sorted(given | both, key=sort_key), *sorted(keys - given - both, key=sort_key)])
     panel.added = list(range(len(given | both), len(keys)))
     panel.age_rules = rules or panel.age_rules
-    sources = {measure: _attach(panel, measure, blocks[measure], nearest) for measure in by_age}
-    share_among_years(panel, inputs, sources)
+    sources = {measure: _attach(panel, inputs, measure, blocks[measure], nearest) for measure in by_age}
     _check_denominators(inputs, panel, sources)
     _note_open_keys(panel, sources, defining, inputs.by)
     panel.uncounted = _uncounted(sources, inputs.by)
@@ -135,13 +134,18 @@ def _pool(
     return wanted
 
 
-def _attach(panel: Panel, measure: str, blocks: Sequence[Block], nearest: bool) -> list[Key | None]:
+def _attach(panel: Panel, inputs: Inputs, measure: str, blocks: Sequence[Block], nearest: bool) -> list[Key | None]:
     home = {key: (number, row) for number, block in enumerate(blocks) for row, key in enumerate(block.keys)}
+    served = other_years(inputs, measure, home)
+    home |= {key: home[period] for key, period in served.items()}
     given = len(panel.keys) - len(panel.added)  # regions and wholes have only what their members give them
     sources = match(panel.keys[:given], home)
     if nearest and is_of_survey(measure):
         sources = with_nearest_years(panel, measure, sources, home)
     sources += [None] * len(panel.added)
+    if shared := {own for key in sources if key in served for own in (key, served[key])}:
+        message = f"{measure} is given for a period, and was used for each of its years."
+        panel.note(message, [i for i, key in enumerate(sources) if key in shared])
     who = np.array([i for i, key in enumerate(sources) if key is not None], dtype=np.intp)
     numbers, rows = np.array([home[key] for key in sources if key is not None], dtype=np.intp).reshape(-1, 2).T
     for members in split(numbers):

@@ -1,6 +1,6 @@
 """Pools years into periods. A result that is labelled 2019-2021 has the deaths of those three years."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import attrs
 import numpy as np
@@ -15,7 +15,6 @@ from hale_framework.populations.panel import Panel
 from hale_framework.populations.pool_option import period_text, period_years
 from hale_framework.populations.pooling import Aggregates, pooled, pooled_completeness
 from hale_framework.populations.rows import Inputs
-from hale_framework.populations.series import split
 
 _MIXED = (
     "Inputs for different periods were joined on their middle year. Check that deaths and population are both "
@@ -40,24 +39,12 @@ class Periods:
     given: Mapping[str, Mask]
 
 
-def share_among_years(panel: Panel, inputs: Inputs, sources: Sources) -> None:
-    """An input for a period has joined its middle year. A correction also serves the other years that lack one."""
-    for measure in (name for name in _CORRECTIONS if name in sources):
-        known = inputs.periods_of(measure)
-        position = {key: i for i, key in enumerate(panel.keys)} if known else {}
-        offers = sorted(
-            (abs(year - key[YEAR]), i, position[own])
-            for i, key in enumerate(sources[measure] if known else ())
-            if key is not None and key in known
-            for year in period_years(known[key])
-            if (own := replace(panel.keys[i], YEAR, year)) in position
-        )
-        has, blocks = panel.has(measure), panel.blocks(measure).copy()
-        nearest = {own: i for _, i, own in reversed(offers) if not has[own]}
-        who, givers = (np.array(list(side), np.intp) for side in (nearest, nearest.values()))
-        for rows in split(blocks[givers]):
-            panel.assign(measure, who[rows], panel.get(givers[rows], [measure])[measure])
-        panel.note(f"{measure} is given for a period, and was used for each of its years.", np.union1d(who, givers))
+def other_years(inputs: Inputs, measure: str, given: Collection[Key]) -> dict[Key, Key]:
+    """A period's key has its middle year. A correction also serves the other years that lack one, by these keys."""
+    periods = inputs.periods_of(measure) if measure in _CORRECTIONS else {}
+    offers = [(year, key) for key, text in periods.items() if key in given for year in period_years(text)]
+    offers.sort(key=lambda offer: (abs(offer[0] - offer[1][YEAR]), offer[1][YEAR]), reverse=True)
+    return {own: key for year, key in offers if (own := replace(key, YEAR, year)) not in given}
 
 
 def find_periods(panel: Panel, inputs: Inputs, sources: Sources, defining: Sequence[str]) -> Periods:
@@ -75,7 +62,9 @@ def find_periods(panel: Panel, inputs: Inputs, sources: Sources, defining: Seque
     mixed, summed = list[int](), list[int]()
     short: dict[str, list[int]] = {}
     for i, key in enumerate(panel.keys if texts or inputs.pool.years > 1 else ()):
-        own = sorted({found[i] for found in texts.values()} - {None})  # type: ignore[type-var]
+        # A correction serves single years as they are, so its period is no reason to pool them.
+        naming = (found[i] for m, found in texts.items() if not (m in _CORRECTIONS and single[i] and i in dated))
+        own = sorted(filter(None, naming))
         label = next((texts[m][i] for m in defining if m in texts and texts[m][i]), own[0] if own else None)
         if inputs.pool.years > 1:
             _refuse_unless_yearly(key, label if not single[i] else None)
@@ -103,6 +92,8 @@ def find_periods(panel: Panel, inputs: Inputs, sources: Sources, defining: Seque
         )
     unfinished = np.array([inputs.pool.years > 1 and i not in pools for i in range(count)], bool)
     _tell_of_gaps(panel, inputs, unfinished, single)
+    for measure in given.keys() & _CORRECTIONS:  # one for another period is pooled from the years that it serves
+        given[measure] &= np.array([text == label for text, label in zip(texts[measure], labels, strict=True)])
     return Periods(labels, Aggregates(list(pools), list(pools.values()), "years", alike=True), unfinished, given)
 
 
@@ -138,7 +129,9 @@ def _refuse_unless_yearly(key: Key, period: str | None) -> None:
 
 def _note_other_periods(panel: Panel, i: int, label: str, texts: Mapping[str, Sequence[str | None]]) -> None:
     for measure, own in texts.items():
-        if own[i] is not None and measure in MORTALITY and measure not in _CORRECTIONS:
+        if measure in _CORRECTIONS:
+            continue
+        if own[i] is not None and measure in MORTALITY:
             panel.note(f"{measure} is given for a period, and was taken as its yearly mean.", [i], measure)
         elif own[i] not in (None, label):
             panel.note(f"{measure} is given for another period with the same middle year.", [i], measure)
@@ -198,7 +191,7 @@ def pool_years(panel: Panel, periods: Periods, measures: Sequence[str]) -> None:
 def _years_with(panel: Panel, periods: Periods, measure: str) -> Aggregates:
     base = {"yld_rate": "yld", "yll_rate": "yll"}.get(measure, {"yld": "yld_rate", "yll": "yll_rate"}.get(measure, ""))
     whole = periods.given.get(measure, periods.given.get(base, np.zeros(len(panel.keys), bool)))
-    usable, lists, partial = panel.has(measure) & ~whole, {}, []
+    usable, lists, partial = panel.has(measure) & (~whole | (measure in _CORRECTIONS)), {}, []
     for target, members in zip(periods.pools.targets, periods.pools.members, strict=True):
         if not whole[target] and (own := [member for member in members if usable[member]]):
             lists[target] = own

@@ -38,6 +38,46 @@ def test_each_rolling_period_keeps_its_own_completeness():
     assert_allclose(rates(run(yearly(range(2018, 2023)), shares), year=2020), death_rates() / 0.6)
 
 
+def test_a_completeness_for_a_period_leaves_the_years_single():
+    deaths = pd.concat([counts(year=year, level=1 + (year == 2020)) for year in YEARS])
+    result = run(deaths, pd.DataFrame({"year": ["2019-2021"], "completeness": [0.8]}))
+    assert_allclose(rates(result, year=2020), 2 * death_rates() / 0.8)
+
+
+def test_a_survey_names_the_period_and_a_correction_does_not():
+    share = pd.DataFrame({"year": ["2018-2022"], "completeness": [0.8]})
+    result = run(yearly(range(2018, 2023)), share, survey(year="2019-2021"))
+    assert set(rows(result, "hale")["period"]) == {"2019-2021"}
+
+
+def test_corrections_serve_without_their_middle_year():
+    both = pd.DataFrame({"age": AGES, "year": "2011-2020", "completeness": 0.8, "institutionalised": 0.1})
+    result = run(counts(year=2019, prevalence=0.2), both)
+    assert_allclose(result.life_tables["mx"], death_rates() / 0.8)
+    assert value(result, "hale") == approx(0.9 * 0.8 * value(result, "le"))
+    assert "used for each of its years" in told(result)
+
+
+def test_a_pooled_period_that_spans_two_corrections_has_each_for_its_years():
+    shares = pd.concat(
+        pd.DataFrame({"age": AGES, "year": year, "completeness": share, "institutionalised": inside})
+        for year, share, inside in (("2018-2019", 0.5, 0.0), ("2020-2021", 1.0, 0.3))
+    )
+    result = run(yearly(range(2018, 2022), prevalence=0.2), shares, pool="year=3")
+    for year, true_deaths, inside in ((2019, (2 + 2 + 1) / 3, 0.1), (2020, (2 + 1 + 1) / 3, 0.2)):
+        assert_allclose(rates(result, year=year), true_deaths * death_rates())
+        assert value(result, "hale", year=year) == approx((1 - inside) * 0.8 * value(result, "le", year=year))
+
+
+def test_counts_for_periods_of_unlike_length_are_told_of():
+    def said(year):
+        places = counts(location="A", year="2019-2021"), counts(location="B", year=year, level=2)
+        return told(run(*places, pool="location=all"))
+
+    assert "too much weight" in said(2020)
+    assert "too much weight" not in said("2019-2021")
+
+
 def test_a_period_says_that_some_of_its_years_were_not_corrected():
     assert "NOT corrected" in told(run(yearly(), pd.DataFrame({"year": [2020], "completeness": [0.8]}), pool="year=3"))
 
