@@ -7,7 +7,7 @@ The yardstick is the time that NumPy's default generator takes to fill an existi
     ordinary   3,000 areas × 3 sexes, from counts and a survey; also with sd and gini, and with no draws
     coarse     the same with a table that is open at 85, and a survey in six groups
     world      20,790 tables with 10,000 draws each; needs --data
-    cores      two cores against one, on an idle machine; the world run with --data, and else the ordinary one
+    cores      two cores against one, and against two separate runs; the world run with --data, else the ordinary one
     scale      ten times the ordinary run, beside that run
     same       whether 1 worker, threads, processes and Dask store identical numbers
     workbook   the world run's export as xlsx; needs --data
@@ -41,6 +41,7 @@ WORLD_DRAWS = "--sampler truncated-normal --draws 10000"
 METRICS = "--metric sd --metric gini"
 AREAS = 3000
 ROUNDS = 3
+CORE_ROUNDS = 5
 
 
 class Cost(NamedTuple):
@@ -138,24 +139,33 @@ def world(folder: Path, data: Path | None) -> None:
 
 def cores(folder: Path, data: Path | None) -> None:
     inputs, flags = (world_inputs(folder, data), WORLD) if data else (area_inputs(folder), "")
-    walls = np.empty((ROUNDS, 2, 2))
-    for turn, count, bare in np.ndindex(walls.shape):
-        name = f"cores: {count + 1}{', no draws' * bare}"
-        sampler = "--sampler none" if bare else WORLD_DRAWS if data else ""
-        workers = "--workers 1" if count == 0 or bare else "--workers 2"
-        with held_to(count + 1):
-            walls[turn, count, bare] = measure(name, inputs, f"{flags} {sampler} {workers}", folder, quiet=True).wall
-    whole, rest = np.median(walls, axis=0).T
-    print(f"Two cores are {whole[0] / whole[1]:.2f} times as fast as one for the whole command,")
-    print(f"and {(whole - rest)[0] / (whole - rest)[1]:.2f} times for what the draws add to it.")
+    flags, walls = f"{flags} {WORLD_DRAWS if data else ''}", np.empty((CORE_ROUNDS, 3))
+    for row in walls:
+        with held_to(0):
+            row[0] = measure("one core", inputs, f"{flags} --workers 1", folder, quiet=True).wall
+        with held_to(0, 1):
+            row[1] = measure("two cores", inputs, f"{flags} --workers 2", folder, quiet=True).wall
+        (folder / "other.duckdb").unlink(missing_ok=True)
+        with held_to(1):
+            command = [*HALE_RUN, *map(str, inputs), *f"{flags} --workers 1 --db other.duckdb".split()]
+            other = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, cwd=folder)
+        with other, held_to(0):
+            row[2] = measure("one core, beside a copy", inputs, f"{flags} --workers 1", folder, quiet=True).wall
+    one, two, beside = walls.T
+    print(f"Two cores are {spread(one / two)} times as fast as one for the whole command.")
+    print(f"The machine's own limit, from two separate runs at once, is {spread(2 * one / beside)}.")
+
+
+def spread(ratios: np.ndarray) -> str:
+    return f"{np.median(ratios):.2f} ({ratios.min():.2f} to {ratios.max():.2f})"
 
 
 @contextmanager
-def held_to(count: int) -> Iterator[None]:
-    """Commands get so many cores, for reading and storing too. macOS can't do that, so there only the workers count."""
+def held_to(*positions: int) -> Iterator[None]:
+    """Commands get these cores, for reading and storing too. macOS can't do that, so there only the workers count."""
     affinity = getattr(psutil.Process(), "cpu_affinity", lambda cores=None: [])
     before = affinity()
-    affinity(before[:count])
+    affinity([core for position, core in enumerate(before) if position in positions])
     try:
         yield
     finally:
