@@ -39,3 +39,8 @@ def test_the_guess_is_named(encoding, place, name):
     reading = read(write(f"location,age,deaths\n{place},0,12\n", encoding=encoding))
     assert value(reading, "deaths", location=place) == 12
     assert name in told(reading)
+
+
+def test_a_portuguese_name_beside_a_french_one_is_not_romanian():
+    text = "Region,Age,Deaths\nSão Paulo,0+,3\nÎle-de-France,0+,4\n"
+    assert "São Paulo" in set(read(write(text, encoding="cp1252")).table["location"])

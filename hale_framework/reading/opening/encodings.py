@@ -110,6 +110,8 @@ def _alphabetic(common: str, others: str, word: str) -> float:
     if latin:
         # Accents are a minority in a word. Italian has ì and ò only at its end, and Portuguese has õ only before e.
         misplaced = re.findall(r"[ìò]\B|õ(?!e)" if "ã" in common else r"[ìò]\B", word)
+        # `ăo` is no Romanian, but the Portuguese `ão` in another encoding.
+        misplaced += re.findall(r"ăo\b", word)
         return cost + 3 * max(0, 2 * marked - len(word) - 1) + 5 * len(misplaced)
     mixed = marked and re.search(r"[A-Za-z]", word)
     return cost + (8 if mixed else 0) + (0.2 * marked if word.isupper() else 0)

@@ -120,6 +120,13 @@ def _are_ages(numbers: list[str]) -> bool:
     )
 
 
+def _are_chosen_ages(numbers: list[str], below: list[str]) -> bool:
+    """`0, 1, 20, 40, 65` above figures with decimals."""
+    ages = [int(cell) for cell in numbers if cell.isdecimal() and (cell == "1" or cell[-1] in "05")]
+    rising = len(ages) == len(numbers) > 3 and ages == sorted(set(ages)) and ages[0] == 0 and 60 <= ages[-1] <= 110
+    return rising and sum(is_number(cell) and not cell.isdecimal() for cell in below) >= len(ages) - 1
+
+
 def _first_data_row(head: list[list[str]], filled: list[int]) -> int | None:
     numeric = [count for row, count in zip(head, filled, strict=True) if count > 1 and any(map(is_number, row))]
     usual = max(Counter(numeric).items(), key=lambda pair: pair[::-1])[0] if numeric else 0
@@ -141,7 +148,8 @@ def _first_data_row(head: list[list[str]], filled: list[int]) -> int | None:
         thin = filled[at - 1] <= len(numbers) // 2 + 1 or len(numbers) * 3 < usual
         if spanned and thin and all(map(parse_age, numbers)):
             continue
-        if _are_ages(numbers) and not any(map(is_number, head[at - 1] if at else [])):
+        chosen = not below_header and at + 1 < len(head) and _are_chosen_ages(numbers, head[at + 1])
+        if (chosen or _are_ages(numbers)) and not any(map(is_number, head[at - 1] if at else [])):
             below_header, opening, closing = True, row.index(cells[0]), len(row) - 1
             continue
         if numbers and at and _is_record(row, head[at - 1]):

@@ -1,5 +1,6 @@
 """What a header means only beside its neighbours."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -47,9 +48,16 @@ def _with_ages_inside(headers: Sequence[str]) -> dict[str, Heading]:
         if len(starts) > 8 and starts[0] == 0 and heading.measure in tuple("anpx"):
             # One letter before every age of a life only keeps the name from starting with a digit.
             heading = attrs.evolve(heading, measure="", whole="")
-        if len(starts) > 3 and starts[-1] >= 50 and not heading.key and (heading.known or not heading.measure):
+        enough = len(starts) > 3 or (heading.sex and not heading.measure and _cover_a_life(list(ages.values())))
+        if enough and starts[-1] >= 50 and not heading.key and (heading.known or not heading.measure):
             found |= {header: attrs.evolve(heading, text=header, age=age) for header, age in ages.items()}
     return found
+
+
+def _cover_a_life(ages: list[str]) -> bool:
+    """As `0-15`, `16-62` and `63+` do."""
+    spans = sorted((group.start, group.end) for age in ages if isinstance(group := parse_age(age), Group))
+    return [0, *(end for _, end in spans)] == [*(start for start, _ in spans), math.inf]
 
 
 def _only_dates(text: str) -> bool:

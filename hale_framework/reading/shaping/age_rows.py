@@ -8,7 +8,7 @@ import pandas as pd
 from hale_framework.core.tidy import BY, QUANTITIES, TOTAL_POPULATION
 from hale_framework.errors import InputError, listing
 from hale_framework.reading.parsing.ages import Group, NoGroup, parse_ages
-from hale_framework.reading.parsing.labels import Mask, labels, lookup, present, relabel, where
+from hale_framework.reading.parsing.labels import Mask, labels, lookup, present, relabel, row_keys, where
 from hale_framework.reading.shaping.context import Context
 from hale_framework.reading.shaping.identities import dashes_as_zeros
 
@@ -66,7 +66,9 @@ def place_ages(long: pd.DataFrame, context: Context, dashed: bool = False) -> pd
                     measures = relabel(measures, lambda x: TOTAL_POPULATION if x == "population" else x)
                     source.note(f"population has no ages, and was read as the indicator {TOTAL_POPULATION}.")
                     continue
-                if groups and unplaced.sum() == 1 and _is_sum(long, unplaced, own & ~loose):
+                lone = unplaced.sum() == 1 and _is_sum(long, unplaced, own & ~loose)
+                counts = measure in ("deaths", "population") and len(groups) > 8
+                if groups and (lone or (counts and _are_sums(long.assign(age=start), unplaced, own & ~loose))):
                     total |= unplaced
                 elif groups and _is_below_the_table(long["row"].to_numpy(), unplaced, own & ~loose, groups):
                     source.note(
@@ -107,6 +109,16 @@ def _is_below_the_table(rows: np.ndarray, unplaced: Mask, placed: Mask, groups: 
 
 def _is_sum(long: pd.DataFrame, row: Mask, others: Mask) -> bool:
     return math.isclose(long["value"][row].sum(), long["value"][others].sum(), rel_tol=1e-6)
+
+
+def _are_sums(long: pd.DataFrame, unplaced: Mask, placed: Mask) -> bool:
+    """Whether each row with no age has its population's total, give or take those of no stated age."""
+    keys = [labels(long[key]) for key in long if key in ("location", "year", "sex") or str(key).startswith(BY)]
+    rows = long[["age", "value"]].assign(who=row_keys(keys, len(long)))
+    totals = rows[unplaced].set_index("who")["value"]
+    # `0-4` may follow the single ages that it adds up.
+    sums = rows[placed].groupby(["who", "age"])["value"].min().groupby("who").sum().reindex(totals.index)
+    return totals.index.is_unique and bool(np.allclose(sums, totals, rtol=0.05))
 
 
 def _no_age(long: pd.DataFrame, rows: Mask, measure: str, some: bool, context: Context) -> InputError:
