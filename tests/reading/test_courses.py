@@ -102,3 +102,15 @@ def test_shares_that_add_up_over_the_ages_are_no_prevalence():
 def test_a_population_in_brackets_says_whose_deaths_they_are():
     reading = read(by_sex("Deaths by age and sex (island population)", [9, 30, 70], ["0", "1-64", "65+"]))
     assert value(reading, "deaths", sex="male", age=65) == 70
+
+
+def test_names_beside_a_country_are_places_once_the_measure_is_given():
+    head = ["Category", "Belgium", "Hill", "Port"]
+    reading = table(head, [2019, 81.8, 82.7, 80.3], [2020, 80.8, 82.0, 78.9], constants={"measure": "ex"})
+    assert value(reading, "ex", location="Port", year=2020) == 78.9
+    assert set(reading.table["location"]) == set(head[1:])
+
+
+@pytest.mark.parametrize(("header", "measure"), [("cant_poblacion", "population"), ("nb_deces", "deaths")])
+def test_a_short_word_for_number_changes_nothing(header, measure):
+    assert value(table(["Age", header], ["0+", 30]), measure) == 30

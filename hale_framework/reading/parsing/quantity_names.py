@@ -15,7 +15,7 @@ _DESCRIBED = ("deaths", "population", "mx", "qx", "lx", "ex", "hale")
 NEUTRAL, _BY = words.pattern("filler"), words.pattern("by")
 _FILLER = deferred(
     r"\b(?:(?:number|no|num|n|count) of|number|num|counts?|all causes?|age specific|(?:in )?years$|yrs|value|val"
-    r"|estimates?|estimated|in absolute value|per year|n)\b| [人岁年例]$"
+    r"|estimates?|estimated|in absolute value|per year|n|cant|cantidad|nb|qtde?)\b| [人岁年例]$"
 )
 #: A life-table symbol that explains a name or is explained: `Death rate (mx)`, `nqx - ...`, `... q(x,n)`.
 SYMBOL = deferred(

@@ -2,14 +2,18 @@
 
 import re
 
+import numpy as np
 import pandas as pd
 
 from hale_framework.contracts.source import Source
 from hale_framework.errors import listing
+from hale_framework.reading.parsing.ages import parse_age
 from hale_framework.reading.parsing.captions import by_clause, names_another_subject, stated
 from hale_framework.reading.parsing.headings import JOINT, keys_in, parse_heading, quantities_in
 from hale_framework.reading.parsing.joined_headers import parted
-from hale_framework.reading.parsing.labels import constant
+from hale_framework.reading.parsing.labels import cell_text, constant
+from hale_framework.reading.parsing.numbers import is_number
+from hale_framework.reading.parsing.periods import parse_period
 from hale_framework.reading.parsing.words import ALL_AGES, squash, unmarked
 from hale_framework.reading.shaping.breakdowns import are_subgroups, is_breakdown_header
 from hale_framework.reading.shaping.spanners import is_everyone
@@ -29,12 +33,19 @@ def split_places(table: pd.DataFrame, source: Source) -> list[pd.DataFrame]:
     said = " ; ".join((*table.attrs.get("titles", ()), table.attrs.get("sheet", "")))
     if by_place := _is_by_place(said, headers):
         names = {at: name or _total(headers[at]) for at, name in names.items()}
-    stub = [at for at in range(len(headers)) if at in keys or (at == 0 and not names[at])]
+    stub = [
+        at
+        for at in range(len(headers))
+        if at in keys or (at == 0 and (not names[at] or (not keys and _has_labels(table))))
+    ]
     places: dict[str, dict[int, str]] = {}
     for at in names.keys() - set(stub):
         rest = [part for part in headers[at].split(JOINT) if part != names[at]]
         places.setdefault(names[at], {})[at] = JOINT.join(rest) or "Value"
     titled = bool(quantities_in(said)) or "measure" in source.options.constants
+    if "measure" in source.options.constants:
+        # The user has said what the numbers are, so the names beside `Belgium` are no other quantities.
+        by_place = by_place or any("location" in stated(name) and len(name) > 3 for name in places)
     groups = [name for name in places if are_subgroups([name])]
     if not _are_places(places, titled, by_place, source.name):
         return [table]
@@ -56,6 +67,16 @@ def split_places(table: pd.DataFrame, source: Source) -> list[pd.DataFrame]:
         panels.append(panel.assign(location=constant(unmarked(place), len(table))))
         panels[-1].attrs = {**table.attrs, "implied": (*table.attrs.get("implied", ()), "location")}
     return panels
+
+
+def _has_labels(table: pd.DataFrame) -> bool:
+    """Whether the first column has years or ages, whatever its header."""
+    cells = [cell_text(cell) for cell in table.iloc[:6, 0]]
+    if len(set(cells)) < max(2, len(cells)):
+        return False
+    if all(map(parse_period, cells)):
+        return int(np.ptp([period.year for cell in cells if (period := parse_period(cell))])) <= 10 * len(cells)
+    return all(map(parse_age, cells)) and (cells[:3] == ["0", "1", "2"] or not any(map(is_number, cells[1:])))
 
 
 def _is_by_place(title: str, headers: list[str]) -> bool:
