@@ -56,7 +56,7 @@ def letters_in_column(found: Sequence[str], header: str) -> dict[str, str]:
 def with_sexes_unglued(names: Sequence[str], any_word: bool = False) -> list[str]:
     """`mpop` beside `fpop` as `male pop` and `female pop`. The rest must name a count, unless `any_word` is set."""
     tokens = {token for name in names for token in _WORD.findall(name.lower()) if len(token) > 1}
-    spelled = {}
+    spelled: dict[str, str] = {}
     for token in sorted(tokens):
         for men, women in _GLUED:
             for stem, glue in ((token.removeprefix(men), "{}{}"), (token.removesuffix(men), "{1}{0}")):

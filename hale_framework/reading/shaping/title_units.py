@@ -19,7 +19,7 @@ _RATES = (*words.RATES.values(), "qx")
 
 
 def unit_in_titles(context: Context, measure: str, measures: set[str], alone: bool) -> Unit | None:
-    found = set()
+    found: set[Unit] = set()
     for line in (*context.titles, *context.footnotes, context.sheet):
         for clause in _clauses(line):
             unit, rest = take_unit(re.sub(r"\d ?%", "", clause))
