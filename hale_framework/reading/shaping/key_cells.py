@@ -1,10 +1,12 @@
 """Whether the cells of a column are the labels of a key."""
 
+from collections.abc import Sequence
+
 from hale_framework.contracts.source import Source
 from hale_framework.reading.parsing import words
 from hale_framework.reading.parsing.ages import Group, parse_age
-from hale_framework.reading.parsing.captions import is_place, names_another_subject
-from hale_framework.reading.parsing.headings import keys_in, parse_heading
+from hale_framework.reading.parsing.captions import is_footnote, is_place, names_another_subject
+from hale_framework.reading.parsing.headings import keys_in, parse_heading, quantities_in
 from hale_framework.reading.parsing.numbers import is_number
 from hale_framework.reading.parsing.patterns import deferred
 from hale_framework.reading.parsing.words import squash
@@ -40,6 +42,19 @@ def are_quantities(found: list[str]) -> bool:
         return False
     known = sum(heading.known or heading.key == "derived" for heading in headings)
     return known * 2 > len(found) or (known * 5 >= len(headings) > 0 and not any(map(parse_age, found)))
+
+
+def say_who_is_covered(found: list[str], titles: Sequence[str]) -> bool:
+    """Below a title such as `Life expectancy`, `Total population` and `Rural population` are no quantities."""
+    named = set().union(*(quantities_in(title) for title in titles if not is_footnote(title)))
+    if not named - {"population"} or named == {"deaths", "population"}:
+        return False
+    return set().union(*map(quantities_in, found)) == {"population"}
+
+
+def is_both_sexes(found: list[str]) -> bool:
+    """Whether the one label is such as `Both sexes` or `Sex - total`. A bare `Total` may be of anything."""
+    return len(found) == 1 and words.SEXES.get(squash(found[0])) == "both" and "sex" in keys_in(found[0])
 
 
 def are_sexes(found: list[str]) -> bool:

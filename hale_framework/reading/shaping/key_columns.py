@@ -19,7 +19,9 @@ from hale_framework.reading.shaping.key_cells import (
     are_places,
     are_quantities,
     are_sexes,
+    is_both_sexes,
     is_stub,
+    say_who_is_covered,
 )
 from hale_framework.reading.shaping.kinds_of_number import find_kinds_of_number
 from hale_framework.reading.shaping.place_columns import find_places, prefer_names_to_numbers
@@ -29,7 +31,7 @@ from hale_framework.reading.shaping.stubs import correspond, settle_stubs
 
 def find_keys_by_content(roles: Roles, source: Source, titles: Sequence[str]) -> None:
     tests: dict[str, Callable[[list[str]], bool]] = {
-        "measure": are_quantities,
+        "measure": lambda found: are_quantities(found) and not say_who_is_covered(found, titles),
         "sex": lambda found: are_sexes(found) and (any(map(sexes_in, found)) or {"M", "F"} <= set(found)),
         "age": are_age_groups,
         "year": lambda found: all(parse_period(label, in_cell=True) for label in found),
@@ -66,6 +68,10 @@ def find_keys_by_content(roles: Roles, source: Source, titles: Sequence[str]) ->
         if key := next((k for k in open_keys if found and tests[k](found)), None):
             adopt_key(key, column, roles, source)
             taken.add(key)
+    if "sex" not in taken and not any(column.heading.sex for column in roles.values):
+        for column in [c for c in roles.others if not c.is_typed() and is_both_sexes(c.distinct())][:1]:
+            adopt_key("sex", column, roles, source)
+            taken.add("sex")
     find_kinds_of_number(roles, taken, source)
     _prefer_finer_measures(roles)
     find_described_keys(roles, taken, source)

@@ -31,18 +31,18 @@ def with_mean_population(table: pd.DataFrame, attrs: Mapping[Any, Any], source: 
     if stated is not None:
         return _averaged(table, "1 January", True, source) if stated else table
     measures = present(labels(table["measure"]))
-    headed = {day: x for x in measures for day in _days_in(x) if table["age"][table["measure"] == x].notna().any()}
+    headed = {day: x for x in measures for day in days_in(x) if table["age"][table["measure"] == x].notna().any()}
     if headed and "population" not in measures:
         if len(headed) == 2:
             return _mean_of_columns(table, headed["1 January"], headed["31 December"], source)
         [(day, name)] = headed.items()
         return _averaged(_as_population(table, name), day, False, source)
     texts = (*attrs.get("titles", ()), PurePath(source.name).stem)
-    days = {day for text in texts for day in _days_in(text)}
+    days = {day for text in texts for day in days_in(text)}
     return _averaged(table, days.pop(), False, source) if len(days) == 1 else table
 
 
-def _days_in(text: str) -> list[str]:
+def days_in(text: str) -> list[str]:
     clauses = [fold(re.sub(r"(?<=[a-z])(?=[A-Z\d])|(?<=\d)(?=[A-Z])", " ", x)) for x in re.split(r";|(?<!\d)\. ", text)]
     return [day for day in _DAYS if any(_ANY_DAY.search(x) and _dated(day).search(x) for x in clauses)]
 

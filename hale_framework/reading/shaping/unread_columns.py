@@ -13,6 +13,7 @@ from hale_framework.reading.parsing.headings import JOINT
 from hale_framework.reading.parsing.health_states import states_in
 from hale_framework.reading.parsing.patterns import deferred
 from hale_framework.reading.shaping.context import Context
+from hale_framework.reading.shaping.mid_year import days_in
 from hale_framework.reading.shaping.roles import Column, Roles
 
 _RANGE = deferred(r"[05]_\d?[49](?!\d)")
@@ -42,6 +43,9 @@ def check_unread_columns(roles: Roles, context: Context) -> None:
             f"Say what each column is {_MAP_THEM.format(worded[0].heading.text, f'{min(named)} male')}. If they are "
             "parts of a whole, add a column `Total`. To keep one as an indicator, map it to a name of your own.",
         )
+    if all(days_in(column.heading.text) for column in unread) and not inputs:
+        # They become the population when its mean is taken.
+        return
     if worded or (unread and not inputs):
         example = _MAP_THEM.format((worded or unread)[0].heading.text, "population male")
         context.source.note(
