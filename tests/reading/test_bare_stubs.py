@@ -1,4 +1,4 @@
-"""Columns of labels with no header, as the downloads of databases have them."""
+"""Columns of labels with no header or with odd cells, as the downloads of databases have them."""
 
 import pytest
 
@@ -37,3 +37,16 @@ def test_a_lone_label_says_both_sexes(label, sex):
     reading = read(workbook("book.xlsx", {"1": rows}))
     assert cells(reading, "sex", "age") == {("population", sex, 0): 9, ("population", sex, 65): 3}
     assert "kept as indicators" not in told(reading)
+
+
+def test_a_province_whose_name_stands_among_the_codes_of_its_districts():
+    rows = [["Municipality code", "Municipality", "Age", "Deaths"]]
+    for code, name, deaths in [("Colima", "", 9), (6001, "Armería", 4), (6002, "Colima", 5)]:
+        rows += [[code, name, "0-64", 1], ["", "", "65+", deaths]]
+    found = cells(read(workbook("book.xlsx", {"1": rows})), "location", "age")
+    assert [found["deaths", name, 65] for name in ("Colima (total)", "Armería", "Colima")] == [9, 4, 5]
+
+
+def test_the_numbers_of_columns_are_no_part_of_their_names():
+    rows = [["Age (1)", "Smokers males (2)", "Smokers females (3)"], ["0+", 4, 5]]
+    assert cells(read(workbook("book.xlsx", {"1": rows})), "sex") == {("smokers", "male"): 4, ("smokers", "female"): 5}

@@ -92,3 +92,17 @@ def test_a_sheet_for_one_place_is_never_left_out():
 def test_the_middle_one_of_places_or_classes_does_not_stand_for_the_others(names):
     book = {name: sheet("Population", [("0+", count)]) for count, name in enumerate(names, start=4)}
     assert read(workbook("book.xlsx", book)).table["value"].tolist() == [4, 5, 6]
+
+
+def people(*names):
+    return workbook("book.xlsx", {name: [["Age", "Population"], ["0+", n]] for n, name in enumerate(names, start=4)})
+
+
+def test_a_sheet_of_totals_stands_beside_those_of_places():
+    table = read(people("Total", "Ambridge", "Black River")).table
+    assert dict(zip(table["location"], table["value"], strict=True)) == {"Total": 4, "Ambridge": 5, "Black River": 6}
+
+
+def test_sheets_named_by_dates_are_of_years_and_not_of_places():
+    assert read(people("30.06.2018", "30.06.2019")).table["year"].tolist() == [2018, 2019]
+    assert read(people("Jun18", "Jun19")).table["location"].isna().all()

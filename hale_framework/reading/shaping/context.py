@@ -40,6 +40,8 @@ _OF_A_POPULATION = deferred(
     r"(?i)^(?!.*\b(?:and (?:the |mid|pop)|share|proportion))[^(]*deaths(?:(?!population).)*"
     r"(?:\(|\b(?:of|in|among) the )(?:[\w-]+ ){1,3}population\b"
 )
+#: The days on which populations are counted. Another date in a sheet's name may be that of the download.
+_DAY_AND_MONTH = deferred(r"(?<![\d.])(?:0?1[._-]0?[17]|30[._-]0?6|31[._-]12)[._-](?=\d{4})")
 _PERIOD = deferred(r"\bperiod\b")
 _ASIDE = deferred(r"[\[(].*[)\]]$|.*https?://")
 #: How the note on a year or a place ends, if it may give way to those of other inputs.
@@ -84,7 +86,8 @@ class Context:
             if label := stated(title).get(key):
                 return self._taken(key, label, "title", firm=":" in title and title.endswith(label))
         # A sheet's name can have no slash, so `2010_12` stands for 2010/12.
-        years = (IN_TEXT.search(name) for name in (self.sheet.replace("_", "-"), self.sheet))
+        sheet = _DAY_AND_MONTH.sub("", self.sheet) if len(self.source.sheets) > 1 else self.sheet
+        years = (IN_TEXT.search(name) for name in (sheet.replace("_", "-"), sheet))
         year = next((found for found in years if found and parse_period(found[0])), None) if key == "year" else None
         if year and len(self.source.sheets) < 2 and any(len(mentioned(x).get(key, ())) == 1 for x in self.titles):
             # A lone sheet may have kept its name from the year before.

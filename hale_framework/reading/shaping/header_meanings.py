@@ -1,5 +1,6 @@
 """What the headers of a table mean, when they are read together."""
 
+import re
 from collections.abc import Sequence
 
 import attrs
@@ -12,7 +13,7 @@ from hale_framework.reading.shaping.context import Context
 
 
 def read_headers(headers: Sequence[str], context: Context) -> list[Heading]:
-    spelled = with_sex_letters(with_sexes_unglued(with_actuaries_sexes(with_ages_spaced(headers))))
+    spelled = with_sex_letters(with_sexes_unglued(with_actuaries_sexes(with_ages_spaced(_unnumbered(headers)))))
     ages = among_ages(spelled)
     found = [attrs.evolve(ages.get(x) or parse_heading(x), text=own) for own, x in zip(headers, spelled, strict=True)]
     around = " ".join((*context.titles, context.sheet, context.source.name, *context.footnotes))
@@ -23,3 +24,9 @@ def read_headers(headers: Sequence[str], context: Context) -> list[Heading]:
         meaning = ", ".join(filter(None, (last.measure, last.sex, last.year, f"age {last.age}")))
         context.source.note(f"Headers were read by the ages that run through them: {last.text!r} as {meaning}.")
     return [decoded.get(heading.text, heading) for heading in found]
+
+
+def _unnumbered(headers: Sequence[str]) -> Sequence[str]:
+    """Without the columns' own numbers, if every header ends in one: `Age (1)`, `Males (2)`, `Females (3)`."""
+    bare = [re.sub(rf"(?<=\S) *\({at}\)$", "", header) for at, header in enumerate(headers, start=1)]
+    return bare if len(bare) > 2 and not set(bare) & set(headers) else headers

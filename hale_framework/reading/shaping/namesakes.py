@@ -1,5 +1,6 @@
 """Places of one table that share a name, told apart by their provinces, their codes or the headings above them."""
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -49,7 +50,7 @@ def with_wider_places(places: pd.Categorical, roles: Roles, source: Source) -> p
             places = combine(places, names, lambda a, b, shared=shared: f"{a} ({b})" if a in shared and b else a)  # type: ignore[misc]
     for column in [c for c in roles.others if c.heading.key in ("id", "code") and c.heading.text]:
         if _is_code(column) and not squash(column.heading.text).endswith("locationid"):
-            places = _with_codes(places, column, roles, source)
+            places = _with_codes(_with_names_among_codes(places, column, source), column, roles, source)
     return places
 
 
@@ -66,6 +67,19 @@ def _are_merged(places: pd.Categorical) -> bool:
 
 def _is_code(column: Column) -> bool:
     return bool(_CODE_WORD.search(fold(column.heading.text))) and fold(column.heading.text) != "id"
+
+
+def _with_names_among_codes(places: pd.Categorical, column: Column, source: Source) -> pd.Categorical:
+    """A province has no code in a list of its districts, so its name may start in the column of codes."""
+    if column.is_typed() or "" not in (taken := set(present(places))):
+        return places
+    codes = labels(column.cells)
+    names = [x for x in present(codes[where(places, lambda name: not name)]) if x[3:] and not re.search(r"\d", x)]
+    if not names or len(names) * 2 >= len(column.distinct()):
+        return places
+    whole = {name: f"{name} (total)" if name in taken else name for name in names}
+    source.note(f"Names in the column {column.heading.text!r} were read as places: {listing(whole.values())}.")
+    return combine(places, codes, lambda name, code: name or whole.get(code, ""))
 
 
 def _with_codes(places: pd.Categorical, column: Column, roles: Roles, source: Source) -> pd.Categorical:

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _SEX_LETTER = r"(?i)(?<![^\W\d_])[mfhkžмжpt](?![^\W\d_])"
+_MONTH = r"(?i)(?:\d\d? ?)?(?:jan|mar|apr|jun|jul|sep|oct|dec)(?:uary|ch|il|e|y|t|tember|ober|ember)?\W?\d\d"
 _OTHER_SHEET = " If you need only another sheet, name it as the `sheet` in a study file."
 _NO_PLACE = r"(?i)sheet|table|data|part|variant|工作表|\(\d\)$|^(?:low|high|(?:t|tab\w*|cuadro|hoja|feuil)? ?[\d.]+)$"
 
@@ -84,7 +85,11 @@ def _are_places(tables: "dict[str, pd.DataFrame]", source: Source) -> bool:
         return False
     titles = [" ; ".join(table.attrs.get("titles", ())) for table in tables.values()]
     said = {(*sorted(sexes_in(x)), *sorted(quantities_in(x)), *IN_TEXT.findall(x)) for x in titles}
-    return len(said) < len(titles) and not any(
-        sex_of(sheet) or sexes_in(sheet) or quantities_in(sheet) or IN_TEXT.search(sheet) or re.search(_NO_PLACE, sheet)
-        for sheet in tables
-    )
+    # Beside several places, `Total` is the whole of them.
+    parts = [sheet for sheet in tables if sex_of(sheet) != "both"]
+    return len(said) < len(titles) and not any(map(_says_more, parts if len(parts) == len(tables) - 1 > 1 else tables))
+
+
+def _says_more(sheet: str) -> bool:
+    dated = IN_TEXT.search(sheet) or re.fullmatch(_MONTH, sheet)
+    return bool(dated or sex_of(sheet) or sexes_in(sheet) or quantities_in(sheet) or re.search(_NO_PLACE, sheet))
