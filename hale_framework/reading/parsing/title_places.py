@@ -113,10 +113,10 @@ def _names_within(clause: str, telling: bool) -> list[str]:
     while start < len(tokens):
         before = fold(" ".join(tokens[:start]))
         kind = start and _KIND.fullmatch(fold(tokens[start - 1])) and not _BY.search(" ".join(before.split()[-2:]))
-        opens = not start or kind or _OF.search(before) or _has_sense(" ".join(tokens[max(start - 2, 0) : start]))
+        opens = bool(not start or kind or _OF.search(before)) or _has_sense(" ".join(tokens[max(start - 2, 0) : start]))
         # `by age and sex Malta 2019`
         opens = opens or words.KEYS.get(fold(tokens[start - 1])) in ("age", "sex")
-        opens = opens and (not start or _OF.search(before) or not is_proper(tokens[start - 1]))
+        opens = opens and bool(not start or _OF.search(before) or not is_proper(tokens[start - 1]))
         for end in range(min(len(tokens), start + 6), start, -1) if opens and tokens[start][0].isupper() else ():
             name, after = " ".join(tokens[start:end]), " ".join(tokens[end : end + 2])
             closes = not after or _GOES_ON.match(fold(after)) or (_has_sense(after) and not is_proper(tokens[end]))
