@@ -119,11 +119,15 @@ def _names_within(clause: str, telling: bool) -> list[str]:
         opens = opens and bool(not start or _OF.search(before) or not is_proper(tokens[start - 1]))
         for end in range(min(len(tokens), start + 6), start, -1) if opens and tokens[start][0].isupper() else ():
             name, after = " ".join(tokens[start:end]), " ".join(tokens[end : end + 2])
-            closes = not after or _GOES_ON.match(fold(after)) or (_has_sense(after) and not is_proper(tokens[end]))
+            closes = bool(not after or _GOES_ON.match(fold(after))) or (
+                _has_sense(after) and not is_proper(tokens[end])
+            )
             closes = closes and not _AND.search(fold(" ".join(tokens[end : end + 1])) or after[:1])
-            by_position = (kind or (telling and _leads_to_place(before))) and is_proper(name) and len(name) > 3
+            by_position = bool(kind or (telling and _leads_to_place(before))) and is_proper(name) and len(name) > 3
             # `Northern Kenya` is a place of its own.
-            by_position = by_position or (_COMPASS.fullmatch(fold(tokens[start])) and _is_known(name.partition(" ")[2]))
+            by_position = by_position or bool(
+                _COMPASS.fullmatch(fold(tokens[start])) and _is_known(name.partition(" ")[2])
+            )
             if closes and (_is_known(name) or by_position) and not _OTHERS.search(before):
                 names.append(name)
                 start = end - 1
