@@ -19,11 +19,11 @@ from hale_framework.errors import HaleError, InputError, PluginError, did_you_me
 from hale_framework.reading.opening import files, limits
 from hale_framework.reading.opening.frames import Frame, flatten
 from hale_framework.reading.opening.options import check_options, check_options_were_used, error_kinds, new_labels
-from hale_framework.reading.shaping.both_sexes import with_both_sexes
 from hale_framework.reading.shaping.context import Aside
 from hale_framework.reading.shaping.covers import cover_of, with_keys_from_cover, with_titles_from_cover
 from hale_framework.reading.shaping.denominators import add_populations
 from hale_framework.reading.shaping.inferred import settle_inferred
+from hale_framework.reading.shaping.last_checks import checked
 from hale_framework.reading.shaping.mid_year import with_mean_population
 from hale_framework.reading.shaping.parts import Part, joined
 from hale_framework.reading.shaping.places import with_one_place_column, with_provinces_apart, with_regions_apart
@@ -166,7 +166,8 @@ def _read_sources(
         reader, reason = min(empty, key=lambda pair: isinstance(pair[1], NoTable))
         return _Read(Reading(options.path, reader.name, sha256, pd.DataFrame(), (reason.cause,)), False, reason)
     check_options_were_used(options, journal)
-    table = with_both_sexes(joined(without_side_sheets(tables, journal), options.path, journal), journal)
+    tables = without_side_sheets(tables, journal)
+    table = checked(joined(tables, options.path, journal), tables, options, journal)
     if count == 1:
         table = with_keys_from_cover(table, cover, journal)
     formats = "+".join(dict.fromkeys(reader.name for reader in used))

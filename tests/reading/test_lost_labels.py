@@ -204,7 +204,8 @@ def test_a_title_that_is_repeated_in_merged_cells():
 
 def test_ages_in_codes_that_are_not_understood_are_named():
     headers = [f"Wanaume{start:02}{start + 4:02}" for start in STARTS]
-    assert "kept as indicators: 'Wanaume0004'" in told(table(["State", *headers], ["Ohio", *PEOPLE]))
+    with pytest.raises(InputError, match="could not be taken apart: wanaume0_4"):
+        table(["State", *headers], ["Ohio", *PEOPLE])
 
 
 def test_all_males_among_ages_is_their_total():

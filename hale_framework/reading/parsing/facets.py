@@ -84,6 +84,8 @@ def take_facets(name: str) -> tuple[str, dict[str, str]]:
     if found := AT_AGE.search(text):
         facets["age"] = "birth" if found[1] else found[found.lastindex or 0]
         text = ("hale" if text[0] == "h" else "ex") if found[3] else AT_AGE.sub(" ", text)
+        # Its symbol may follow: `Life expectancy at birth - e0`.
+        text = re.sub(rf"(?<=\w) +e ?{0 if found[1] else facets['age']}\b", " ", text)
     text = " ".join(text.split())
     return (text.replace("lx", "Lx") if capital else text), facets
 

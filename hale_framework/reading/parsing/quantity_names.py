@@ -19,7 +19,7 @@ _FILLER = deferred(
 )
 #: A life-table symbol that explains a name or is explained: `Death rate (mx)`, `nqx - ...`, `... q(x,n)`.
 SYMBOL = deferred(
-    r"(?:^|[(\[]|\| |, | - )(n?[mMqalLedTp]x)(?:[)\]]$|$| - |: | \|)"
+    r"(?:^|[(\[]|\| |, | - )(n?[mMqalLedTp]x|(?<=\()Q[xX])(?:[)\]]$|$| - |: | \|)"
     r"|(?:^|[ (\[])n?([mMqQalLeEdDTpPS]) ?\( ?[xX](?: ?[,;] ?(?:[nN1]|x ?\+ ?[1n]))? ?\)"
 )
 #: The share in good health, without a sex, a year or a bound, which are taken out first.

@@ -25,6 +25,7 @@ def place_ages(long: pd.DataFrame, context: Context, dashed: bool = False) -> pd
     if starts := _from_mid_points(groups):
         source.note(f"The ages {listing(starts, 3)} were read as the mid-points of age groups.")
         groups |= starts
+    _refuse_fractions(groups, context)
     if dates := [f"{x} as {g.start:g}-{g.end - 1:g}" for x, g in groups.items() if g.form == "date"]:
         source.note(f"Age groups that a spreadsheet had turned into dates were read back: {listing(dates)}.")
     nowhere = Group(math.nan)
@@ -92,7 +93,25 @@ def _from_mid_points(groups: dict[str, Group]) -> dict[str, Group]:
     for width, middle in ((5, 2.5), (5, 2), (1, 0.5)):
         if len(ages) > 8 and ages[:-1] == [middle + width * step for step in range(len(ages) - 1)]:
             return {label: Group(width * step) for step, label in enumerate(bare)}
+    # Infants die early in their year, so the first may be a mean age, and the second that of 1-4.
+    if len(ages) > 8 and 0 < ages[0] < 1:
+        if ages[1:-1] == [step + 0.5 for step in range(1, len(ages) - 1)]:
+            return {label: Group(step) for step, label in enumerate(bare)}
+        if 2 <= ages[1] <= 3 and ages[2:-1] == [5 * step + 2.5 for step in range(1, len(ages) - 2)]:
+            return {label: Group(max(step, 5 * step - 5)) for step, label in enumerate(bare)}
     return {}
+
+
+def _refuse_fractions(groups: dict[str, Group], context: Context) -> None:
+    """Only infancy is ever cut into parts of a year."""
+    later = [label for label, group in groups.items() if group.start > 5]
+    broken = [label for label in later if groups[label].start % 1]
+    if len(broken) > 4 and len(broken) > 0.8 * len(later):
+        raise InputError(
+            f"The ages of {context.name} are not whole years: {listing(broken, 3)}. They may be mean ages, which do "
+            "not say where each age group starts.",
+            "Give the age at which each group starts, in a column `age`.",
+        )
 
 
 def _are_totals(long: pd.DataFrame) -> bool:

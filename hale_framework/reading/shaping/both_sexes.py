@@ -14,8 +14,10 @@ def with_both_sexes(table: pd.DataFrame, journal: Journal) -> pd.DataFrame:
     if unsexed.all() or not (unsexed := unsexed & table["measure"].isin(_OF_ONE_SEX).to_numpy()).any():
         return table
     series = pd.Series(row_keys([table[name] for name in ("measure", "location", "year")], len(table)))
+    cells = pd.Series(row_keys([series, table["age"]], len(table)))
     male, female, both = (
-        series.isin(series[(table["sex"] == sex).to_numpy()]).to_numpy() for sex in ("male", "female", "both")
+        keys.isin(keys[(table["sex"] == sex).to_numpy()]).to_numpy()
+        for sex, keys in (("male", series), ("female", series), ("both", cells))
     )
     if not (rows := unsexed & male & female & ~both).any():
         return table

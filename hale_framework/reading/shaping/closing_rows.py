@@ -1,12 +1,13 @@
 """The notes, legends and sources below a table, which may have several cells and numbers of their own."""
 
+from collections import Counter
 from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 
 from hale_framework.reading.parsing.ages import parse_age
-from hale_framework.reading.parsing.captions import is_footnote
+from hale_framework.reading.parsing.captions import is_footnote, is_place
 from hale_framework.reading.parsing.labels import Mask, cell_text
 from hale_framework.reading.parsing.numbers import is_number, parse_number, split_interval
 from hale_framework.reading.parsing.periods import parse_period
@@ -18,7 +19,8 @@ def closing_rows(table: pd.DataFrame) -> Mask:
     last = table.iloc[-_ROWS:].to_numpy(dtype=object).tolist() if table.shape[1] < _COLUMNS else []
     rows = [list(map(cell_text, row)) for row in last]
     found = np.zeros(len(table), dtype=bool)
-    found[len(table) - max(_sentences(rows), _after_the_last_label(rows), _from_the_notes(rows)) :] = True
+    tests = (_sentences, _after_the_last_label, _from_the_notes, _described)
+    found[len(table) - max(count(rows) for count in tests) :] = True
     return found
 
 
@@ -48,6 +50,24 @@ def _from_the_notes(rows: list[list[str]]) -> int:
         if figures and not (len(cells) * 2 <= len(row) and len(row) > 3):
             break
         count = back if cells and is_footnote(f"{cells[0]}:") else count
+    return count
+
+
+def _described(rows: list[list[str]]) -> int:
+    """How many rows follow an empty one, if they have mostly words where the table has figures: `Title, Deaths`."""
+    figures = [[at for at, cell in enumerate(row) if at and is_number(split_interval(cell)[0])] for row in rows]
+    count = 0
+    for gap in reversed(range(len(rows))):
+        row = rows[gap]
+        if figures[gap] and (len(figures[gap]) > 1 or parse_age(row[0]) or parse_period(row[0]) or is_place(row[0])):
+            break
+        if any(row) or gap + 1 == len(rows) or figures[gap + 1] or not any(rows[gap + 1]):
+            continue
+        above = Counter(at for own in figures[:gap] for at in own)
+        cells = [below[at] for below in rows[gap:] for at in above if above[at] > 2 and below[at]]
+        worded = sum(parse_number(split_interval(cell)[0]) is None for cell in cells)
+        if worded * 3 >= len(cells) * 2 > 0 and not any(parse_age(below[0]) for below in rows[gap:]):
+            count = len(rows) - gap
     return count
 
 

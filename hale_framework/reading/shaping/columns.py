@@ -30,8 +30,9 @@ from hale_framework.reading.shaping.roles import Column, Roles
 from hale_framework.reading.shaping.spanners import without_flags, without_spanners
 from hale_framework.reading.shaping.stubs import correspond
 from hale_framework.reading.shaping.sums import ADD_UP
-from hale_framework.reading.shaping.symbols import adopt_sample_sizes, adopt_symbols
+from hale_framework.reading.shaping.symbols import adopt_sample_sizes, adopt_symbols, adopt_worded
 from hale_framework.reading.shaping.value_columns import settled_values, without_clashes
+from hale_framework.reading.shaping.whole_ages import prefer_whole_ages
 
 _NAME_WORDS = frozenset(map(squash, words.spellings("name_word")))
 _RANK = {word: rank for rank, word in enumerate(words.KEYS)}
@@ -133,7 +134,8 @@ def assign_roles(table: pd.DataFrame, source: Source, context: Context | None = 
     find_functions(roles, stated, source)
     find_prevalences(roles, stated, context)
     apply_legend_of_sexes(roles)
-    derived = know_by_numbers(roles, derived, stated, source)
+    prefer_whole_ages(roles, stated, source)
+    derived = know_by_numbers(roles, adopt_worded(derived, roles, stated), stated, source)
     adopt_symbols(close_last_groups(roles, adopt_sample_sizes(derived, roles, context)), roles, source)
     adopt_errors(roles, stated, context)
     roles.values = without_clashes(settled_values(roles, source), source)

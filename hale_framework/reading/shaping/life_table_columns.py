@@ -108,11 +108,15 @@ def _identified(columns: list[Column], sample: _Sample) -> dict[Column, str]:
     named = {column.heading.measure for column in columns if column.heading.known}
     # A name such as `lx_smoothed` is one that its owner will look for.
     unknown = [c for c in columns if not c.heading.known and not ("_" in c.heading.text and c.heading.text.isascii())]
-    pool = [column for column in columns if column.heading.measure == "lx"] or unknown
+    pool = [column for column in columns if column.heading.measure == "lx"]
+    pool = pool or [*unknown, *(column for column in columns if column.heading.measure == "Lx")]
     anchors = [(c, lx) for c in pool if (lx := next(filter(are_survivors, sample.numbers(c)), None)) is not None]
     if len(anchors) != 1:
         return {}
     [(anchor, lx)] = anchors
+    if anchor.heading.measure == "Lx":
+        # Survivors under a capital L are named later, by their radix.
+        named = {"lx", *(c.heading.measure for c in columns if c.heading.known and c is not anchor)}
     doubted = [column for column in columns if column.heading.measure in ("deaths", "population", "mx")]
     errors = {c: _errors(sample.numbers(c), lx, sample.n) for c in columns if c is not anchor}
     best = {c: min(own, key=own.__getitem__) for c, own in errors.items()}

@@ -1,5 +1,6 @@
 """From columns of values to one row for each value, in persons or per person."""
 
+from collections.abc import Collection
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,8 +27,9 @@ from hale_framework.reading.shaping.error_columns import form_of, level_of, own_
 from hale_framework.reading.shaping.good_health import as_ill_health
 from hale_framework.reading.shaping.meanings import Bounded, meaning, meanings_of_labels, pair_bounds, with_units
 from hale_framework.reading.shaping.roles import Column, Roles
+from hale_framework.reading.shaping.side_faults import without_side_faults
 from hale_framework.reading.shaping.unknown_names import name_columns
-from hale_framework.reading.shaping.values import Values, read_values
+from hale_framework.reading.shaping.values import MeasureFault, Values, read_values
 
 
 def in_rows(column: Column, keys: pd.DataFrame) -> Column:
@@ -38,6 +40,10 @@ def in_rows(column: Column, keys: pd.DataFrame) -> Column:
 
 def melt(keys: pd.DataFrame, roles: Roles, context: Context) -> pd.DataFrame:
     """One row for each value, in persons or per person, with its keys still as labels."""
+    return without_side_faults(_melt, keys, roles, context)
+
+
+def _melt(keys: pd.DataFrame, roles: Roles, context: Context, without: Collection[str]) -> pd.DataFrame:
     length = len(keys)
     blank = constant("", length)
     named, units = (labels(keys[key]) if key in keys else blank for key in ("measure", "unit"))
@@ -48,6 +54,7 @@ def melt(keys: pd.DataFrame, roles: Roles, context: Context) -> pd.DataFrame:
     known = meanings_of_labels(keys, roles, context)
     columns = _without_rivals(roles.values, known[""].measure, context) if "" in known else roles.values
     series = pair_bounds([in_rows(column, keys) for column in columns], context.name)
+    series = [one for one in series if one.value.heading.measure not in without] or series
     width = len(series)
     kinds = combine(named, units, lambda a, b: f"{a}\x1f{b}") if "unit" in keys else named
     used = set(present(kinds))
@@ -58,7 +65,7 @@ def melt(keys: pd.DataFrame, roles: Roles, context: Context) -> pd.DataFrame:
         for one in series
         for label in kinds.categories.tolist()
     ]
-    headings = with_units(headings, context)
+    headings = with_units([Heading("") if x.measure in without else x for x in headings], context)
     kind = (np.arange(width, dtype=np.int32)[:, None] * len(kinds.categories) + kinds.codes).ravel()
 
     def tiled(values: Any) -> Any:
@@ -205,8 +212,10 @@ def _bounds_from_standard_errors(columns: dict[str, Any], headings: list[Heading
     """A standard error is kept as the 95% bounds that it implies, in place of any that are given."""
     margin = BOUNDS_WIDTH / 2 * columns.pop("se")
     if (margin < 0).any():
-        measure = headings[kind[np.argmax(margin < 0)]].measure
-        raise InputError(f"{context.name} has a negative standard error of {measure}.", "Correct it.")
+        heading = headings[kind[np.argmax(margin < 0)]]
+        raise MeasureFault(f"{context.name} has a negative standard error of {heading.measure}.", "Correct it.").of(
+            heading
+        )
     shares = np.array([heading.measure == "prevalence" for heading in headings])[kind]
     if (shares & (columns["value"] <= 1) & (margin > 1.5)).any():
         raise InputError(
@@ -230,10 +239,10 @@ def _unless_shown_as_percent(headings: list[Heading], cells: list[Values], kind:
         if not 0 < np.nanmax(values[(measures == measure)[kind]], initial=0) <= 1:
             continue
         if measure not in ("prevalence", "completeness", "institutionalised", "yld_rate"):
-            raise InputError(
+            raise MeasureFault(
                 f"{measure} in {context.name} is ambiguous: its header says %, and its cells may be formatted so too.",
                 f'Remove the % from the header if the cells show it, or give `units = {{ {measure} = "%" }}`.',
-            )
+            ).of(next(heading for heading in headings if heading.measure == measure))
         shown.add(measure)
         source._journal.units.pop(measure, None)
         source.note(f"{measure} is never above 1, so its cells were taken to be formatted as percentages already.")

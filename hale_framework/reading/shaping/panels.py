@@ -98,6 +98,7 @@ def _stacked(table: pd.DataFrame) -> list[pd.DataFrame]:
         if top + layout.skip <= at:
             continue
         seen = top + layout.skip
+        layout = _with_stub_from_above(layout, list(current.columns))
         own = [line for line in layout.titles if not is_footnote(line) and squash(line) not in _CONTINUED]
         titles = _inherited(current.attrs["titles"], own)
         earlier = current.attrs["titles"]
@@ -108,6 +109,15 @@ def _stacked(table: pd.DataFrame) -> list[pd.DataFrame]:
         current, start = _under(table.iloc[seen:], layout, titles), seen
         panels[-1].attrs["footnotes"] = tuple(filter(is_footnote, layout.titles))
     return [*panels, current]
+
+
+def _with_stub_from_above(layout: Layout, above: list[str]) -> Layout:
+    """A header that comes again may leave out the names of the key columns."""
+    width = next((at for at, header in enumerate(layout.headers) if header), 0)
+    if not width or layout.headers[width : width + 1] != above[width : width + 1]:
+        return layout
+    headers = [*above[:width], *layout.headers[width:]]
+    return layout._replace(headers=headers, head=Head(layout.head.rows, headers) if layout.head else None)
 
 
 def _header_rows(table: pd.DataFrame) -> list[int]:

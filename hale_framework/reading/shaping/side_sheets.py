@@ -26,6 +26,7 @@ from hale_framework.reading.parsing.units import PERCENT, take_unit
 from hale_framework.reading.parsing.words import fold
 from hale_framework.reading.shaping.context import Aside
 from hale_framework.reading.shaping.parts import Part
+from hale_framework.reading.shaping.workings import without_workings
 
 _CAUSE = words.pattern("cause_word", "some_deaths")
 _STANDARD, _SHARE = words.pattern("standard_population"), words.pattern("share_word")
@@ -92,6 +93,7 @@ def without_side_sheets(parts: list[Part], journal: Journal) -> list[Part]:
 
 def without_side_tables(panels: list[pd.DataFrame], source: Source) -> list[pd.DataFrame]:
     """Of the tables on one sheet, those whose own titles are of another subject, one cause or percentages go."""
+    panels = [without_workings(panel, source) for panel in panels]
     if len(panels) < 2:
         return panels
     titles = [_heading("", panel.attrs.get("titles", ()))[1:] for panel in panels]

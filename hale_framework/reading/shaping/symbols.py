@@ -16,6 +16,29 @@ from hale_framework.reading.shaping.roles import Column, Roles
 _SAMPLE_SIZE = re.compile(
     r"(?:(?:(?:fe)?males?|(?:wo)?men) )?(?:unweighted )?(?:n|bases?)(?: (?:fe)?males?| (?:wo)?men)?"
 )
+_LETTERS = re.compile(r" ?(?:[(\[]|, | - |\| )n?([dDpPnNtTE]) ?\(?[xX]\)?[)\]]?$")
+
+
+def adopt_worded(derived: list[Column], roles: Roles, fixed: set[int]) -> list[Column]:
+    """Offices choose their own symbols, so `Mean population (px)` is what its words say. Gives back the rest."""
+    worded: dict[Column, Heading] = {}
+    for column in (*derived, *(c for c in roles.values if not c.heading.known and c.at not in fixed)):
+        if found := _LETTERS.search(column.heading.text):
+            heading = parse_heading(column.heading.text[: found.start()])
+            # A life table's Tx is a population too.
+            if heading.measure in ("deaths", "mx") or (heading.measure == "population" and found[1] not in "tT"):
+                worded[column] = attrs.evolve(heading, text=column.heading.text)
+    have = {(c.heading.measure, c.heading.sex, c.heading.year) for c in roles.values if c.heading.known}
+    worded = {c: h for c, h in worded.items() if (h.measure, h.sex, h.year) not in have}
+    measures = {heading.measure for heading in (*worded.values(), *(c.heading for c in roles.values))}
+    # `Deaths (dx)` may be the life table's own, unless the people whom they befell are there too.
+    if "population" not in measures:
+        alone = not measures & {"lx", "Lx", "qx", "ex", "mx"}
+        worded = {c: h for c, h in worded.items() if h.measure != "deaths" or (alone and c not in derived)}
+    if worded:
+        adopted = [attrs.evolve(column, heading=heading) for column, heading in worded.items()]
+        roles.values = sorted([*(c for c in roles.values if c not in worded), *adopted], key=lambda column: column.at)
+    return [column for column in derived if column not in worded]
 
 
 def adopt_sample_sizes(derived: list[Column], roles: Roles, context: Context) -> list[Column]:

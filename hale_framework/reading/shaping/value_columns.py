@@ -21,7 +21,7 @@ from hale_framework.reading.shaping.symbols import tell_survivors_from_years_liv
 def without_clashes(columns: list[Column], source: Source) -> list[Column]:
     """Columns that only repeat another go. So do namesakes that are no known quantity, since none can be asked for."""
     alike: dict[object, list[Column]] = {}
-    columns = _without_subgroups(columns, source)
+    columns = _without_spare_totals(_without_subgroups(columns, source), source)
     known = Counter(attrs.evolve(column.heading, text="") for column in columns)
     # Beside `Population`, `Census population` is a column like any other.
     columns = [
@@ -46,6 +46,28 @@ def without_clashes(columns: list[Column], source: Source) -> list[Column]:
         c.heading.measure for c in columns if c not in gone and not c.heading.bound
     }
     return [column for column in columns if column not in gone and column.heading.measure not in lost]
+
+
+def _without_spare_totals(columns: list[Column], source: Source) -> list[Column]:
+    """Totals over the ages are not used. Of two for both sexes, the one that adds up men and women is."""
+    alike: dict[Heading, list[Column]] = {}
+    for column in columns:
+        alike.setdefault(attrs.evolve(column.heading, text=""), []).append(column)
+    gone: list[Column] = []
+    for heading, own in alike.items():
+        if len(own) < 2 or heading.bound or heading.unit or heading.measure not in ("", "deaths", "population"):
+            continue
+        if heading.age == "Total":
+            gone += own
+        elif heading.sex == "both":
+            parts = [alike.get(attrs.evolve(heading, sex=sex), []) for sex in ("male", "female")]
+            if all(len(part) == 1 for part in parts):
+                whole = parts[0][0].numbers() + parts[1][0].numbers()
+                fits = [c for c in own if np.isclose(c.numbers(), whole, rtol=0.005).mean() > 0.8]
+                gone += [column for column in own if fits and column is not fits[0]]
+    if gone:
+        source.note(f"Totals that come again were left out: {listing(dict.fromkeys(c.heading.text for c in gone))}.")
+    return [column for column in columns if column not in gone]
 
 
 def _without_subgroups(columns: list[Column], source: Source) -> list[Column]:

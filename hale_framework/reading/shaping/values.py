@@ -10,12 +10,24 @@ from hale_framework.contracts.source import Source
 from hale_framework.core.ages import Array
 from hale_framework.errors import InputError, listing
 from hale_framework.reading.parsing import words
+from hale_framework.reading.parsing.headings import Heading
 from hale_framework.reading.parsing.labels import Mask, first_row, labels, lookup, present, where
 from hale_framework.reading.parsing.numbers import Number, parse_number, split_interval
 from hale_framework.reading.shaping.roles import Column
 
 _MARKS = {".": "point", ",": "comma"}
 _EMPTY = Number(math.nan)
+
+
+class MeasureFault(InputError):
+    """A fault in the numbers of one measure alone."""
+
+    heading = Heading("")
+    row: int | None = None
+
+    def of(self, heading: Heading, row: int | None = None) -> "MeasureFault":
+        self.heading, self.row = heading, row
+        return self
 
 
 class Values(NamedTuple):
@@ -102,11 +114,11 @@ def _parse(column: Column, name: str) -> _Parsed:
 
 
 def _not_a_number(column: Column, name: str, at: int, cell: str) -> InputError:
-    return InputError(
+    return MeasureFault(
         f"Row {column.cells.index[at]} of {name} has {cell[:60]!r} in the column {column.heading.text!r}, "
         "which is not a number.",
         "Correct the cell, or empty it if there is no value.",
-    )
+    ).of(column.heading, column.cells.index[at])
 
 
 def _numbers(parsed: _Parsed, shown: set[str], source: Source, name: str) -> Values:
@@ -114,11 +126,11 @@ def _numbers(parsed: _Parsed, shown: set[str], source: Source, name: str) -> Val
     stated = source.options.decimal
     if source._content.delimiter() and len({*own, *filter(None, [stated])}) > 1:
         mark = "," if stated == "." or (not stated and source._content.delimiter() == ",") else "."
-        raise InputError(
+        raise MeasureFault(
             f"Row {_row_of(parsed, own[mark])} of {name} has {own[mark]!r} in the column {column.heading.text!r}, "
             f"where the decimal mark is otherwise a {_MARKS['.' if mark == ',' else ',']}.",
             "Use one decimal mark throughout.",
-        )
+        ).of(column.heading)
     doubtful = {number.doubtful: cell for cell, number in numbers.items() if number.doubtful}
     decimal = {
         mark: stated == mark if stated else _is_decimal(mark, cell, parsed, shown, source, name)
@@ -168,11 +180,11 @@ def _is_decimal(mark: str, cell: str, parsed: _Parsed, shown: set[str], source: 
             'if it is the decimal mark, give `decimal = ","` in a study file.',
         )
         return False
-    raise InputError(
+    raise MeasureFault(
         f"Row {_row_of(parsed, cell)} of {name} has {cell} in the column {heading.text!r}, which is ambiguous: "
         f"the {_MARKS[mark]} may be a thousands separator or the decimal mark.",
         'Save the file without thousands separators, or give `decimal = "."` or `decimal = ","` in a study file.',
-    )
+    ).of(heading)
 
 
 def _note_once(source: Source, sentence: str) -> None:
