@@ -37,6 +37,14 @@ def is_only(entry: str, text: str) -> bool:
     return bool(_pattern(entry).fullmatch(fold(text)))
 
 
+def without(text: str, *entries: str) -> str:
+    """The folded text without the words of some entries."""
+    text = fold(text)
+    for entry in entries:
+        text = _pattern(entry).sub(" ", text)
+    return text
+
+
 def _kinds(found: Sequence[str], *entries: str) -> list[str]:
     """The first entry that fits each label."""
     return [next((entry for entry in entries if says(entry, label)), "") for label in found]
@@ -65,6 +73,7 @@ def cover_everyone(found: Sequence[str], header: str) -> bool:
         set(_kinds(named, *_MARITAL)) >= set(_MARITAL)
         or is_urban_and_rural(named)
         or _are_opposites(named)
+        or _are_triangles(named, header)
         or _are_races(named)
         or sorted(_kinds(named, "descendants", "immigrants")) == ["", "descendants", "immigrants"]
         or (len(named) > 3 and says("marital", header) and all(x.isupper() and len(x) < 5 for x in named))
@@ -86,6 +95,13 @@ def _are_opposites(found: Sequence[str]) -> bool:
     short, long = sorted(map(fold, found), key=len)
     negated = says("negation", long) and squash(_pattern("negation").sub("", long, 1)) == squash(short)
     return negated or sum(says("foreign", label) for label in found) == 1
+
+
+def _are_triangles(found: Sequence[str], header: str) -> bool:
+    """The deaths of one age and year, of those who were born in the earlier and in the later year."""
+    kinds = sorted(_kinds(found, "lower_triangle", "upper_triangle"))
+    named = any(says("triangle", text) for text in (header, *found))
+    return named and (kinds == ["lower_triangle", "upper_triangle"] or sorted(found) in (["0", "1"], ["1", "2"]))
 
 
 def _are_races(found: Sequence[str]) -> bool:

@@ -22,9 +22,13 @@ _ILL = (
     r"|health (?:\w+ ){0,2}(?:fair or poor|bad|poor)|mauvaise sante|mala salud|mal estado de salud|cattiva salute"
     r"|discapacidades|discapacitad\w+|deficiencias?|handicaps?|handicapee?s|disabilita|limitazioni|limitac(?:ao|oes)"
     r"|beperking(?:en)?|schwerbehinderte\w*|funktionsnedsattning|niepełnospraw\w+"
+    r"|limitad[oa]s?|limitee?s?|limitat[oa]|eingeschrankt|beperkt"
     r"|impair\w+|difficult(?:y|ies)|dementia|behinderung(?:en)?|einschrankung(?:en)?|limitacion(?:es)?|incapacidade"
 )
-_NOT = r"(?:not|no|non|without|never|absence of|less than|worse than|free (?:of|from)|sans|sin|sem|senza|ohne)"
+_NOT = (
+    r"(?:not|no|non|without|never|absence of|less than|worse than|free (?:of|from)|sans|sin|sem|senza|ohne"
+    r"|nada|pas|nicht|niet|nao|aucune|ninguna|keine|geen|nessuna)"
+)
 _STATE = deferred(
     rf"(?P<no>\b{_NOT} (?:(?!or |and |of )\w+ ){{0,3}}?|[不无非])?(?<![a-z])(?:(?P<good>{_GOOD})|{_ILL})(?![a-z])"
     r"(?P<free> free\b)?"
@@ -39,10 +43,13 @@ _VERY = r"(?:very|tres|muy|muito|molto|sehr|zeer|mycket|meget)"
 _WELL = rf"(?:{_VERY} )?(?:good|excellente?|bon|bonne|buen[oa]|boa|bom|bene|gut|goed|bra|godt?)"
 _UNWELL = (
     rf"(?:{_VERY} )?(?:fair|poor|bad|assez bon(?:ne)?|moyen(?:ne)?|mauvaise?|regular|mal[oa]|ruim|mau|razoavel"
-    r"|mittelmassig|schlecht|gaat wel|slecht|daligt?|darlig|not good|less than good)"
+    r"|mittelmassig|schlecht|gaat wel|slecht|daligt?|darlig|not good|less than good"
+    r"|neither good nor (?:bad|poor)|ni bon(?:ne)? ni mauvaise?)"
 )
 _OR = r"(?: (?:or|and|ou|et|o|y|oder|of|eller))? "
 _RATINGS = {"good": deferred(rf"{_WELL}(?:{_OR}{_WELL})*"), "ill": deferred(rf"{_UNWELL}(?:{_OR}{_UNWELL})*")}
+#: What an answer may repeat of its question, and a remark on it.
+_ASKED = deferred(r"(?i)\([^()]*\)|\b(?:in|self|general|perceived|rated|reported|assessed|health|status)\b")
 _DEGREES = {
     "good": deferred(r"no|none|non|nein|nee|nao|not at all"),
     "ill": deferred(
@@ -69,6 +76,9 @@ def side_of_answer(answer: str, question: str) -> str:
     text = fold(answer)
     if _PARTICULAR.search(text):
         return ""
+    rating = fold(_ASKED.sub(" ", answer)) if _HEALTH.search(text) else ""
+    if side := next((side for side, pattern in _RATINGS.items() if pattern.fullmatch(rating)), ""):
+        return side
     if len(states := states_in(answer)) == 1:
         return states.pop() if is_share_in_state(answer) or len(text.split()) < 4 else ""
     scales = [_RATINGS] * speaks_of_health(question) + [_DEGREES] * (states_in(question) == {"ill"})

@@ -8,6 +8,7 @@ import pandas as pd
 from hale_framework.reading.parsing import words
 from hale_framework.reading.parsing.captions import is_place
 from hale_framework.reading.parsing.categories import says
+from hale_framework.reading.parsing.health_states import side_of_answer, speaks_of_health
 from hale_framework.reading.parsing.labels import labels, row_keys
 from hale_framework.reading.parsing.patterns import deferred
 from hale_framework.reading.parsing.periods import MONTHS
@@ -52,6 +53,12 @@ def are_subgroups(found: Sequence[str]) -> bool:
 
 def is_breakdown_header(header: str) -> bool:
     return bool(_BREAKDOWN.search(fold(header))) or says("classes", header) or is_origin_header(header)
+
+
+def holds_answers(column: Column) -> bool:
+    """`Estado de salud` begins with a word for a place, and its cells say how well people are."""
+    header = column.heading.text
+    return speaks_of_health(header) and any(side_of_answer(label, header) for label in column.first(20))
 
 
 def is_origin_header(header: str) -> bool:

@@ -12,7 +12,7 @@ from hale_framework.reading.parsing.headings import keys_in
 from hale_framework.reading.parsing.numbers import is_number
 from hale_framework.reading.parsing.periods import parse_period
 from hale_framework.reading.parsing.words import squash
-from hale_framework.reading.shaping.breakdowns import are_subgroups, is_origin_header
+from hale_framework.reading.shaping.breakdowns import are_subgroups, holds_answers, is_origin_header
 from hale_framework.reading.shaping.key_cells import adopt_key, are_birth_years
 from hale_framework.reading.shaping.roles import Column, Roles
 
@@ -53,7 +53,7 @@ def find_described_keys(roles: Roles, taken: set[str], source: Source) -> None:
 def _may_hold(key: str, column: Column) -> bool:
     text = column.heading.text
     if key != "year":
-        return key in keys_in(text) and not (key == "location" and is_origin_header(text))
+        return key in keys_in(text) and not (key == "location" and (is_origin_header(text) or holds_answers(column)))
     if _OTHER_YEAR.search(words.fold(re.sub("(?<=[a-z])(?=[A-Z])", " ", text))):
         return False
     # Years that come again and again, or the ends of years, need no word in their header.

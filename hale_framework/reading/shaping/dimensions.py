@@ -17,6 +17,7 @@ from hale_framework.reading.parsing.words import squash
 from hale_framework.reading.shaping.breakdowns import are_subgroups, is_breakdown_header, total_among
 from hale_framework.reading.shaping.context import Context
 from hale_framework.reading.shaping.kinds_of_number import in_known_units
+from hale_framework.reading.shaping.lexis import add_up_cohorts
 from hale_framework.reading.shaping.nested_places import demote_false_places
 from hale_framework.reading.shaping.parts_across import add_up_columns
 from hale_framework.reading.shaping.roles import Column, Roles
@@ -190,6 +191,7 @@ def _is_rate(column: Column) -> bool:
 def settle_breakdowns(table: pd.DataFrame, roles: Roles, context: Context) -> Mask:
     """The rows to keep. A column that chose them leaves `roles`, and one that is to be added up joins its parts."""
     demote_false_places(roles, context)
+    add_up_cohorts(roles, context)
     splits = _Splits(roles, context, len(table))
     for rule in (splits.by_name, splits.by_sums, splits.by_blanks, splits.by_adding, splits.by_namesakes):
         splits.settle(rule)

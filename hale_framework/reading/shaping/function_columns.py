@@ -36,7 +36,12 @@ def take_quantity_from_corner(roles: Roles, stated: set[int], source: Source) ->
 
 def find_functions(roles: Roles, stated: set[int], source: Source) -> None:
     values = [column for column in roles.values if not column.heading.bound]
-    if "measure" in roles.keys or not values or any(c.heading.known or c.at in stated for c in values):
+    if not values or any(c.heading.known or c.at in stated for c in values):
+        return
+    if (listed_in := roles.keys.get("measure")) is not None:
+        # Beside a list of quantities, the only column of numbers holds them, whatever it is called.
+        if len(values) == 1 and len(found := listed_in.distinct()[:300]) > 1 and are_quantities(found):
+            roles.values = [c.meaning(measure="", whole="") if c in values else c for c in roles.values]
         return
     named = [column for column in values if column.heading.measure]
     if named and (len(values) > 1 or "measure" in source.options.constants):

@@ -172,7 +172,7 @@ def _add_constants(keys: dict[str, pd.Categorical], roles: Roles, length: int, c
 
 def _fill_down(table: pd.DataFrame, context: Context) -> pd.DataFrame:
     """A label that is written once for a block of rows, as in merged cells, holds for the whole block."""
-    for key in table.columns.drop(["at", "age", "unit"], errors="ignore"):
+    for key in table.columns.drop(["at", "age", "unit", "statistic"], errors="ignore"):
         column = labels(table[key])
         blank = where(column, lambda label: not label)
         if not blank.any() or blank.all():

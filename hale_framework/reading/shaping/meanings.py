@@ -12,6 +12,7 @@ from hale_framework.reading.parsing import words
 from hale_framework.reading.parsing.captions import LIFE_TABLE
 from hale_framework.reading.parsing.headings import Heading, parse_heading, quantities_in
 from hale_framework.reading.parsing.labels import labels, present, where
+from hale_framework.reading.parsing.patterns import deferred
 from hale_framework.reading.parsing.units import PERCENT, Unit, stated_unit
 from hale_framework.reading.parsing.words import identifier, squash
 from hale_framework.reading.shaping.columns import mapped
@@ -25,6 +26,8 @@ from hale_framework.reading.shaping.unknown_names import named_by_numbers
 
 #: Marks a label that names no quantity.
 _SILENT = "silent"
+#: `A01b - Life expectancy at birth`, `4: Deaths`, `1.2 Life expectancy`.
+_CODED = deferred(r"(?:[A-Z]{0,6}\d[\w.]*(?: - |: ?)|[A-Z_]+: |\d+(?:\.\d+)+[a-z]*\.? |\[\w+\] ?)(.+)")
 
 
 class Bounded(NamedTuple):
@@ -137,6 +140,9 @@ def _counts_people(unit_label: str) -> bool:
 
 def _of_label(label: str, source: Source) -> Heading:
     heading = mapped(label, source) or parse_heading(label)
+    coded = None if heading.known else _CODED.fullmatch(label)
+    if coded and (uncoded := parse_heading(coded[1])).known:
+        heading = attrs.evolve(uncoded, text=label)
     if heading.key in ("derived", "ignore"):
         return Heading(label)
     if heading.known and heading.bound != "se":

@@ -4,13 +4,19 @@ import pandas as pd
 
 from hale_datasets.locations import find_location
 from hale_framework.contracts.source import Source
-from hale_framework.reading.parsing.captions import names_another_subject
+from hale_framework.reading.parsing.captions import is_place, names_another_subject
 from hale_framework.reading.parsing.categories import central_among, is_urban_and_rural, says
 from hale_framework.reading.parsing.headings import keys_in
 from hale_framework.reading.parsing.health_states import states_in
 from hale_framework.reading.parsing.labels import labels, row_keys
 from hale_framework.reading.parsing.patterns import deferred
-from hale_framework.reading.shaping.breakdowns import are_subgroups, is_breakdown_header, tells_rows_apart, total_among
+from hale_framework.reading.shaping.breakdowns import (
+    are_subgroups,
+    holds_answers,
+    is_breakdown_header,
+    tells_rows_apart,
+    total_among,
+)
 from hale_framework.reading.shaping.context import Context
 from hale_framework.reading.shaping.key_cells import adopt_key, are_names
 from hale_framework.reading.shaping.roles import Column, Roles
@@ -55,7 +61,7 @@ def _is_placed(column: Column) -> bool:
 
 def _may_be_places(column: Column) -> bool:
     header = column.heading.text
-    if is_breakdown_header(header) or (column.is_typed() and not _is_placed(column)):
+    if is_breakdown_header(header) or holds_answers(column) or (column.is_typed() and not _is_placed(column)):
         return False
     if any("." in cell and cell.replace(".", "").isdecimal() for cell in column.first(50)):
         return False
@@ -104,6 +110,10 @@ def demote_false_places(roles: Roles, context: Context) -> None:
     column = roles.keys.get("location")
     if column is None or column.is_typed() or context.source._target(column.heading.text):
         return
+    if (named := _named_once(column, roles)) is not None:
+        roles.others = [*(other for other in roles.others if other is not named), column.meaning(key="code")]
+        roles.keys["location"] = named
+        return
     found = column.distinct() if len(column.cells.iloc[:5000].unique()) < 12 else []
     rival = next((other for other in roles.others if _is_other_place(other)), None)
     occurred = rival and says("present", column.heading.text) and says("resident", rival.heading.text)
@@ -113,6 +123,17 @@ def demote_false_places(roles: Roles, context: Context) -> None:
         if rival:
             roles.others.remove(rival)
             roles.keys["location"] = rival
+
+
+def _named_once(codes: Column, roles: Roles) -> Column | None:
+    """The one place of a table, beside numbers that only say how its borders ran in each year."""
+    year = roles.keys.get("year")
+    if year is None or not all(map(str.isdecimal, codes.first(50))) or len(codes.distinct()) < 2:
+        return None
+    if _pairs(codes, year) > len(year.distinct()):
+        return None
+    alone = (c for c in roles.others if not c.is_typed() and len(c.distinct()) == 1 and len(c.distinct()[0]) > 2)
+    return next((column for column in alone if is_place(column.distinct()[0])), None)
 
 
 def _is_other_place(column: Column) -> bool:

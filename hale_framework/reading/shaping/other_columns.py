@@ -64,12 +64,12 @@ def check_other_columns(keys: pd.DataFrame, roles: Roles, context: Context) -> N
                         raise InputError(
                             f"Rows of {context.name} differ in column {column.at + 1} ({listing(present(cells), 3)}), "
                             "which has no header.",
-                            f"Give it one, such as `location` or `sex`.{how_to_add_up(column, context)}",
+                            f"Give it one, such as `location` or `sex`.{_how_to_join(column, roles, context)}",
                         )
                     raise InputError(
                         f"Rows of {context.name} differ in the column {header!r} ({listing(present(cells), 3)}), "
                         "which is not a key that is known.",
-                        f'Add `--by "{header}"` to keep them apart.{how_to_add_up(column, context)} If it holds '
+                        f'Add `--by "{header}"` to keep them apart.{_how_to_join(column, roles, context)} If it holds '
                         "places, years, sexes or ages, rename it or map it in a study file.",
                     )
     nameless = [c for c in others if not c.heading.text and c.at > roles.values[0].at and c.distinct()]
@@ -85,6 +85,18 @@ def check_other_columns(keys: pd.DataFrame, roles: Roles, context: Context) -> N
     unused += [c for c in others if not c.heading.text and c.at < roles.values[0].at and len(c.distinct()) == 1]
     if unused:
         context.source.note(f"Columns that were not used: {listing((_described(c) for c in unused), 8)}.")
+
+
+def _how_to_join(column: Column, roles: Roles, context: Context) -> str:
+    """Only counts can be added up. Of a few rival figures, all but one can be left out."""
+    measures = {c.heading.measure or context.suggested_quantity() for c in roles.values if not c.heading.bound}
+    counts = bool(measures & {"", "deaths", "population", "yld", "yll"}) or not measures & set(QUANTITIES)
+    adding = how_to_add_up(column, context) if counts else ""
+    first, *rest = column.distinct() or [""]
+    if not 0 < len(rest) < 4 or any(map(is_number, rest)):
+        return adding
+    ignored = ", ".join(f'"{label}" = "ignore"' for label in rest)
+    return f"{adding} To read only {first!r}, give `labels = {{ {ignored} }}` in a study file."
 
 
 def _spills(column: Column) -> bool:

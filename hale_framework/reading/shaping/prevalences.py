@@ -4,15 +4,18 @@ import re
 from collections.abc import Iterable
 
 import attrs
+import numpy as np
 
 from hale_framework.errors import listing
 from hale_framework.reading.parsing import words
 from hale_framework.reading.parsing.headings import JOINT, Heading, parse_heading
 from hale_framework.reading.parsing.health_states import is_share_in_state, side_of_answer, speaks_of_health, states_in
-from hale_framework.reading.parsing.units import stated_unit, take_unit
+from hale_framework.reading.parsing.units import PERCENT, stated_unit, take_unit
+from hale_framework.reading.shaping.breakdowns import total_among
 from hale_framework.reading.shaping.context import Context
 from hale_framework.reading.shaping.key_cells import adopt_key
 from hale_framework.reading.shaping.roles import Column, Roles
+from hale_framework.reading.shaping.totals import figures_by_label
 
 _MOST_ANSWERS = 60
 _BESIDE = ("", "population", "sample_size")
@@ -66,7 +69,9 @@ def with_prevalence(headings: dict[str, Heading], roles: Roles, context: Context
     names = {label: headings[label].measure or label for label in sides}
     chosen = _chosen({names[label]: side for label, side in sides.items()})
     own = [label for label in sides if names[label] == chosen and (shares or _is_relative(label))]
-    if own and not re.fullmatch(r"[a-z\d]+_\w+", own[0]):
+    # One minus the share in good health would take in those who gave no answer.
+    silent = own and sides[own[0]] == "good" and any(words.squash(label) in words.UNKNOWN for label in headings)
+    if own and not silent and not re.fullmatch(r"[a-z\d]+_\w+", own[0]):
         context.source.note(f"The rows for {own[0]!r} were read as the prevalence of {sides[own[0]]} health.")
         return headings | {label: _as_prevalence(headings[label], sides[label]) for label in own}
     if ill := [label for label, side in sides.items() if side == "ill"] if len(sides) > 1 else []:
@@ -112,13 +117,20 @@ def _adopt_answers(roles: Roles, bare: list[Column], context: Context) -> bool:
             return False
         if context.suggested_quantity() not in (*_BESIDE, "prevalence"):
             return False
-        unit = take_unit(said)[0]
+        unit = take_unit(said)[0] or (PERCENT if _make_100(column, bare, roles) else None)
         adopt_key("measure", column, roles, context.source)
         roles.values = [
             c.meaning(measure="", known=False, unit=c.heading.unit or unit) if c in bare else c for c in roles.values
         ]
         return True
     return False
+
+
+def _make_100(answers: Column, values: list[Column], roles: Roles) -> bool:
+    """Whether the answers' figures add up to 100 for every age, as only percentages do."""
+    figures = figures_by_label(answers, roles, np.ones(len(answers.cells), dtype=bool), values[:1])
+    sums = np.sum([own for label, own in figures.items() if label != total_among(list(figures))], axis=0)
+    return "unit" not in roles.keys and np.size(sums) > 2 and bool((np.abs(sums - 100) < 2).mean() > 0.9)
 
 
 def _is_relative(text: str) -> bool:

@@ -3,8 +3,9 @@
 import re
 from collections.abc import Iterable, Sequence
 
+from hale_framework.reading.parsing.headings import parse_heading
 from hale_framework.reading.parsing.health_states import states_in
-from hale_framework.reading.parsing.words import fold
+from hale_framework.reading.parsing.words import fold, squash
 from hale_framework.reading.surveys.request import Kind, find_column
 
 _UTILITY = r"utilit(?:y|ies)|eq ?5d|sf ?6d|hui ?\d|hrqo?l|效用"
@@ -44,6 +45,19 @@ def beside(role: str, headers: Iterable[str], column: str = "") -> str | None:
         if found := [header for header in headers if re.fullmatch(f"{prefix}(?:{_BESIDE[role]})", fold(header))]:
             return found[0]
     return None
+
+
+def figures_of_levels(headers: Sequence[str], column: str) -> str | None:
+    """In a table with a row for each answer, the column of shares, or else the only one such as `Value`."""
+    headings = [parse_heading(header) for header in headers if header and header != column]
+    bare = [h.text for h in headings if not (h.key or h.bound or h.age or h.year) and h.measure in ("", "population")]
+    return beside("share", headers, column) or next(
+        iter(bare) if len(bare) == 1 else iter(filter(_is_value, bare)), None
+    )
+
+
+def _is_value(header: str) -> bool:
+    return squash(header) in ("value", "obsvalue")
 
 
 def columns_of(name: str, headers: Sequence[str], several: bool) -> list[str]:

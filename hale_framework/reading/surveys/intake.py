@@ -20,7 +20,7 @@ from hale_framework.reading.parsing.labels import labels, present, row_keys
 from hale_framework.reading.parsing.numbers import parse_number
 from hale_framework.reading.parsing.words import KEYS
 from hale_framework.reading.surveys.design import design_in
-from hale_framework.reading.surveys.headers import beside, columns_of, kind_of
+from hale_framework.reading.surveys.headers import beside, columns_of, figures_of_levels, kind_of
 from hale_framework.reading.surveys.records import Records, find_roles, load_records
 from hale_framework.reading.surveys.request import OF_RECORDS, OF_TABLES, Question, Request, no_column, quoted
 from hale_framework.reading.surveys.tables import Marks, Table, by_measure, mark
@@ -63,6 +63,10 @@ class _Intake:
             mark(source, found, long and len(first) == 1, request, self.marks.setdefault(source.options.path, Marks()))
             return False
         records = load_records(source, request, [column for columns in found.values() for column in columns])
+        asked = len(first) == 1 and any(q.answers or q.kind == "states" for q in found)
+        if asked and not designed and figures_of_levels(headers, first[0]) and _has_each_once(records, first[0]):
+            mark(source, found, True, request, self.marks.setdefault(source.options.path, Marks()))
+            return False
         if designed or any(q.answers for q in found) or _holds_answers(records, first[0]) or _is_uneven(records):
             self.records.append((records, found))
             return True
@@ -174,6 +178,15 @@ def _holds_answers(records: Records, column: str) -> bool:
         return True
     found = [] if pd.api.types.is_numeric_dtype(cells) and cells.dtype != bool else present(labels(cells))[:200]
     return sum(parse_number(label.split(" ")[0]) is None for label in found) * 2 > len(found)
+
+
+def _has_each_once(records: Records, column: str) -> bool:
+    """A table has as many rows for each answer as for the next, at every age. People are not spread so."""
+    if "age" not in records.roles:
+        return False
+    keys = row_keys([records.table[records.roles["age"]], records.table[column]], len(records))
+    counts = np.bincount(pd.factorize(keys)[0])
+    return bool(np.bincount(counts).max() >= 0.8 * len(counts)) and not _is_uneven(records)
 
 
 def _is_uneven(records: Records) -> bool:

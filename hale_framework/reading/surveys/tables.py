@@ -16,7 +16,8 @@ from hale_framework.core.uncertainty import BOUNDS_WIDTH
 from hale_framework.errors import InputError, listing
 from hale_framework.reading.parsing.headings import parse_heading
 from hale_framework.reading.parsing.words import fold, identifier, squash
-from hale_framework.reading.surveys.headers import beside
+from hale_framework.reading.surveys.headers import beside, figures_of_levels
+from hale_framework.reading.surveys.levels import as_shares_of_levels
 from hale_framework.reading.surveys.request import OF_TABLES, Question, Request, find_column, no_column, quoted
 
 _PLACE = ["location", "year", "period", "sex"]
@@ -49,7 +50,10 @@ def mark(source: Source, found: Mapping[Question, Sequence[str]], long: bool, re
 
     for question, columns in found.items():
         if long:
-            marks.levels[question], columns = columns[0], [str(beside("share", headers))]
+            marks.levels[question], columns = columns[0], [str(figures_of_levels(headers, columns[0]))]
+            # Codes in `HEALTH_STATUS` may stand beside the answers in `Health status`.
+            level = marks.levels[question]
+            renamed |= {header: "ignore" for header in headers if header != level and fold(header) == fold(level)}
             source.by = tuple(dict.fromkeys([*source.by, marks.levels[question]]))
         marks.columns[question] = list(columns)
         for column in columns:
@@ -137,6 +141,9 @@ class Table:
                 f"The column {column!r} of {self.reading.name} has no numbers by age.",
                 "Give a column `age`. For people's records, name the answers, as in --ill health=fair,poor.",
             )
+        if level := self.marks.levels.get(question):
+            keys = [key for key in self.keys if key != BY + level]
+            rows = as_shares_of_levels(rows, keys, BY + level, "base" in helpers, self.notes)
         base, size = (self.values_beside(rows, helpers.get(role)) for role in ("base", "size"))
         weighted = "weighted" in fold(helpers.get("base", "")).split() or (base % 1 > 0).any()
         if size.isna().all() and not weighted and self.marks.measures.get(helpers.get("base", "")) != "population":
