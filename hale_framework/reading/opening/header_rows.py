@@ -69,6 +69,7 @@ def header_rows(head: list[list[str]], bottom: int, used: list[bool]) -> tuple[i
         elif (
             is_pair(row)
             or _is_title(row, below)
+            or _is_remark(row, stacked)
             or not (_qualifies(row, left) or _lacks_stub(head, top, stacked, left) or needed)
         ):
             break
@@ -99,6 +100,18 @@ def _is_title(row: list[str], below: list[str]) -> bool:
         over_keys = any(parse_heading(name).key not in ("", "id", "derived") for name in below[row.index(cells[0]) :])
         return over_keys and len(cells[0].split()) > 4
     return len(cells) == 2 and len(cells[1]) > 40 and bool(re.fullmatch(r"\D{0,8}\d[\d.-]*\w?", cells[0]))
+
+
+def _is_remark(row: list[str], stacked: list[list[str]]) -> bool:
+    """A lone cell such as `in years` may stand at the right, above the middle of a caption's columns."""
+    at, *others = (at for at, cell in enumerate(row) if cell)
+    if others or len(stacked) < 2 or any(stacked[0][at:]) or not any(stacked[0][1:at]):
+        return False
+    return (
+        bool(label := "".join(stacked[-1][at : at + 1]))
+        and label in stacked[-1][:at]
+        and not any(stacked[-1][at + 1 :])
+    )
 
 
 def _repeats_quantities(headers: list[str]) -> bool:

@@ -14,6 +14,7 @@ from hale_framework.contracts.reader import NoTable
 from hale_framework.contracts.source import Rows
 from hale_framework.errors import InputError
 from hale_framework.reading.opening import limits
+from hale_framework.reading.opening.corners import cross_header
 from hale_framework.reading.opening.header_cells import join
 from hale_framework.reading.opening.header_rows import (
     clear_series_rows,
@@ -29,6 +30,7 @@ from hale_framework.reading.parsing.headings import parse_heading
 from hale_framework.reading.parsing.labels import cell_text, from_codes
 from hale_framework.reading.parsing.numbers import is_number
 from hale_framework.reading.parsing.periods import parse_moment, parse_period
+from hale_framework.reading.parsing.words import PLACES, squash
 
 #: The header must be within this many rows of the top.
 HEAD_ROWS = 200
@@ -85,19 +87,22 @@ def find_layout(name: str, rows: Rows) -> Layout:
         )
     head[:first] = without_numbered_marks(head[:first])
     used = [any(cells) for cells in zip_longest(*head[first : first + 5], fillvalue="")]
-    bottom = last_header_row(head, first, used)
+    crossed = cross_header(head, first)
+    bottom = crossed[1] if crossed else last_header_row(head, first, used)
     if bottom is None:
         raise NoTable(
             f"{name} has no header: row {first + 1} is data already, so nothing says what its columns hold.",
             "Add a first row that names them, such as `age,population_male,deaths_male`.",
         )
-    top, stacked = header_rows(head, bottom, used)
+    top, stacked = (crossed[0], crossed[2]) if crossed else header_rows(head, bottom, used)
     titles = [
         ": ".join(x.rstrip(": ") for x in row if x) if is_pair(row) else " ".join(filter(None, row))
         for row in head[:top]
         if any(row)
     ]
-    if label := corner_label(stacked, head[first]):
+    if crossed:
+        titles += crossed[3]
+    elif label := corner_label(stacked, head[first]):
         titles.append(label)
     headers = join(stacked)
     skip = max(bottom, numbered, described) + 1
@@ -137,7 +142,7 @@ def _first_data_row(head: list[list[str]], filled: list[int]) -> int | None:
             continue
         numbers = [cell for cell in cells if (is_number(cell) or _MARKED.fullmatch(cell)) and cell not in _THOUSANDS]
         headings = [parse_heading(cell) for cell in cells if cell not in numbers]
-        keyed = any(h.key not in ("", "id", "derived") for h in headings)
+        keyed = any(h.key not in ("", "id", "derived") and not (numbers and squash(h.text) in PLACES) for h in headings)
         groups = sum(isinstance(parse_age(cell), Group) for cell in cells if cell not in numbers)
         only_years = all(map(parse_period, without_numbered_marks([numbers])[0])) or (
             len(set(numbers)) * 3 < len(numbers) and all(parse_moment(x) and not x.isdecimal() for x in numbers)

@@ -17,6 +17,7 @@ from hale_framework.reading.parsing.sex_letters import with_sex_letters as with_
 from hale_framework.reading.parsing.words import squash
 
 _ACTUARIAL = deferred(r"([qpldeLT])[_ (]?([xy])\)?")
+_YEAR_ENDS = words.pattern("year_opens", "year_closes")
 
 
 def among_ages(headers: Sequence[str]) -> dict[str, Heading]:
@@ -76,6 +77,13 @@ def split_age(text: str) -> tuple[str, str] | None:
         if isinstance(parse_age(age), Group) and re.search(r"\d", age) and _only_dates(rest):
             return (rest, age) if rest else None
     return None
+
+
+def is_dated_population(text: str) -> bool:
+    """`Population 31 Dec`, which stays under its own name until it is averaged."""
+    bare = _YEAR_ENDS.sub("", words.fold(text))
+    named = " ".join(word for word in bare.split() if len(word) > 3 or not word.isalpha() or not word.isascii())
+    return bare != words.fold(text) and words.QUANTITIES.get(squash(named)) == "population"
 
 
 def is_total_of_years(heading: Heading, others: Sequence[Heading]) -> bool:

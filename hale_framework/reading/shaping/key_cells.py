@@ -7,11 +7,12 @@ from hale_framework.reading.parsing import words
 from hale_framework.reading.parsing.ages import Group, parse_age
 from hale_framework.reading.parsing.captions import is_footnote, is_place, names_another_subject
 from hale_framework.reading.parsing.headings import keys_in, parse_heading, quantities_in
+from hale_framework.reading.parsing.label_codes import without_code
 from hale_framework.reading.parsing.numbers import is_number
 from hale_framework.reading.parsing.patterns import deferred
+from hale_framework.reading.parsing.sex_letters import letters_in_column
 from hale_framework.reading.parsing.words import squash
 from hale_framework.reading.shaping.breakdowns import are_subgroups
-from hale_framework.reading.shaping.key_labels import without_code
 from hale_framework.reading.shaping.roles import Column, Roles
 
 _UK_CODE = deferred(r"[EKNSW]\d{8}")
@@ -58,8 +59,14 @@ def is_both_sexes(found: list[str]) -> bool:
 
 
 def are_sexes(found: list[str]) -> bool:
-    said = [squash(words.in_one_language(label)) for label in found]
+    said = [squash(words.in_one_language(without_code(x, lambda own: squash(own) in words.SEXES))) for x in found]
     return {words.SEXES.get(word) for word in said if word not in words.UNKNOWN} - {"both"} in _SEXES
+
+
+def are_sex_letters(found: list[str]) -> bool:
+    """`P, M, F` or `H, M`, and no other letter."""
+    letters = letters_in_column(found, "")
+    return len(letters) == len(found) > 1 and "Unknown" not in letters.values()
 
 
 def are_age_groups(found: list[str]) -> bool:

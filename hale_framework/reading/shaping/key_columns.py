@@ -18,6 +18,7 @@ from hale_framework.reading.shaping.key_cells import (
     are_birth_years,
     are_places,
     are_quantities,
+    are_sex_letters,
     are_sexes,
     is_both_sexes,
     is_stub,
@@ -65,7 +66,8 @@ def find_keys_by_content(roles: Roles, source: Source, titles: Sequence[str]) ->
             open_keys = [key for key in open_keys if key != "location"]
         if are_birth_years(column, roles):
             continue
-        if key := next((k for k in open_keys if found and tests[k](found)), None):
+        lettered = "sex" in open_keys and is_stub(column, roles) and are_sex_letters(found)
+        if key := "sex" if lettered else next((k for k in open_keys if found and tests[k](found)), None):
             adopt_key(key, column, roles, source)
             taken.add(key)
     if "sex" not in taken and not any(column.heading.sex for column in roles.values):

@@ -12,6 +12,7 @@ from hale_framework.reading.parsing import words
 from hale_framework.reading.parsing.ages import NoGroup, parse_age
 from hale_framework.reading.parsing.captions import stated
 from hale_framework.reading.parsing.headings import parse_heading
+from hale_framework.reading.parsing.label_codes import without_code
 from hale_framework.reading.parsing.labels import (
     Mask,
     cell_text,
@@ -33,7 +34,6 @@ from hale_framework.reading.shaping.key_labels import (
     gbd_name,
     weeks_before_age_0,
     with_sexes_split,
-    without_code,
     without_common_words,
     without_marks,
 )

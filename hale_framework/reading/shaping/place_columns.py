@@ -9,10 +9,11 @@ from hale_framework.contracts.source import Source
 from hale_framework.reading.parsing.captions import by_clause
 from hale_framework.reading.parsing.headings import keys_in
 from hale_framework.reading.parsing.labels import combine, labels
-from hale_framework.reading.shaping.breakdowns import are_subgroups, is_breakdown_header
+from hale_framework.reading.parsing.place_names import is_coded_name, name_places
+from hale_framework.reading.shaping.breakdowns import are_subgroups, is_breakdown_header, is_origin_header
 from hale_framework.reading.shaping.key_cells import adopt_key, are_names, is_stub
 from hale_framework.reading.shaping.nested_places import find_nested_places
-from hale_framework.reading.shaping.roles import Roles
+from hale_framework.reading.shaping.roles import Column, Roles
 from hale_framework.reading.shaping.stubs import correspond
 
 
@@ -23,6 +24,8 @@ def find_places(roles: Roles, taken: set[str], source: Source, titles: Sequence[
     split_by = " ".join(map(by_clause, titles))
     if is_breakdown_header(split_by) and "location" not in keys_in(split_by):
         stubs = [column for column in stubs if len(column.distinct()) > 12]
+    if not stubs and "location" not in taken:
+        stubs = [c for c in roles.others if is_stub(c, roles) and _holds_places(c, split_by)]
     if stubs and "location" not in taken:
         adopt_key("location", stubs[0], roles, source)
     elif "location" not in taken:
@@ -36,6 +39,15 @@ def find_places(roles: Roles, taken: set[str], source: Source, titles: Sequence[
         if codes and len((finest := max(codes, key=lambda column: len(column.distinct()))).distinct()) > 1:
             adopt_key("location", finest, roles, source)
     find_nested_places(roles, source)
+
+
+def _holds_places(column: Column, split_by: str) -> bool:
+    """Even one name is a place if it is known, or if it leads a table that its title splits first by place."""
+    found = [] if column.is_typed() else column.distinct()
+    if is_origin_header(split_by) or are_subgroups(found[:30]):
+        return False
+    leads = not column.at and len(found) == 1 and keys_in(split_by.partition(" ")[0]) == {"location"}
+    return name_places(found) or (leads and is_coded_name(found[0]))
 
 
 def prefer_names_to_numbers(roles: Roles, source: Source) -> None:

@@ -9,12 +9,14 @@ from hale_framework.contracts.source import Source
 from hale_framework.errors import listing
 from hale_framework.reading.parsing.ages import parse_age
 from hale_framework.reading.parsing.captions import by_clause, names_another_subject, stated
-from hale_framework.reading.parsing.headings import JOINT, keys_in, parse_heading, quantities_in
+from hale_framework.reading.parsing.header_runs import is_dated_population
+from hale_framework.reading.parsing.headings import JOINT, keys_in, parse_heading, quantities_in, sexes_in
 from hale_framework.reading.parsing.joined_headers import parted
 from hale_framework.reading.parsing.labels import cell_text, constant
 from hale_framework.reading.parsing.numbers import is_number
 from hale_framework.reading.parsing.periods import parse_period
-from hale_framework.reading.parsing.words import ALL_AGES, squash, unmarked
+from hale_framework.reading.parsing.place_names import is_coded_name, name_places
+from hale_framework.reading.parsing.words import ALL_AGES, PLACES, squash, unmarked
 from hale_framework.reading.shaping.breakdowns import are_subgroups, is_breakdown_header
 from hale_framework.reading.shaping.spanners import is_everyone
 
@@ -27,11 +29,13 @@ def split_places(table: pd.DataFrame, source: Source) -> list[pd.DataFrame]:
     if sum(parse_heading(header).whole != "" for header in headers) > 3:
         headers = [parted(header) if parse_heading(header).whole else header for header in headers]
     keys = {at: key for at, header in enumerate(headers) if (key := parse_heading(header).key) not in ("", "derived")}
+    # `Total Nacional` may head a column of places, or the figures of one.
+    keys = {at: key for at, key in keys.items() if not (key == "location" and _heads_figures(table, at))}
     if {"location", "code"} & set(keys.values()) or source.options.columns or "location" in source.options.constants:
         return [table]
     names = {at: _name(header) for at, header in enumerate(headers) if at not in keys}
     said = " ; ".join((*table.attrs.get("titles", ()), table.attrs.get("sheet", "")))
-    if by_place := _is_by_place(said, headers):
+    if by_place := _is_by_place(said, [*headers, *map(cell_text, table.iloc[:1, :5].to_numpy(object).ravel())]):
         names = {at: name or _total(headers[at]) for at, name in names.items()}
     stub = [
         at
@@ -79,10 +83,18 @@ def _has_labels(table: pd.DataFrame) -> bool:
     return all(map(parse_age, cells)) and (cells[:3] == ["0", "1", "2"] or not any(map(is_number, cells[1:])))
 
 
-def _is_by_place(title: str, headers: list[str]) -> bool:
+def _heads_figures(table: pd.DataFrame, at: int) -> bool:
+    named = any(squash(part) in PLACES for part in str(table.columns[at]).split(JOINT))
+    return named and any(is_number(cell_text(cell)) for cell in table.iloc[:5, at].tolist())
+
+
+def _is_by_place(title: str, labels: list[str]) -> bool:
     """Whether a title says `by age and district`, and names nothing else that the headers could be."""
     rest = by_clause(title)
-    sexed = any(parse_heading(header).sex in ("male", "female") for header in headers)
+    sexed = any(
+        sexes_in(label) or parse_heading(label).sex in ("male", "female") or parse_heading(label).key == "sex"
+        for label in labels
+    )
     return "location" in keys_in(rest) and (sexed or "sex" not in keys_in(rest)) and not is_breakdown_header(rest)
 
 
@@ -95,7 +107,9 @@ def _name(header: str) -> str:
     """The row of a header that says nothing that is known."""
     for part in header.split(JOINT):
         heading = parse_heading(part)
-        if heading.measure and not (heading.known or heading.whole or heading.unit):
+        if is_dated_population(part):
+            continue
+        if squash(part) in PLACES or (heading.measure and not (heading.known or heading.whole or heading.unit)):
             return part
     return ""
 
@@ -105,10 +119,15 @@ def _are_places(places: dict[str, dict[int, str]], titled: bool, by_place: bool,
     if not places or "" in places or len(below) > 1:
         return False
     headings = [parse_heading(header) for header in below.pop()]
-    measures = {heading.measure for heading in headings if heading.known}
-    if sum("location" in stated(name) and len(name) > 3 for name in places) > 0.6 * len(places):
+    measures = {
+        heading.measure for heading in headings if heading.known or is_dated_population(heading.text.split(JOINT)[0])
+    }
+    known = sum("location" in stated(name) and len(name) > 3 for name in places) > 0.6 * len(places)
+    if known or name_places(list(places)):
         sexed = {"male", "female"} <= {heading.sex for heading in headings if not heading.measure}
-        return sexed or bool(measures) or (len(places) > 1 and bool(titled or quantities_in(file)))
+        return sexed or bool(measures) or titled or (len(places) > 1 and bool(quantities_in(file)))
+    if by_place and titled and all(map(is_coded_name, places)):
+        return not any(map(names_another_subject, places))
     if len(places) < 2:
         return False
     if by_place and titled and len(places) > 2 and not any(re.search(r"\d", name) for name in places):

@@ -8,6 +8,7 @@ import attrs
 from hale_framework.errors import listing
 from hale_framework.reading.parsing import words
 from hale_framework.reading.parsing.captions import names_another_subject, stated
+from hale_framework.reading.parsing.header_runs import is_dated_population
 from hale_framework.reading.parsing.headings import JOINT, Heading, parse_heading
 from hale_framework.reading.shaping.breakdowns import is_breakdown_header, total_among
 from hale_framework.reading.shaping.context import Context
@@ -74,7 +75,7 @@ def _captions(column: Column) -> list[str]:
         # `Marital status - total` and `All areas` are captions, though they could be a sex and a place.
         sexed = heading.sex and not (heading.sex == "both" and is_breakdown_header(part))
         placed = "location" in stated(part) and not is_everyone(part)
-        if heading.measure and not (heading.known or sexed or heading.year or placed):
+        if heading.measure and not (heading.known or sexed or heading.year or placed or is_dated_population(part)):
             found.append(part)
     return found
 
@@ -86,5 +87,6 @@ def _without(column: Column, captions: set[str]) -> Heading:
         heading,
         text=column.heading.text,
         unit=heading.unit or column.heading.unit,
-        age=heading.age or column.heading.age,
+        age=column.heading.age or heading.age,
+        sex=heading.sex or (column.heading.sex if heading.age and heading.age != column.heading.age else ""),
     )

@@ -24,6 +24,7 @@ from hale_framework.reading.shaping.context import Aside, Context
 from hale_framework.reading.shaping.courses import check_course
 from hale_framework.reading.shaping.dimensions import settle_breakdowns
 from hale_framework.reading.shaping.identities import check_identities
+from hale_framework.reading.shaping.joined_labels import with_keys_apart
 from hale_framework.reading.shaping.keys import read_keys, sex_of, year_of
 from hale_framework.reading.shaping.melting import melt
 from hale_framework.reading.shaping.namesakes import with_headings_for_namesakes
@@ -48,6 +49,7 @@ def make_tidy(frame: pd.DataFrame, source: Source) -> Part:
     if frame.empty:
         raise NothingToRead(f"{name} has no rows of data.", "Check that it was saved or downloaded whole.")
     panels = list(map(with_whole_labels, without_side_tables(split_panels(frame), source)))
+    panels = [with_keys_apart(panel, source) for panel in panels]
     # Later tables of a sheet are often of subgroups, whose names are no places.
     panels = [
         own

@@ -1,0 +1,67 @@
+"""Gives each key its own place in a table that has run several together, across its header or down a column."""
+
+import pandas as pd
+
+from hale_framework.contracts.source import Source
+from hale_framework.reading.parsing import words
+from hale_framework.reading.parsing.captions import by_clause
+from hale_framework.reading.parsing.crossed_headers import uncrossed
+from hale_framework.reading.parsing.header_runs import among_ages
+from hale_framework.reading.parsing.headings import JOINT, keys_in, parse_heading
+from hale_framework.reading.parsing.labels import cell_text
+from hale_framework.reading.parsing.sex_letters import letters_in_column
+from hale_framework.reading.shaping.breakdowns import is_breakdown_header
+
+_MOST_ROWS = 20_000
+
+
+def with_keys_apart(table: pd.DataFrame, source: Source) -> pd.DataFrame:
+    """Any other table comes back as it is."""
+    return _with_sexes_in_their_column(_with_headers_parted(table, source))
+
+
+def _with_headers_parted(table: pd.DataFrame, source: Source) -> pd.DataFrame:
+    headers = list(map(str, table.columns))
+    start = max((at + 1 for at, x in enumerate(headers[:8]) if parse_heading(x).key), default=0)
+    end = max((at + 1 for at, header in enumerate(headers) if header), default=0)
+    own = headers[start:end]
+    unknown = [h.text for h in map(parse_heading, own) if h.measure and not h.known]
+    if not unknown or any(map(source._target, own)):
+        return table
+    split_by = " ".join(map(by_clause, table.attrs.get("titles", ())))
+    parted = uncrossed(own, "location" in keys_in(split_by) and not is_breakdown_header(split_by))
+    if not parted or all(set(a.split(JOINT)) == set(b.split(JOINT)) for a, b in zip(own, parted, strict=True)):
+        return table
+    if not set(unknown) - among_ages(own).keys():
+        return table
+    return table.set_axis([*headers[:start], *parted, *headers[end:]], axis=1)
+
+
+def _with_sexes_in_their_column(table: pd.DataFrame) -> pd.DataFrame:
+    """Where the second column has the sexes, a whole country may have its own in the first, below its name."""
+    if (
+        table.shape[1] < 3
+        or not 5 < len(table) < _MOST_ROWS
+        or parse_heading(table.columns[1]).key not in ("id", "sex")
+    ):
+        return table
+    names, sexes, figures = ([cell_text(cell) for cell in table.iloc[:, at].tolist()] for at in range(3))
+    found = list(filter(None, dict.fromkeys(sexes)))
+    meant = {x: words.SEXES.get(words.squash(x)) for x in found}
+    meant |= {x: words.SEXES.get(sex) for x, sex in letters_in_column(found, "").items()}
+    spelled = {sex: label for label, sex in meant.items()}
+    if not {"male", "female"} <= spelled.keys() or None in spelled:
+        return table
+    heads = set()
+    for at in range(1, len(table)):
+        if figures[at] and not sexes[at] and (sex := words.SEXES.get(words.squash(names[at]))) in spelled:
+            opens = bool(names[at - 1]) and not figures[at - 1] and not sexes[at - 1]
+            if opens or at - 2 in heads or (at - 3 in heads and not names[at - 1]):
+                names[at], sexes[at] = names[at - 1] if opens else "", spelled[sex]
+                heads |= {at - 1} if opens else set()
+    if not heads:
+        return table
+    result = table.copy(deep=False)
+    result.isetitem(0, pd.Categorical(names))
+    result.isetitem(1, pd.Categorical(sexes))
+    return result[[at not in heads for at in range(len(table))]]
