@@ -1,5 +1,6 @@
 """Cross-tables in which each row of the header starts with the name of what runs across it."""
 
+from hale_framework.reading.parsing.captions import stated
 from hale_framework.reading.parsing.headings import keys_in, parse_heading
 from hale_framework.reading.parsing.numbers import is_number
 
@@ -17,6 +18,9 @@ def cross_header(head: list[list[str]], first: int) -> tuple[int, int, list[list
     if not any(map(_key, stubs)) or not all(head[first][at : at + 1] != [""] for at, x in enumerate(stubs) if x):
         return None
     if not any(map(is_number, head[first][start:])):
+        return None
+    # `At birth` is the heading of a block.
+    if any(parse_heading(x).known or (stated(x) and not parse_heading(x).key) for x in stubs if x):
         return None
     top, rows, said, sure = bottom, [stubs], [], False
     for at in reversed(range(bottom)):

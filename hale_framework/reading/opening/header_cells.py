@@ -55,7 +55,7 @@ def _unbroken(cells: list[str]) -> list[str]:
 
 
 def _is_one_age(text: str, first: str, second: str) -> bool:
-    if not isinstance(whole := parse_age(text), Group) or whole.form == "date":
+    if not isinstance(whole := parse_age(text), Group) or whole.form == "date" or parse_period(second):
         return False
     halves = (parse_age(first), parse_age(second))
     return str(whole) not in map(str, halves) and not all(halves)

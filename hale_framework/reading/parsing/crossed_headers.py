@@ -88,7 +88,7 @@ def _widened(core: list[_Words], before: _Words, after: _Words) -> tuple[_List, 
             if kind == "location" and tail and not _constant(_text(tail), by_place=False):
                 continue
             # A shared word is no code, and must not be lost as one.
-            if (found := read(labels)) and (not left or found == labels):
+            if (found := read(labels)) and (found == labels or (not left and all(map(str.endswith, labels, found)))):
                 return _List(kind, found), lead, tail
     return _List("", [_text(own) for own in core]), before, after
 

@@ -30,9 +30,10 @@ def _with_headers_parted(table: pd.DataFrame, source: Source) -> pd.DataFrame:
         return table
     split_by = " ".join(map(by_clause, table.attrs.get("titles", ())))
     parted = uncrossed(own, "location" in keys_in(split_by) and not is_breakdown_header(split_by))
-    if not parted or all(set(a.split(JOINT)) == set(b.split(JOINT)) for a, b in zip(own, parted, strict=True)):
+    if not parted or not set(unknown) - among_ages(own).keys():
         return table
-    if not set(unknown) - among_ages(own).keys():
+    by_age = any(parse_heading(header).age for header in parted)
+    if not by_age and all(set(a.split(JOINT)) == set(b.split(JOINT)) for a, b in zip(own, parted, strict=True)):
         return table
     return table.set_axis([*headers[:start], *parted, *headers[end:]], axis=1)
 

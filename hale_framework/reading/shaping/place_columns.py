@@ -46,7 +46,7 @@ def _holds_places(column: Column, split_by: str) -> bool:
     found = [] if column.is_typed() else column.distinct()
     if is_origin_header(split_by) or are_subgroups(found[:30]):
         return False
-    leads = not column.at and len(found) == 1 and keys_in(split_by.partition(" ")[0]) == {"location"}
+    leads = not column.at and len(found) == 1 and keys_in(" ".join(split_by.split()[:1])) == {"location"}
     return name_places(found) or (leads and is_coded_name(found[0]))
 
 

@@ -27,6 +27,7 @@ from hale_framework.reading.shaping.identities import check_identities
 from hale_framework.reading.shaping.joined_labels import with_keys_apart
 from hale_framework.reading.shaping.keys import read_keys, sex_of, year_of
 from hale_framework.reading.shaping.melting import melt
+from hale_framework.reading.shaping.mid_year import days_in
 from hale_framework.reading.shaping.namesakes import with_headings_for_namesakes
 from hale_framework.reading.shaping.nested_labels import with_whole_labels
 from hale_framework.reading.shaping.other_columns import check_other_columns, refuse_hidden_keys
@@ -69,6 +70,7 @@ def make_tidy(frame: pd.DataFrame, source: Source) -> Part:
         context = _context(body.table, footnotes, source)
         roles = assign_roles(body.table, source, context)
         inputs = any(column.heading.known or not column.heading.measure for column in roles.values)
+        inputs = inputs or any(days_in(column.heading.text) for column in roles.values)
         if tables and not inputs and tables[0]["measure"].isin(QUANTITIES).any():
             skipped.append(body.table.index[0])
             continue

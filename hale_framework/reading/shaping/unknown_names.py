@@ -16,6 +16,7 @@ from hale_framework.reading.parsing.numbers import Number, parse_number
 from hale_framework.reading.parsing.words import spellings, squash
 from hale_framework.reading.shaping.context import Context
 from hale_framework.reading.shaping.life_table_columns import know_by_numbers
+from hale_framework.reading.shaping.mid_year import days_in
 from hale_framework.reading.shaping.roles import Column, Roles
 from hale_framework.reading.shaping.shapes import shape_of
 
@@ -55,7 +56,8 @@ def name_columns(roles: Roles, keys: pd.DataFrame, context: Context) -> None:
         heading = column.heading
         if (
             heading.measure
-            and not (heading.known or heading.bound)
+            # A population that is dated keeps its name until it is averaged.
+            and not (heading.known or heading.bound or days_in(heading.measure))
             and (claim := _claim(re.sub(r"\d+", " ", heading.text), taken))
         ):
             claims.setdefault(claim, []).append(column)

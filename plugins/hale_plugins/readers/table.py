@@ -7,6 +7,7 @@ import attrs
 
 from hale_framework import InputError, Reader, Source
 from hale_framework.reading.parsing.periods import IN_TEXT
+from hale_framework.reading.parsing.place_names import name_places
 from hale_framework.toolkit import NoTable, listing, parse_heading, quantities_in, sexes_in
 from hale_plugins.readers.common import sex_of, with_keys
 
@@ -69,6 +70,12 @@ def _has_age_groups(table: "pd.DataFrame") -> bool:
     return any(sum(bool(parse_heading(cell).age) for cell in cells) > 4 for cells in spans)
 
 
+def _has_places(table: "pd.DataFrame") -> bool:
+    """Whether one of the first columns has many, under no header."""
+    columns = (set(map(str, column)) for name, column in table.iloc[:60, :3].items() if not name)
+    return any(len(cells) > 5 and name_places(sorted(cells)) for cells in columns)
+
+
 def _is_main(sheet: str, source: Source) -> bool:
     """Whether a sheet in which no header was found is named for a sex or an input, and is full of numbers."""
     numbers = sum(sum(bool(re.fullmatch(r"[\d.]+", cell)) for cell in row[:6]) > 1 for row in source.sheets[sheet][:60])
@@ -81,7 +88,7 @@ def _are_places(tables: "dict[str, pd.DataFrame]", source: Source) -> bool:
     keys = {parse_heading(source.options.columns.get(name, name)).key for name in min(layouts)}
     if len(layouts) > 1 or keys & {"location", "code"} or "location" in source.options.constants:
         return False
-    if all(re.search(_SEX_LETTER, sheet) for sheet in tables):
+    if all(re.search(_SEX_LETTER, sheet) for sheet in tables) or all(map(_has_places, tables.values())):
         return False
     titles = [" ; ".join(table.attrs.get("titles", ())) for table in tables.values()]
     said = {(*sorted(sexes_in(x)), *sorted(quantities_in(x)), *IN_TEXT.findall(x)) for x in titles}
