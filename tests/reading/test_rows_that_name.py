@@ -89,3 +89,44 @@ def test_rival_expectancies_are_chosen_among_and_never_added():
     assert "add up" not in caught.value.cure
     assert 'labels = { "Own" = "ignore" }' in caught.value.cure
     assert value(table(*rows, labels={"Own": "ignore"}), "ex", age=0) == 86
+
+
+@pytest.mark.parametrize(
+    ("said", "limits"),
+    [
+        ({"95% Lower Confidence Limit": 19, "Count": 20, "95% Upper Confidence Limit": 22}, (19, 22)),
+        ({"Waarde": 20, "Ondergrens 95%-interval": 19, "Bovengrens 95%-interval": 22}, (19, 22)),
+        ({"Estimate": 20, "Lower 80% CI": 19.5, "Lower 95% CI": 19, "Upper 80% CI": 21, "Upper 95% CI": 22}, (19, 22)),
+        ({"Estimate": 20, "Standard error": 0.5}, (20 - 0.98, 20 + 0.98)),
+    ],
+)
+def test_limits_and_errors_may_have_rows_of_their_own(said, limits):
+    body = [[label, age, x + 65 - age] for label, x in said.items() for age in (0, 65)]
+    reading = table(["Measurement", "Age", "Life expectancy"], *body)
+    found = [value(reading, "ex", column, age=65) for column in ("value", "lower", "upper")]
+    assert found == pytest.approx([20, *limits], abs=1e-3)
+
+
+def test_each_limit_goes_with_the_estimate_that_it_names():
+    said = [("Number of persons", "Number", 9000), ("Percent", "Percent", 30)]
+    said += [
+        (f"{side} 95% CI - {x.lower()}", unit, n + by) for x, unit, n in said for side, by in (("Low", -2), ("High", 3))
+    ]
+    body = [[name, age, *row] for name in ("With a disability", "Smoker") for age in AGES for row in said]
+    reading = table(["Indicator", "Age", "Characteristics", "Unit", "Value"], *body)
+    for measure in ("prevalence", "smoker"):
+        found = [value(reading, measure, column, age=65) for column in ("value", "lower", "upper")]
+        assert found == pytest.approx([0.3, 0.28, 0.33])
+
+
+def test_classes_of_people_are_no_limits():
+    with pytest.raises(InputError, match="differ in the column 'Class'"):
+        table(
+            ["Class", "Age", "ex"],
+            *([x, age, 70 + len(x) - age] for x in ("Low", "Middle", "Upper") for age in (0, 65)),
+        )
+
+
+def test_deaths_in_a_list_of_indicators_do_not_stop_it():
+    body = [["Births", 600, 610], ["Deaths", 400, 410], ["Life expectancy at birth", 80.1, 80.3]]
+    assert value(table(["Indicator", 2019, 2020], *body), "ex", year=2020) == 80.3

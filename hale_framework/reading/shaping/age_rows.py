@@ -42,7 +42,8 @@ def place_ages(long: pd.DataFrame, context: Context, dashed: bool = False) -> pd
     if dashed and total.any():
         long = dashes_as_zeros(long.assign(age=start, age_end=end), total, context)
     # One published figure for each population may come with its numbers of people and deaths.
-    published = not groups and bool({"ex", "hale"} & set(present(measures)))
+    aged = set(present(measures[~loose]))
+    published = aged <= {"ex", "hale"} and len(groups) < 5 and bool({"ex", "hale"} & set(present(measures)))
     for measure in present(measures[loose]):
         own: Mask = np.asarray(measures == measure)
         by_age = (own & ~loose & filled).any()

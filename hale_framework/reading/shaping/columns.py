@@ -28,6 +28,7 @@ from hale_framework.reading.shaping.life_table_columns import know_by_numbers
 from hale_framework.reading.shaping.prevalences import find_prevalences
 from hale_framework.reading.shaping.roles import Column, Roles
 from hale_framework.reading.shaping.spanners import without_flags, without_spanners
+from hale_framework.reading.shaping.statistic_rows import find_statistics
 from hale_framework.reading.shaping.stubs import correspond
 from hale_framework.reading.shaping.sums import ADD_UP
 from hale_framework.reading.shaping.symbols import adopt_sample_sizes, adopt_symbols, adopt_worded
@@ -128,6 +129,7 @@ def assign_roles(table: pd.DataFrame, source: Source, context: Context | None = 
             roles.keys["period"] = rest.pop(0)
         _check_twins(best, rest, source)
         roles.others += [column for column in rest if not _is_twin(best, column)]
+    find_statistics(roles, stated, source)
     find_causes(roles, context)
     take_quantity_from_corner(roles, stated, source)
     find_keys_by_content(roles, source, context.titles)

@@ -41,6 +41,7 @@ from hale_framework.reading.shaping.namesakes import tell_namesakes_apart, with_
 from hale_framework.reading.shaping.odd_labels import with_odd_ages, with_odd_sexes
 from hale_framework.reading.shaping.roles import Roles
 from hale_framework.reading.shaping.spanners import is_everyone
+from hale_framework.reading.shaping.statistic_rows import STATISTIC, with_limits_beside
 from hale_framework.reading.shaping.strange_labels import Parsers, drop_unknown, drop_unreadable
 from hale_framework.reading.shaping.stubs import ages_written_once
 
@@ -69,6 +70,8 @@ def read_keys(
         keys[key] = relabel(keys[key], lambda label: "" if label == "NA" else label)
     for key in keys.keys() & PARSERS.keys():
         keys[key] = relabel(keys[key], partial(without_code, parse=PARSERS[key]))
+    if "unit" in keys:
+        keys["unit"] = relabel(keys["unit"], lambda label: re.sub(r"^[A-Z\d_]+: (?=\w)", "", label))
     if "age" in keys:
         keys["age"] = ages_written_once(keys["age"], roles, source)
         told = without_common_words(keys.pop("age"))
@@ -119,7 +122,7 @@ def read_keys(
         table = keep_all_causes(table, roles, context)
     if "sex" in table and set(present(labels(table["sex"]))) & _SEX_CODES.keys():
         source.note("Sex codes were read as 1 for male, 2 for female and 3 for both.")
-    return table
+    return with_limits_beside(table, roles, context)
 
 
 def _scaled_unit(unit: str, scale: str) -> str:
@@ -172,7 +175,7 @@ def _add_constants(keys: dict[str, pd.Categorical], roles: Roles, length: int, c
 
 def _fill_down(table: pd.DataFrame, context: Context) -> pd.DataFrame:
     """A label that is written once for a block of rows, as in merged cells, holds for the whole block."""
-    for key in table.columns.drop(["at", "age", "unit", "statistic"], errors="ignore"):
+    for key in table.columns.drop(["at", "age", "unit", STATISTIC], errors="ignore"):
         column = labels(table[key])
         blank = where(column, lambda label: not label)
         if not blank.any() or blank.all():

@@ -11,7 +11,7 @@ from hale_framework.reading.parsing.captions import names_another_subject
 from hale_framework.reading.parsing.categories import is_only, says
 from hale_framework.reading.parsing.headings import parse_heading, quantities_in
 from hale_framework.reading.parsing.labels import Mask, labels, present, relabel, row_keys, where
-from hale_framework.reading.parsing.units import stated_unit, take_unit
+from hale_framework.reading.parsing.units import PERCENT, stated_unit, take_unit
 from hale_framework.reading.shaping.breakdowns import tells_rows_apart
 from hale_framework.reading.shaping.key_cells import adopt_key
 from hale_framework.reading.shaping.roles import Column, Roles
@@ -53,12 +53,28 @@ def _in_english(column: Column) -> Column:
     return attrs.evolve(column, cells=pd.Series(cells, index=column.cells.index))
 
 
+def _counts_beside_shares(column: Column, roles: Roles, source: Source) -> Mask:
+    """An indicator that is given both as a number of people and as a percentage is read as the second."""
+    units = labels(column.cells)
+    counts = where(units, _is_count)
+    if "measure" not in roles.keys or not counts.any():
+        return np.zeros(len(units), dtype=bool)
+    measures = labels(roles.keys["measure"].cells)
+    shared = present(measures[where(units, lambda label: stated_unit(label) == PERCENT)])
+    own = {x for x in shared if parse_heading(x).measure and not (quantities_in(x) or source._target(x))}
+    spare = counts & where(measures, own.__contains__)
+    if spare.any():
+        source.note("Numbers of people were left out, and their shares were read.")
+    return spare
+
+
 def in_known_units(roles: Roles, source: Source, length: int) -> Mask:
     """The rows to keep. One in a unit such as `Growth rate` goes if the same people are also counted."""
     rows = np.ones(length, dtype=bool)
     column = roles.keys.get("unit")
     if column is None or column.is_typed() or not 1 < len(found := column.distinct()) < 20:
         return rows
+    rows &= ~_counts_beside_shares(column, roles, source)
     strange = [x for x in found if not (_is_count(x) or stated_unit(x) or words.squash(x) == "rate")]
     if not strange:
         return rows

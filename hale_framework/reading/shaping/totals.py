@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hale_framework.core.ages import Array
+from hale_framework.reading.parsing.headings import quantities_in
 from hale_framework.reading.parsing.labels import Mask, filled_down, labels, lookup, present, row_keys, where
 from hale_framework.reading.parsing.numbers import parse_number
 from hale_framework.reading.parsing.patterns import deferred
@@ -16,12 +17,19 @@ _MOST_LABELS, _COLUMNS, _ROWS = 60, 4, 1_000_000
 TOTAL_CODE = deferred(r"(?i)0+|-?9{2,}|-1|_?t|t0\d+|sss|-|")
 
 
+def likely_measure(column: Column, roles: Roles) -> str:
+    """A table's only column of numbers may have a quantity within its name, as `MS_POPULATION` has."""
+    heading = column.heading
+    named = quantities_in(heading.text) if len(roles.values) == 1 and heading.measure and not heading.known else ()
+    return min(named) if len(named) == 1 else heading.measure
+
+
 def count_columns(roles: Roles) -> list[Column]:
     """The columns that may hold counts."""
     return [
         column
         for column in roles.values
-        if column.heading.measure in ("", "deaths", "population")
+        if likely_measure(column, roles) in ("", "deaths", "population")
         and not (column.heading.bound or (column.heading.unit and column.heading.unit.relative))
     ]
 
