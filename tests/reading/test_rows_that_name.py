@@ -130,3 +130,15 @@ def test_classes_of_people_are_no_limits():
 def test_deaths_in_a_list_of_indicators_do_not_stop_it():
     body = [["Births", 600, 610], ["Deaths", 400, 410], ["Life expectancy at birth", 80.1, 80.3]]
     assert value(table(["Indicator", 2019, 2020], *body), "ex", year=2020) == 80.3
+
+
+def test_answers_may_stand_beside_a_column_of_the_kinds_of_number():
+    said = [("Good health", "Persons (per cent)", 80), ("Poor health", "Persons (per cent)", 20)]
+    said += [(answer, "Respondents", 500) for answer, *_ in said]
+    reading = table(["Age", "Type of health", "Contents", "Value"], *([age, *row] for age in AGES for row in said))
+    assert value(reading, "prevalence", age=65) == pytest.approx(0.2)
+
+
+def test_the_code_of_a_classification_is_no_age():
+    body = [["ALT013", age, 100 * at] for at, age in enumerate(AGES, 1)]
+    assert value(table(["Merkmal", "Auspraegung", "Population"], *body), "population", age=65) == 300

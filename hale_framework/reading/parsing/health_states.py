@@ -49,7 +49,7 @@ _UNWELL = (
 _OR = r"(?: (?:or|and|ou|et|o|y|oder|of|eller))? "
 _RATINGS = {"good": deferred(rf"{_WELL}(?:{_OR}{_WELL})*"), "ill": deferred(rf"{_UNWELL}(?:{_OR}{_UNWELL})*")}
 #: What an answer may repeat of its question, and a remark on it.
-_ASKED = deferred(r"(?i)\([^()]*\)|\b(?:in|self|general|perceived|rated|reported|assessed|health|status)\b")
+_ASKED = deferred(r"(?i)\([^()]*\)|\b(?:in|is|self|general|perceived|rated|reported|assessed|health|status)\b")
 _DEGREES = {
     "good": deferred(r"no|none|non|nein|nee|nao|not at all"),
     "ill": deferred(

@@ -64,7 +64,8 @@ def find_keys_by_content(roles: Roles, source: Source, titles: Sequence[str]) ->
         header = column.heading.text
         if is_origin_header(header) or (is_breakdown_header(header) and not all(map(is_place, found[:5]))):
             open_keys = [key for key in open_keys if key != "location"]
-        if are_birth_years(column, roles):
+        # `ALT013` in every row names the classification, and another column has its ages.
+        if are_birth_years(column, roles) or (len(found) == 1 and tests["age"](found) and _has_ages(roles)):
             continue
         lettered = "sex" in open_keys and is_stub(column, roles) and are_sex_letters(found)
         if key := "sex" if lettered else next((k for k in open_keys if found and tests[k](found)), None):
@@ -81,6 +82,11 @@ def find_keys_by_content(roles: Roles, source: Source, titles: Sequence[str]) ->
     find_places(roles, taken, source, titles)
     prefer_names_to_numbers(roles, source)
     drop_codes(roles, named=True)
+
+
+def _has_ages(roles: Roles) -> bool:
+    found = (column.distinct()[:300] for column in roles.others if not column.is_typed())
+    return any(len(own) > 1 and are_age_groups(own) for own in found)
 
 
 def _take_sex_from_corner(roles: Roles, source: Source) -> None:

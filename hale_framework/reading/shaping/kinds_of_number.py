@@ -41,9 +41,13 @@ def _is_count(label: str) -> bool:
     return is_only("number", label) or words.squash(label) in words.VALUE - {""}
 
 
+def _is_in_thousands(label: str) -> bool:
+    return bool((unit := stated_unit(label)) and unit.times > 1)
+
+
 def _are_units(found: list[str]) -> bool:
     """A count beside rates and shares."""
-    rest = [label for label in found if not _is_count(label)]
+    rest = [label for label in found if not (_is_count(label) or _is_in_thousands(label))]
     relative = [x for x in rest if says("percent", x) or ((unit := take_unit(x)[0]) and unit.relative)]
     return len(found) - 1 == len(rest) == len(relative) > 0 and not any(map(quantities_in, found))
 
@@ -56,7 +60,7 @@ def _in_english(column: Column) -> Column:
 def _counts_beside_shares(column: Column, roles: Roles, source: Source) -> Mask:
     """An indicator that is given both as a number of people and as a percentage is read as the second."""
     units = labels(column.cells)
-    counts = where(units, _is_count)
+    counts = where(units, lambda label: _is_count(label) or _is_in_thousands(label))
     if "measure" not in roles.keys or not counts.any():
         return np.zeros(len(units), dtype=bool)
     measures = labels(roles.keys["measure"].cells)

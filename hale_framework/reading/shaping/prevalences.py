@@ -8,7 +8,7 @@ import numpy as np
 
 from hale_framework.errors import listing
 from hale_framework.reading.parsing import words
-from hale_framework.reading.parsing.headings import JOINT, Heading, parse_heading
+from hale_framework.reading.parsing.headings import JOINT, Heading, parse_heading, quantities_in
 from hale_framework.reading.parsing.health_states import is_share_in_state, side_of_answer, speaks_of_health, states_in
 from hale_framework.reading.parsing.units import PERCENT, stated_unit, take_unit
 from hale_framework.reading.shaping.breakdowns import total_among
@@ -104,9 +104,12 @@ def _chosen(sides: dict[str, str]) -> str:
 def _adopt_answers(roles: Roles, bare: list[Column], context: Context) -> bool:
     """A column whose labels are answers about health says what each row's figure is."""
     wider = roles.keys.get("measure")
-    if wider and len(wider.distinct()) > 1:
+    kinds = wider.distinct() if wider else []
+    # `Persons (per cent)` and `Respondents` say what kind of number a row has.
+    shares = [label for label in kinds[:9] if _is_relative(label)]
+    if len(kinds) > 1 and (len(shares) != 1 or "unit" in roles.keys or quantities_in(" ; ".join(kinds)) - {*_BESIDE}):
         return False
-    said = " ".join(wider.distinct()) if wider else ""
+    said = " ".join(kinds) if len(kinds) == 1 else ""
     for column in [c for c in roles.others if not c.is_typed() and 1 < len(c.distinct()) < _MOST_ANSWERS]:
         asked = f"{column.heading.text} {_around(context)}"
         sides = [side for label in column.distinct() if (side := _side(label, asked))]
@@ -118,6 +121,8 @@ def _adopt_answers(roles: Roles, bare: list[Column], context: Context) -> bool:
         if context.suggested_quantity() not in (*_BESIDE, "prevalence"):
             return False
         unit = take_unit(said)[0] or (PERCENT if _make_100(column, bare, roles) else None)
+        if wider and len(kinds) > 1:
+            roles.keys["unit"] = wider
         adopt_key("measure", column, roles, context.source)
         roles.values = [
             c.meaning(measure="", known=False, unit=c.heading.unit or unit) if c in bare else c for c in roles.values

@@ -59,7 +59,8 @@ def _rest(label: str) -> str:
 
 def _bound(label: str, found: list[str]) -> str:
     """`lower`, `upper` or `se`. A label that names its own quantity is left to be read as a measure."""
-    if quantities_in(label) or (_rest(label) and _rest(label) not in (_rest(x) for x in found if _names(x, label))):
+    owners = [x for x in found if _names(x, label) and (_rest(x) == _rest(label) or fold(x) not in fold(label))]
+    if quantities_in(label) or (_rest(label) and not owners):
         return ""
     sides = [side for side in ("lower", "upper") if says(side, label)]
     if len(sides) == 1:
@@ -69,7 +70,10 @@ def _bound(label: str, found: list[str]) -> str:
 
 
 def _names(estimate: str, limit: str) -> bool:
-    return estimate != limit and fold(estimate) in fold(limit)
+    """`Margin of error for number` is that of `Estimated number, thousands`."""
+    kinds = [next((kind for kind in ("percent", "number") if says(kind, x)), "") for x in (estimate, limit)]
+    alike = kinds[0] == kinds[1] != "" and is_only(kinds[1], _rest(limit))
+    return estimate != limit and (alike or fold(estimate) in fold(limit))
 
 
 def _owners(cells: pd.Categorical, bounds: list[str], estimates: list[str]) -> pd.Categorical:
