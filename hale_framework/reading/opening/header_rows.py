@@ -9,7 +9,7 @@ from hale_framework.reading.parsing.captions import is_place, stated
 from hale_framework.reading.parsing.headings import JOINT, keys_in, parse_heading
 from hale_framework.reading.parsing.numbers import is_number, parse_number
 from hale_framework.reading.parsing.units import take_unit
-from hale_framework.reading.parsing.words import PLAIN_UNITS, squash
+from hale_framework.reading.parsing.words import PLACES, PLAIN_UNITS, squash
 
 _MARKS_IN_A_RUN = re.compile(r"[a-z]{3}(?: [1-9]\d?){2,}$")
 _YEAR = re.compile(r"(?:18|19|20)\d\d")
@@ -130,7 +130,7 @@ def _names_key(cells: list[str]) -> bool:
     # `Units: -` is a remark on the table.
     if not cells or not cells[0] or (": " in cells[0] and parse_heading(cells[0].partition(":")[0]).key == "unit"):
         return False
-    return parse_heading(cells[0]).key not in ("", "id", "derived")
+    return parse_heading(cells[0]).key not in ("", "id", "derived") and squash(cells[0]) not in PLACES
 
 
 def without_numbered_marks(rows: list[list[str]]) -> list[list[str]]:

@@ -142,6 +142,9 @@ def _first_data_row(head: list[list[str]], filled: list[int]) -> int | None:
             continue
         numbers = [cell for cell in cells if (is_number(cell) or _MARKED.fullmatch(cell)) and cell not in _THOUSANDS]
         headings = [parse_heading(cell) for cell in cells if cell not in numbers]
+        if len(numbers) > 3 and not all(parse_age(x) or parse_period(x) for x in numbers):
+            # Beside figures, `T` is a total and no time.
+            headings = [h for h in headings if not (len(h.text) == 1 and h.text.isascii())]
         keyed = any(h.key not in ("", "id", "derived") and not (numbers and squash(h.text) in PLACES) for h in headings)
         groups = sum(isinstance(parse_age(cell), Group) for cell in cells if cell not in numbers)
         only_years = all(map(parse_period, without_numbered_marks([numbers])[0])) or (

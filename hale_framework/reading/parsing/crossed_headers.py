@@ -8,7 +8,7 @@ from typing import NamedTuple
 from hale_framework.reading.parsing import words
 from hale_framework.reading.parsing.ages import Group, parse_age
 from hale_framework.reading.parsing.header_runs import is_dated_population
-from hale_framework.reading.parsing.headings import JOINT, parse_heading
+from hale_framework.reading.parsing.headings import JOINT, parse_heading, quantities_in
 from hale_framework.reading.parsing.joined_headers import parted
 from hale_framework.reading.parsing.label_codes import without_code
 from hale_framework.reading.parsing.periods import parse_moment, parse_period
@@ -16,6 +16,8 @@ from hale_framework.reading.parsing.place_names import is_coded_name, name_place
 
 #: Words, each with the gap after it.
 _Words = tuple[str, ...]
+#: Gives the labels without their codes, or nothing if they are not of its kind.
+_Reader = Callable[[list[str]], list[str]]
 _MOST_WORDS = 30
 
 
@@ -33,9 +35,11 @@ def uncrossed(headers: Sequence[str], by_place: bool) -> list[str]:
     if len(set(rows)) < len(rows) or not all(0 < len(row) < _MOST_WORDS for row in rows):
         return []
     gaps, cores = _factors(rows)
+    # An expectancy is given at any few ages.
+    readers = _READERS | ({"age": _exact_ages} if _is_expectancy(headers[0]) and _is_expectancy(headers[-1]) else {})
     lists = []
     for at, core in enumerate(cores):
-        found, gaps[at], gaps[at + 1] = _widened(core, gaps[at], gaps[at + 1])
+        found, gaps[at], gaps[at + 1] = _widened(core, gaps[at], gaps[at + 1], readers)
         lists.append(found)
     constants = [_constant(text, by_place) for gap in gaps if re.search(r"[\w%]", text := _text(gap))]
     kinds = [one.kind or ("location" if by_place and _are_names(one.labels) else "") for one in lists]
@@ -78,10 +82,12 @@ def _text(own: _Words) -> str:
     return "".join(own).strip(" _,;:/|")
 
 
-def _widened(core: list[_Words], before: _Words, after: _Words) -> tuple[_List, _Words, _Words]:
+def _widened(
+    core: list[_Words], before: _Words, after: _Words, readers: dict[str, _Reader]
+) -> tuple[_List, _Words, _Words]:
     """A list with the shared words that belong to its labels, as `aged` and `years` do, and the words left over."""
     spans = sorted(product(range(min(len(before), 3) + 1), range(min(len(after), 3) + 1)), key=sum, reverse=True)
-    for kind, read in _READERS.items():
+    for kind, read in readers.items():
         for left, right in spans[::-1] if kind == "location" else spans:
             lead, tail = before[: len(before) - left], after[right:]
             labels = [_text(before[len(lead) :] + own + after[:right]) for own in core]
@@ -117,6 +123,15 @@ def _ages(labels: list[str]) -> list[str]:
     return bare if fits else []
 
 
+def _is_expectancy(text: str) -> bool:
+    return quantities_in(text) in ({"ex"}, {"hale"})
+
+
+def _exact_ages(labels: list[str]) -> list[str]:
+    usual = all(isinstance(parse_age(label), Group) for label in labels) and bool(set(labels) & {"0", "60", "65"})
+    return labels if usual else _ages(labels)
+
+
 def _quantities(labels: list[str]) -> list[str]:
     headings = list(map(parse_heading, labels)) if len(labels) < 12 else []
     return labels if headings and all(h.known and not (h.sex or h.age or h.year) for h in headings) else []
@@ -126,7 +141,7 @@ def _places(labels: list[str]) -> list[str]:
     return labels if name_places(labels) else []
 
 
-_READERS: dict[str, Callable[[list[str]], list[str]]] = {
+_READERS: dict[str, _Reader] = {
     "sex": _sexes,
     "year": _years,
     "age": _ages,
@@ -152,7 +167,9 @@ def _constant(text: str, by_place: bool) -> list[str]:
         placed = (x for x in cuts if any(is_name(a) and _is_understood(b) for a, b in (x, x[::-1])))
         if _is_understood(part):
             continue
-        if halves := next(placed, None):
+        if own[0] in ("0", "60", "65") and _is_expectancy(part) and _is_understood(" ".join(own[1:])):
+            parts[at] = JOINT.join([" ".join(own[1:]), own[0]])
+        elif halves := next(placed, None):
             parts[at] = JOINT.join(halves)
         elif not is_name(part):
             return []

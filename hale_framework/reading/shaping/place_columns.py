@@ -1,5 +1,6 @@
 """The column of places, where no header names it or where it holds numbers."""
 
+import re
 from collections.abc import Sequence
 
 import attrs
@@ -7,10 +8,10 @@ import pandas as pd
 
 from hale_framework.contracts.source import Source
 from hale_framework.reading.parsing.captions import by_clause
-from hale_framework.reading.parsing.headings import keys_in
+from hale_framework.reading.parsing.headings import keys_in, parse_heading
 from hale_framework.reading.parsing.labels import combine, labels
 from hale_framework.reading.parsing.place_names import is_coded_name, name_places
-from hale_framework.reading.shaping.breakdowns import are_subgroups, is_breakdown_header, is_origin_header
+from hale_framework.reading.shaping.breakdowns import are_subgroups, is_breakdown_header, is_origin_header, total_among
 from hale_framework.reading.shaping.key_cells import adopt_key, are_names, is_stub
 from hale_framework.reading.shaping.nested_places import find_nested_places
 from hale_framework.reading.shaping.roles import Column, Roles
@@ -46,8 +47,13 @@ def _holds_places(column: Column, split_by: str) -> bool:
     found = [] if column.is_typed() else column.distinct()
     if is_origin_header(split_by) or are_subgroups(found[:30]):
         return False
-    leads = not column.at and len(found) == 1 and keys_in(" ".join(split_by.split()[:1])) == {"location"}
-    return name_places(found) or (leads and is_coded_name(found[0]))
+    if name_places(found):
+        return True
+    if column.at > 1 or len(found) != 1 or keys_in(" ".join(split_by.split()[:1])) != {"location"}:
+        return False
+    heading = parse_heading(found[0])
+    named = re.fullmatch(r"\D{3,}", found[0]) and found[0][0].isupper() and not is_breakdown_header(split_by)
+    return bool(is_coded_name(found[0]) or named) and not (heading.known or total_among(found) or not heading.measure)
 
 
 def prefer_names_to_numbers(roles: Roles, source: Source) -> None:
@@ -55,11 +61,13 @@ def prefer_names_to_numbers(roles: Roles, source: Source) -> None:
     codes = roles.keys.get("location")
     if codes is None or source._target(codes.heading.text):
         return
-    if sum(cell[:1].isdigit() and len(cell) < 12 and " " not in cell for cell in codes.first(200)) < 0.7 * len(
-        codes.first(200)
-    ):
+    cells = codes.first(200)
+    # A column that was taken for its codes alone has the names on either side.
+    guessed = not codes.heading.key and all(re.fullmatch(r"[A-Z]\d{8}", cell) for cell in cells)
+    if not guessed and sum(x[:1].isdigit() and len(x) < 12 and " " not in x for x in cells) < 0.7 * len(cells):
         return
-    for column in [c for c in roles.others if c.at == codes.at + 1 and not c.is_typed() and are_names(c.distinct())]:
+    beside = (codes.at + 1, codes.at - guessed)
+    for column in [c for c in roles.others if c.at in beside and not c.is_typed() and are_names(c.distinct())]:
         names = combine(labels(column.cells), labels(codes.cells), lambda name, code: name or code)
         named = attrs.evolve(column, cells=pd.Series(names, index=column.cells.index))
         if correspond(codes, named) and not are_subgroups(column.distinct()[:30]):

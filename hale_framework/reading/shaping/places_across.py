@@ -44,7 +44,7 @@ def split_places(table: pd.DataFrame, source: Source) -> list[pd.DataFrame]:
     ]
     places: dict[str, dict[int, str]] = {}
     for at in names.keys() - set(stub):
-        rest = [part for part in headers[at].split(JOINT) if part != names[at]]
+        rest = [part for part in headers[at].split(JOINT) if part != names[at] and not _lists_keys(part)]
         places.setdefault(names[at], {})[at] = JOINT.join(rest) or "Value"
     titled = bool(quantities_in(said)) or "measure" in source.options.constants
     if "measure" in source.options.constants:
@@ -103,11 +103,16 @@ def _total(header: str) -> str:
     return first if squash(first) in ALL_AGES else ""
 
 
+def _lists_keys(caption: str) -> bool:
+    """As `Region x Year x Sex` does, above the rows of a header."""
+    return " x " in caption and len(keys_in(caption)) > 1
+
+
 def _name(header: str) -> str:
     """The row of a header that says nothing that is known."""
     for part in header.split(JOINT):
         heading = parse_heading(part)
-        if is_dated_population(part):
+        if is_dated_population(part) or _lists_keys(part):
             continue
         if squash(part) in PLACES or (heading.measure and not (heading.known or heading.whole or heading.unit)):
             return part
@@ -128,7 +133,7 @@ def _are_places(places: dict[str, dict[int, str]], titled: bool, by_place: bool,
         return sexed or bool(measures) or titled or (len(places) > 1 and bool(quantities_in(file)))
     if by_place and titled and all(map(is_coded_name, places)):
         return not any(map(names_another_subject, places))
-    if len(places) < 2:
+    if len(places) < 2 or all(map(quantities_in, places)):
         return False
     if by_place and titled and len(places) > 2 and not any(re.search(r"\d", name) for name in places):
         return not any(names_another_subject(name) or keys_in(name) - {"location"} for name in places)
