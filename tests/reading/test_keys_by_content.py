@@ -68,3 +68,22 @@ def test_a_total_before_an_open_age_is_both_sexes():
 @pytest.mark.parametrize("names", [("smoking", "obesity"), ("1", "2", "3", "4")])
 def test_names_that_are_not_known_stay_whole(names):
     assert uncrossed([f"{name} {sex}" for name in names for sex in ("men", "women")], by_place=False) == []
+
+
+def test_an_expectancy_may_have_a_few_bare_ages_in_its_headers():
+    headers = [f"{sex} {age} Life expectancy" for sex in ("Males", "Females") for age in (0, 65)]
+    reading = read(write(f"Year,{','.join(headers)}\n2020,79.1,18.4,84.5,22.1\n"))
+    assert value(reading, "ex", sex="female", age=65) == 22.1
+
+
+def test_headings_of_blocks_may_be_places_with_codes():
+    text = (
+        "Defunciones,,\n,Hombres,Mujeres\nTotal Nacional,,\n0-64,10,20\n65+,30,40\n02 Albacete,,\n0-64,1,2\n65+,3,4\n"
+    )
+    found = cells(read(write(text)), "location", "sex", "age")
+    assert (found["deaths", "Total Nacional", "male", 65], found["deaths", "02 Albacete", "male", 65]) == (30, 3)
+
+
+def test_a_dated_population_is_what_a_title_of_population_speaks_of():
+    text = "Population in 2020,,\nAge,Males Population 31 Dec,Females Population 31 Dec\n0-64,1,2\n65+,3,4\n"
+    assert value(read(write(text)), "population", sex="female", age=65) == 4

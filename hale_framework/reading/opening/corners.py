@@ -22,7 +22,7 @@ def cross_header(head: list[list[str]], first: int) -> tuple[int, int, list[list
     # `At birth` is the heading of a block.
     if any(parse_heading(x).known or (stated(x) and not parse_heading(x).key) for x in stubs if x):
         return None
-    top, rows, said, sure = bottom, [stubs], [], False
+    top, rows, said, sure = bottom, [stubs], list[str](), False
     for at in reversed(range(bottom)):
         cells = [(column, cell) for column, cell in enumerate(head[at]) if cell]
         if len(cells) < 2 or cells[0][0] > start or cells[1][0] < start:

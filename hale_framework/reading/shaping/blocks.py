@@ -15,6 +15,7 @@ from hale_framework.reading.parsing.headings import JOINT, parse_heading, quanti
 from hale_framework.reading.parsing.labels import Mask, cell_text, labels, row_keys, where
 from hale_framework.reading.parsing.numbers import is_number
 from hale_framework.reading.parsing.periods import IN_TEXT
+from hale_framework.reading.parsing.place_names import is_coded_name
 from hale_framework.reading.parsing.units import PERCENT, take_unit
 from hale_framework.reading.shaping.spanners import is_everyone
 
@@ -47,7 +48,9 @@ def first_label(key: str, titles: Sequence[str], headers: Sequence[str]) -> str:
 
 def could_be_place(text: str) -> bool:
     """Whether a block's heading that means nothing else may name a place."""
-    plain_name = len(text.split()) <= 5 and not re.search(r"[\d:]|\.$", text)
+    # `02 Albacete` has a code, and `2020 Census` a year.
+    name = text if IN_TEXT.match(text) or not is_coded_name(text) else re.sub(r"^\d{2,} ", "", text)
+    plain_name = len(name.split()) <= 5 and not re.search(r"[\d:]|\.$", name)
     plain_name = plain_name and not (_SUBGROUP.search(words.fold(text)) or is_share(text))
     return plain_name and not (block_labels(text) or quantities_in(text) or names_another_subject(text))
 

@@ -8,7 +8,7 @@ from hale_framework.errors import InputError, listing
 from hale_framework.reading.parsing import words
 from hale_framework.reading.parsing.ages import Group, parse_age
 from hale_framework.reading.parsing.captions import names_another_subject, part_of_population
-from hale_framework.reading.parsing.header_runs import split_age
+from hale_framework.reading.parsing.header_runs import is_dated_population, split_age
 from hale_framework.reading.parsing.headings import JOINT
 from hale_framework.reading.parsing.health_states import states_in
 from hale_framework.reading.parsing.patterns import deferred
@@ -56,7 +56,8 @@ def check_unread_columns(roles: Roles, context: Context) -> None:
 
 def _is_unread(column: Column) -> bool:
     heading = column.heading
-    return bool(heading.measure) and not (heading.known or heading.bound or states_in(heading.text))
+    understood = heading.known or heading.bound or is_dated_population(heading.measure)
+    return bool(heading.measure) and not (understood or states_in(heading.text))
 
 
 def _has_own_age(column: Column) -> bool:
