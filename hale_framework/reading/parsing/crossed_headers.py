@@ -167,7 +167,7 @@ def _constant(text: str, by_place: bool) -> list[str]:
         placed = (x for x in cuts if any(is_name(a) and _is_understood(b) for a, b in (x, x[::-1])))
         if _is_understood(part):
             continue
-        if own[0] in ("0", "60", "65") and _is_expectancy(part) and _is_understood(" ".join(own[1:])):
+        if _is_expectancy(part) and own[0] in ("0", "60", "65") and _is_understood(" ".join(own[1:])):
             parts[at] = JOINT.join([" ".join(own[1:]), own[0]])
         elif halves := next(placed, None):
             parts[at] = JOINT.join(halves)
