@@ -84,6 +84,22 @@ def test_of_two_totals_the_sum_of_the_sexes_is_read():
     assert value(reading, "population", age=2, sex="both") == 30
 
 
+def test_a_second_block_keeps_the_key_columns_of_the_first():
+    grid = [
+        ["Population by age, 1998"],
+        ["Region", "", "0-4", "5-9", "10-14", "15+"],
+        *([f"0{n}", name, 1, 2, 3, 4] for n, name in enumerate(("Ain", "Aisne", "Allier"), start=1)),
+        [],
+        ["", "", "0-4", "5-9", "10+"],
+        ["971", "Guadeloupe", 5, 6, 7],
+        ["972", "Martinique", 5, 6, 7],
+        ["Overseas", "", 10, 12, 14],
+    ]
+    reading = read(workbook("book.xlsx", {"A": grid}))
+    assert value(reading, "population", location="Guadeloupe", age=10) == 7
+    assert value(reading, "population", location="Overseas", age=10) == 14
+
+
 def test_workings_beside_the_table_are_left_out():
     lines = [f"Wales,{age},{age + 100},,{f'{age + 1},1.5' if age < 3 else ','}" for age in range(8)]
     reading = read(table("Area,Age,Population,,Age,Sex ratio", lines))

@@ -96,7 +96,7 @@ def find_layout(name: str, rows: Rows) -> Layout:
         )
     top, stacked = (crossed[0], crossed[2]) if crossed else header_rows(head, bottom, used)
     titles = [
-        ": ".join(x.rstrip(": ") for x in row if x) if is_pair(row) else " ".join(filter(None, row))
+        ": ".join(x.rstrip(": ") for x in row if x) if is_pair(row) else " ".join(dict.fromkeys(filter(None, row)))
         for row in head[:top]
         if any(row)
     ]

@@ -72,6 +72,15 @@ def _are_trimmed(cells: list[Any]) -> bool:
         return False
 
 
+def with_own_labels(part: pd.DataFrame) -> pd.DataFrame:
+    """Without the labels of the rest of a table, which every later step would go through again."""
+    columns = [column.array for _, column in part.items()]
+    own = [x.remove_unused_categories() if isinstance(x, pd.Categorical) else x for x in columns]
+    table = pd.DataFrame(dict(enumerate(own)), part.index, copy=False).set_axis(part.columns, axis="columns")
+    table.attrs = part.attrs
+    return table
+
+
 def present(column: pd.Categorical) -> list[str]:
     """The labels that occur."""
     seen = np.zeros(len(column.categories) + 1, dtype=bool)

@@ -64,6 +64,8 @@ def parse_number(cell: str) -> Number | None:
 
 
 def is_number(cell: str) -> bool:
+    if len(cell) < 16 and cell.isascii() and cell.isdecimal():
+        return True
     number = parse_number(split_interval(cell)[0])
     return number is not None and not math.isnan(number.value)
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -55,15 +56,21 @@ def _from_the_notes(rows: list[list[str]]) -> int:
 
 def _described(rows: list[list[str]]) -> int:
     """How many rows follow an empty one, if they have mostly words where the table has figures: `Title, Deaths`."""
-    figures = [[at for at, cell in enumerate(row) if at and is_number(split_interval(cell)[0])] for row in rows]
+
+    @cache
+    def figures(down: int) -> list[int]:
+        return [at for at, cell in enumerate(rows[down]) if at and is_number(cell)]
+
     count = 0
     for gap in reversed(range(len(rows))):
         row = rows[gap]
-        if figures[gap] and (len(figures[gap]) > 1 or parse_age(row[0]) or parse_period(row[0]) or is_place(row[0])):
+        if figures(gap) and (len(figures(gap)) > 1 or parse_age(row[0]) or parse_period(row[0]) or is_place(row[0])):
             break
-        if any(row) or gap + 1 == len(rows) or figures[gap + 1] or not any(rows[gap + 1]):
+        if any(row) or gap + 1 == len(rows) or figures(gap + 1) or not any(rows[gap + 1]):
             continue
-        above = Counter(at for own in figures[:gap] for at in own)
+        if not any(any(below[1:]) for below in rows[gap:]):
+            continue
+        above = Counter(at for down in range(max(gap - 10, 0), gap) for at in figures(down))
         cells = [below[at] for below in rows[gap:] for at in above if above[at] > 2 and below[at]]
         worded = sum(parse_number(split_interval(cell)[0]) is None for cell in cells)
         if worded * 3 >= len(cells) * 2 > 0 and not any(parse_age(below[0]) for below in rows[gap:]):

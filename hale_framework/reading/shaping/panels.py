@@ -13,7 +13,7 @@ from hale_framework.reading.opening.layout import Head, Layout, find_layout
 from hale_framework.reading.parsing.ages import parse_age
 from hale_framework.reading.parsing.captions import by_clause, is_footnote, mentioned, names_another_subject, stated
 from hale_framework.reading.parsing.headings import JOINT, parse_heading, quantities_in
-from hale_framework.reading.parsing.labels import cell_text, from_codes, labels, texts, where
+from hale_framework.reading.parsing.labels import cell_text, from_codes, labels, texts, where, with_own_labels
 from hale_framework.reading.parsing.numbers import is_number
 from hale_framework.reading.parsing.patterns import deferred
 from hale_framework.reading.parsing.periods import parse_period
@@ -40,7 +40,7 @@ def split_panels(frame: pd.DataFrame) -> list[pd.DataFrame]:
         return [frame]
     if not implied and (whole := _as_one_table(table, panels)) is not None:
         return [whole]
-    return [panel.assign(**{name: frame[name] for name in implied}) for panel in panels]
+    return [with_own_labels(panel).assign(**{name: frame[name] for name in implied}) for panel in panels]
 
 
 def _as_one_table(table: pd.DataFrame, panels: list[pd.DataFrame]) -> pd.DataFrame | None:

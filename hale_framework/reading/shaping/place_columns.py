@@ -62,6 +62,9 @@ def prefer_names_to_numbers(roles: Roles, source: Source) -> None:
     if codes is None or source._target(codes.heading.text):
         return
     cells = codes.first(200)
+    if following := next((c.first(200) for c in roles.others if c.at == codes.at + 1), None):
+        # A total has its name where the others have their numbers.
+        cells = [cell for cell, name in zip(cells, following, strict=True) if name] or cells
     # A column that was taken for its codes alone has the names on either side.
     guessed = not codes.heading.key and all(re.fullmatch(r"[A-Z]\d{8}", cell) for cell in cells)
     if not guessed and sum(x[:1].isdigit() and len(x) < 12 and " " not in x for x in cells) < 0.7 * len(cells):

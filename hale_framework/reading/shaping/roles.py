@@ -1,5 +1,6 @@
 """A table's columns, and the part that each plays."""
 
+from functools import cached_property
 from typing import Any
 
 import attrs
@@ -34,6 +35,10 @@ class Column:
         return bool(self.cells.isna().all()) if self.is_typed() else not self.distinct()
 
     def distinct(self) -> list[str]:
+        return list(self._distinct)
+
+    @cached_property
+    def _distinct(self) -> list[str]:
         return [label for label in present(labels(self.cells)) if label]
 
     def numbers(self) -> Array:

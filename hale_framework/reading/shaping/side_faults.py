@@ -49,7 +49,7 @@ def _blamed(fault: MeasureFault, keys: pd.DataFrame, roles: Roles, context: Cont
     if "measure" not in keys or fault.row is None:
         return "", keys
     measures = labels(keys["measure"])
-    label = measures[int(np.argmax(keys.index == fault.row))]
+    label = str(measures[int(np.argmax(keys.index == fault.row))])
     heading = meanings_of_labels(keys, roles, context)[label]
     if heading.known or heading.measure in QUANTITIES:
         return "", keys
