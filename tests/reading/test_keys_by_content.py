@@ -87,3 +87,9 @@ def test_headings_of_blocks_may_be_places_with_codes():
 def test_a_dated_population_is_what_a_title_of_population_speaks_of():
     text = "Population in 2020,,\nAge,Males Population 31 Dec,Females Population 31 Dec\n0-64,1,2\n65+,3,4\n"
     assert value(read(write(text)), "population", sex="female", age=65) == 4
+
+
+def test_a_total_of_ages_may_stand_under_the_total_of_the_sexes():
+    ages, names = ",".join(("Total", *AGES) * 2), ",Population 31 Dec" * 10
+    text = f",Total,,,,,Males,,,,\n,{ages}\n{names}\n2020,1000,200,300,400,100,500,100,150,200,50\n"
+    assert value(read(write(text.replace("\n,Pop", "\nYear,Pop"))), "population", sex="both", age=45) == 400

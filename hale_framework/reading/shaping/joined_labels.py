@@ -29,13 +29,26 @@ def _with_headers_parted(table: pd.DataFrame, source: Source) -> pd.DataFrame:
     if not unknown or any(map(source._target, own)):
         return table
     split_by = " ".join(map(by_clause, table.attrs.get("titles", ())))
-    parted = uncrossed(own, "location" in keys_in(split_by) and not is_breakdown_header(split_by))
+    parted = uncrossed(
+        _with_totals_repeated(own), "location" in keys_in(split_by) and not is_breakdown_header(split_by)
+    )
     if not parted or not set(unknown) - among_ages(own).keys():
         return table
     by_age = any(parse_heading(header).age for header in parted)
     if not by_age and all(set(a.split(JOINT)) == set(b.split(JOINT)) for a, b in zip(own, parted, strict=True)):
         return table
     return table.set_axis([*headers[:start], *parted, *headers[end:]], axis=1)
+
+
+def _with_totals_repeated(headers: list[str]) -> list[str]:
+    """`Total` under `Total` was written once when the rows of the header were joined."""
+    rows = [header.split(JOINT) for header in headers]
+    depth = max(map(len, rows))
+    for parts in rows:
+        totals = [at for at, part in enumerate(parts) if words.squash(part) in words.ALL_AGES]
+        if len(parts) == depth - 1 and len(totals) == 1:
+            parts.insert(totals[0], parts[totals[0]])
+    return list(map(JOINT.join, rows))
 
 
 def _with_sexes_in_their_column(table: pd.DataFrame) -> pd.DataFrame:

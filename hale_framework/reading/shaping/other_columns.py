@@ -105,6 +105,6 @@ def _spills(column: Column) -> bool:
 
 
 def _described(column: Column) -> str:
-    found = [] if column.is_typed() else present(labels(column.cells))
+    found = [] if column.is_typed() else column.distinct()
     name = column.heading.text or f"column {column.at + 1}"
     return f"{name} (always {found[0][:40]})" if len(found) == 1 else name
