@@ -31,12 +31,13 @@ def refuse_summed_deaths(inputs: Inputs, panel: Panel, sources: Mapping[str, Seq
         yearly += np.nansum(found["deaths"].value / years[who, None])
         fewest += np.nansum(_fewest_deaths(found["population"]))
     if yearly > fewest:
-        key = sources["deaths"][first := int(np.argmax(years > 1))] or ()
+        first = int(np.argmax(years > 1))
+        period, year, times = periods[sources["deaths"][first] or ()], panel.keys[first][YEAR], years[first]
         raise InputError(
-            f"The deaths are for {periods[key]}, and the population is for the single year {key[YEAR]}. If the deaths "
-            f"are sums over those {years[first]:g} years, the death rates would be {years[first]:g} times too high.",
-            f"If they are sums, add up the population of the same years, and label it {periods[key]} too. If they are "
-            f"yearly means, label them with the middle year, {key[YEAR]}.",
+            f"The deaths are for {period}, and the population is for the single year {year}. If the deaths "
+            f"are sums over those {times:g} years, the death rates would be {times:g} times too high.",
+            f"If they are sums, add up the population of the same years, and label it {period} too. If they are "
+            f"yearly means, label them with the middle year, {year}.",
         )
 
 
