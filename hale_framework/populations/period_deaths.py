@@ -28,8 +28,8 @@ def refuse_summed_deaths(inputs: Inputs, panel: Panel, sources: Mapping[str, Seq
     for who, found in panel.groups(["deaths", "population"], among=(years > 1) & ~panel.has("mx", "qx", "lx", "ex")):
         if np.nansum(found["deaths"].value % 1) > 0:
             return
-        yearly += np.nansum(found["deaths"].value / years[who, None])
-        fewest += np.nansum(_fewest_deaths(found["population"]))
+        yearly += float(np.nansum(found["deaths"].value / years[who, None]))
+        fewest += float(np.nansum(_fewest_deaths(found["population"])))
     if yearly > fewest:
         first = int(np.argmax(years > 1))
         period, year, times = periods[sources["deaths"][first] or ()], panel.keys[first][YEAR], years[first]
