@@ -142,3 +142,22 @@ def test_answers_may_stand_beside_a_column_of_the_kinds_of_number():
 def test_the_code_of_a_classification_is_no_age():
     body = [["ALT013", age, 100 * at] for at, age in enumerate(AGES, 1)]
     assert value(table(["Merkmal", "Auspraegung", "Population"], *body), "population", age=65) == 300
+
+
+def test_a_list_of_indicators_may_have_places_across_in_several_blocks():
+    def block(places, start):
+        return [
+            ["Demographic indicators by department, 2020", "", "", ""],
+            ["Indicator", "Department", "", ""],
+            ["", *places],
+            ["Births", 9281, 21129, 8411],
+            ["Total fertility rate", 2.6, 2.1, 2.2],
+            ["Life expectancy at birth:", "", "", ""],
+            ["Men", start, start + 1, start + 2],
+            ["Women", start + 5, start + 6, start + 7],
+            ["", "", "", ""],
+        ]
+
+    reading = table(*block(["Amazonas", "Apurímac", "Arequipa"], 70.5), *block(["Cajamarca", "Cusco", "Ica"], 73.5))
+    assert value(reading, "ex", location="Apurímac", sex="male") == 71.5
+    assert value(reading, "ex", location="Ica", sex="female") == 80.5

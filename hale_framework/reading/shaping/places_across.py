@@ -28,6 +28,11 @@ def split_places(table: pd.DataFrame, source: Source) -> list[pd.DataFrame]:
     headers = [str(header).replace("!!", JOINT) for header in table.columns]
     if sum(parse_heading(header).whole != "" for header in headers) > 3:
         headers = [parted(header) if parse_heading(header).whole else header for header in headers]
+    # `Department` may span the names of the departments.
+    spanned = [JOINT in header and _is_word_for_places(header.partition(JOINT)[0]) for header in headers]
+    listed = _lists_expectancies(table)
+    if listed:
+        headers = [x.partition(JOINT)[2] if under else x for x, under in zip(headers, spanned, strict=True)]
     keys = {at: key for at, header in enumerate(headers) if (key := parse_heading(header).key) not in ("", "derived")}
     # `Total Nacional` may head a column of places, or the figures of one.
     keys = {at: key for at, key in keys.items() if not (key == "location" and _heads_figures(table, at))}
@@ -46,7 +51,8 @@ def split_places(table: pd.DataFrame, source: Source) -> list[pd.DataFrame]:
     for at in names.keys() - set(stub):
         rest = [part for part in headers[at].split(JOINT) if part != names[at] and not _lists_keys(part)]
         places.setdefault(names[at], {})[at] = JOINT.join(rest) or "Value"
-    titled = bool(quantities_in(said)) or "measure" in source.options.constants
+    by_place = by_place or (listed and any(spanned))
+    titled = listed or bool(quantities_in(said)) or "measure" in source.options.constants
     if "measure" in source.options.constants:
         # The user has said what the numbers are, so the names beside `Belgium` are no other quantities.
         by_place = by_place or any("location" in stated(name) and len(name) > 3 for name in places)
@@ -71,6 +77,21 @@ def split_places(table: pd.DataFrame, source: Source) -> list[pd.DataFrame]:
         panels.append(panel.assign(location=constant(unmarked(place), len(table))))
         panels[-1].attrs = {**table.attrs, "implied": (*table.attrs.get("implied", ()), "location")}
     return panels
+
+
+def carries_on(table: pd.DataFrame, first: pd.DataFrame) -> bool:
+    """Later tables of a sheet are often of subgroups. But a list of indicators is repeated for further places."""
+    return list(table) == list(first) or (table.columns[0] == first.columns[0] and _lists_expectancies(table))
+
+
+def _is_word_for_places(text: str) -> bool:
+    return parse_heading(text).key == "location"
+
+
+def _lists_expectancies(table: pd.DataFrame) -> bool:
+    """Whether the first column is a list of indicators, with a life expectancy among them."""
+    cells = map(cell_text, table.iloc[:200, 0]) if table.shape[1] > 1 and len(table) < 600 else ()
+    return any(len(cell) > 3 and parse_heading(cell).measure in ("ex", "hale") for cell in cells)
 
 
 def _has_labels(table: pd.DataFrame) -> bool:

@@ -35,7 +35,7 @@ from hale_framework.reading.shaping.outlines import unfolded
 from hale_framework.reading.shaping.panels import split_panels
 from hale_framework.reading.shaping.parts import Part
 from hale_framework.reading.shaping.parts_of_years import in_whole_years, refuse_parts_of_years
-from hale_framework.reading.shaping.places_across import split_places
+from hale_framework.reading.shaping.places_across import carries_on, split_places
 from hale_framework.reading.shaping.repeats import without_repeats
 from hale_framework.reading.shaping.roles import Roles
 from hale_framework.reading.shaping.rows import Body, find_body
@@ -51,11 +51,8 @@ def make_tidy(frame: pd.DataFrame, source: Source) -> Part:
         raise NothingToRead(f"{name} has no rows of data.", "Check that it was saved or downloaded whole.")
     panels = list(map(with_whole_labels, without_side_tables(split_panels(frame), source)))
     panels = [with_keys_apart(panel, source) for panel in panels]
-    # Later tables of a sheet are often of subgroups, whose names are no places.
     panels = [
-        own
-        for at, panel in enumerate(panels)
-        for own in (split_places(panel, source) if not at or list(panel) == list(panels[0]) else [panel])
+        own for panel in panels for own in (split_places(panel, source) if carries_on(panel, panels[0]) else [panel])
     ]
     bodies = [find_body(panel, source) for panel in panels]
     bodies = [unfolded(only_by_age(body, source), source) for body in bodies]

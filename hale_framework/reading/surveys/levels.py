@@ -35,5 +35,5 @@ def as_shares_of_levels(rows: pd.DataFrame, keys: list[str], level: str, based: 
 def _cover_everyone(values: "pd.Series[float]", answers: "pd.Series[str]", cells: "pd.Series[int]", level: str) -> bool:
     """Whether there are answers for the ill and for the well, of which none is the sum of others."""
     table = values.fillna(0).groupby([cells, answers]).sum().unstack(fill_value=0)
-    sides = {side_of_answer(answer, level) for answer in table}
-    return sides >= {"good", "ill"} and not has_subtotal({answer: table[answer].to_numpy() for answer in table})
+    sides = {side_of_answer(str(answer), level) for answer in table}
+    return sides >= {"good", "ill"} and not has_subtotal({str(answer): table[answer].to_numpy() for answer in table})
