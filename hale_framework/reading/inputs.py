@@ -19,6 +19,7 @@ from hale_framework.errors import HaleError, InputError, PluginError, did_you_me
 from hale_framework.reading.opening import files, limits
 from hale_framework.reading.opening.frames import Frame, flatten
 from hale_framework.reading.opening.options import check_options, check_options_were_used, error_kinds, new_labels
+from hale_framework.reading.shaping.coded_places import with_codes_matched
 from hale_framework.reading.shaping.context import Aside
 from hale_framework.reading.shaping.covers import cover_of, with_keys_from_cover, with_titles_from_cover
 from hale_framework.reading.shaping.denominators import add_populations
@@ -61,10 +62,11 @@ def read_inputs(
         if result.empty and (result.reading.format not in downloads or isinstance(result.empty, NoTable)):
             pointer = SEE_INSPECT if isinstance(result.empty, NoTable) and result.is_file else ""
             raise InputError(result.empty.cause, result.empty.cure + pointer)
-    readings = add_populations([r.reading for r in results], [r.implies_population for r in results])
+    chosen = {name for item in inputs if isinstance(item, InputFile) for name in new_labels(item)}
+    readings = with_codes_matched([r.reading for r in results], chosen)
+    readings = add_populations(readings, [r.implies_population for r in results])
     readings = add_probabilities(settle_inferred(readings))
     published = {reader.name for reader in readers if reader.citation}
-    chosen = {name for item in inputs if isinstance(item, InputFile) for name in new_labels(item)}
     readings = with_provinces_apart(readings, chosen)
     return with_regions_apart(readings, [r.format if r.format in published else "" for r in readings], chosen)
 

@@ -132,6 +132,16 @@ def _are_chosen_ages(numbers: list[str], below: list[str]) -> bool:
     return rising and sum(is_number(cell) and not cell.isdecimal() for cell in below) >= len(ages) - 1
 
 
+def _are_counts(numbers: list[str], head: list[list[str]], at: int) -> bool:
+    """Numbers such as 2000 are no years if they are a century apart, or belong to the first of a run of ages."""
+    if not numbers or not all(map(str.isdecimal, numbers)):
+        return False
+    steps = [b - a for a, b in pairwise(sorted(set(map(int, numbers))))]
+    own, following = (parse_age(row[0]) if row else None for row in [*head[at : at + 2], []][:2])
+    in_turn = isinstance(own, Group) and isinstance(following, Group) and own.start < following.start
+    return (len(steps) > 1 and min(steps) >= 100) or (in_turn and any(sum(map(bool, row)) > 1 for row in head[:at]))
+
+
 def _first_data_row(head: list[list[str]], filled: list[int]) -> int | None:
     numeric = [count for row, count in zip(head, filled, strict=True) if count > 1 and any(map(is_number, row))]
     usual = max(Counter(numeric).items(), key=lambda pair: pair[::-1])[0] if numeric else 0
@@ -150,6 +160,7 @@ def _first_data_row(head: list[list[str]], filled: list[int]) -> int | None:
         only_years = all(map(parse_period, without_numbered_marks([numbers])[0])) or (
             len(set(numbers)) * 3 < len(numbers) and all(parse_moment(x) and not x.isdecimal() for x in numbers)
         )
+        only_years = only_years and not _are_counts(numbers, head, at)
         if is_pair(row):
             continue
         spanned = below_header and not row[0] and cells == numbers and len(numbers) >= 2 * len(set(numbers)) > 2

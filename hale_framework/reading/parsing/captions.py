@@ -58,7 +58,8 @@ def is_footnote(text: str) -> bool:
 
 
 def is_place(text: str) -> bool:
-    return len(text) > 1 + text.isascii() and (squash(text) in words.PLACES or bool(find_location(text)))
+    # `NÖ` is not the code of Norway.
+    return len(text) > 1 + unaccented(text).isascii() and (squash(text) in words.PLACES or bool(find_location(text)))
 
 
 def names_another_subject(text: str) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from functools import cache, lru_cache
 from itertools import pairwise
 
+from hale_datasets.locations import find_location
 from hale_framework.core.text import plain
 from hale_framework.reading.parsing import gazetteer, words
 from hale_framework.reading.parsing.captions import LIFE_TABLE, is_footnote, is_place
@@ -59,6 +60,8 @@ def place_in_title(title: str) -> str:
         bare = _KIND_FIRST.sub("", clause)
         if _is_known(clause) or _is_known(bare):
             found[at] = clause if _is_known(clause) else bare
+        elif name := _after_code(clause):
+            found[at] = name
         elif has_subject and placed and is_proper(clause) and not _is_listed(clauses[: at + 1]):
             found[at] = bare
         elif has_subject or _KIND.match(fold(clause)):
@@ -74,6 +77,20 @@ def place_below_title(titles: Sequence[str]) -> str:
     lines = [unmarked(plain(line)) for line in titles]
     return next(
         (x for above, x in pairwise(lines) if _has_sense(above) and not is_footnote(above) and is_proper(x)), ""
+    )
+
+
+def _after_code(clause: str) -> str:
+    """The name in `CZ Česká republika`, `CZ020 Středočeský kraj` and `E06000001 Hartlepool`."""
+    code, _, name = clause.partition(" ")
+    if not name[:1].isupper() or re.search(r"\d", name) or _has_sense(name) or len(name.split()) > 4:
+        return ""
+    if re.fullmatch(r"[EKNSW]\d{8}", code) or (
+        re.fullmatch(r"[A-Z]{2}\d{3}[\dA-Z]?", code) and find_location(code[:2])
+    ):
+        return name
+    return (
+        name if re.fullmatch(r"[A-Z]{2,3}\d*", code) and _is_country(name) and find_location(code.rstrip("0")) else ""
     )
 
 

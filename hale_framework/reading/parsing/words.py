@@ -12,7 +12,7 @@ from hale_framework.core.tidy import QUANTITIES as _BY_AGE
 from hale_framework.reading.parsing.patterns import deferred
 
 _MARKS = deferred(
-    r"(?<=\S)(?: ?\[(?:[Nn]otes? ?[\d, ]+|\d|[a-f])\]| ?\([Nn]ote \d+\)| \([a-f]\)|(?<=\w{3}) ?\([1-9]\)"
+    r"(?<=\S)(?: ?\[(?:[Nn]otes? ?[\d, ]+|\d|[a-f])\]| ?\([Nn]ote \d+\)| \([a-f]\)| ?\(\*+\)|(?<=\w{3}) ?\([1-9]\)"
     r"|[,\u2013-]? ?\\\d\d?\\?| ?[*†‡]+|(?:(?<=\d)| )[a-z]/| [1-9]/)+$"
 )
 _HALF_BRACKET = deferred(r"^([^(\[]*?(?:[^\W\d]{3}|\+|\S(?= )))(?: ?[1-9a-f]\))+$")

@@ -94,6 +94,10 @@ class Context:
             return self._taken(
                 key, next(x[0] for line in self.titles if len(x := mentioned(line).get(key, ())) == 1), "title"
             )
+        # The sheet `COL` may be of Colima.
+        coded = key == "location" and len(self.sheet) < 4 and key in stated(self.sheet)
+        if coded and (place := next(filter(None, map(place_in_title, reversed(self.titles))), "")):
+            return self._taken(key, place, "title")
         if label := year[0] if year else stated(self.sheet).get(key):
             return self._taken(key, label, "sheet's name")
         lines = [("sheet's name", self.sheet), *(("title", title) for title in reversed(self.titles))]

@@ -20,6 +20,7 @@ from hale_framework.reading.shaping.kinds_of_number import in_known_units
 from hale_framework.reading.shaping.lexis import add_up_cohorts
 from hale_framework.reading.shaping.nested_places import demote_false_places
 from hale_framework.reading.shaping.parts_across import add_up_columns
+from hale_framework.reading.shaping.registrations import add_up_registrations
 from hale_framework.reading.shaping.roles import Column, Roles
 from hale_framework.reading.shaping.shared_names import number_namesakes, with_namesakes_apart
 from hale_framework.reading.shaping.stubs import correspond
@@ -192,10 +193,11 @@ def settle_breakdowns(table: pd.DataFrame, roles: Roles, context: Context) -> Ma
     """The rows to keep. A column that chose them leaves `roles`, and one that is to be added up joins its parts."""
     demote_false_places(roles, context)
     add_up_cohorts(roles, context)
+    complete = add_up_registrations(roles, context, len(table))
     splits = _Splits(roles, context, len(table))
     for rule in (splits.by_name, splits.by_sums, splits.by_blanks, splits.by_adding, splits.by_namesakes):
         splits.settle(rule)
     if context.laid_out and not splits.are_left():
         number_namesakes(roles, splits.rows, context.source)
     add_up_columns(roles, context)
-    return splits.rows & in_known_units(roles, context.source, len(table))
+    return splits.rows & complete & in_known_units(roles, context.source, len(table))

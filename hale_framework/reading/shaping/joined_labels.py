@@ -11,13 +11,14 @@ from hale_framework.reading.parsing.headings import JOINT, keys_in, parse_headin
 from hale_framework.reading.parsing.labels import cell_text
 from hale_framework.reading.parsing.sex_letters import letters_in_column
 from hale_framework.reading.shaping.breakdowns import is_breakdown_header
+from hale_framework.reading.shaping.label_places import with_places_from_labels
 
 _MOST_ROWS = 20_000
 
 
 def with_keys_apart(table: pd.DataFrame, source: Source) -> pd.DataFrame:
     """Any other table comes back as it is."""
-    return _with_sexes_in_their_column(_with_headers_parted(table, source))
+    return with_places_from_labels(_with_sexes_in_their_column(_with_headers_parted(table, source)), source)
 
 
 def _with_headers_parted(table: pd.DataFrame, source: Source) -> pd.DataFrame:

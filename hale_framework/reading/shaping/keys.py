@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from hale_framework.core.tidy import BY, QUANTITIES
-from hale_framework.errors import InputError
+from hale_framework.errors import InputError, listing
 from hale_framework.reading.parsing import words
 from hale_framework.reading.parsing.ages import NoGroup, parse_age
-from hale_framework.reading.parsing.captions import stated
+from hale_framework.reading.parsing.captions import is_place, stated
 from hale_framework.reading.parsing.headings import parse_heading
 from hale_framework.reading.parsing.label_codes import without_code
 from hale_framework.reading.parsing.labels import (
@@ -26,6 +26,7 @@ from hale_framework.reading.parsing.labels import (
 )
 from hale_framework.reading.parsing.numbers import is_number
 from hale_framework.reading.parsing.periods import Period, parse_period
+from hale_framework.reading.parsing.place_names import is_kind_of_area
 from hale_framework.reading.parsing.words import squash
 from hale_framework.reading.shaping.causes import keep_all_causes
 from hale_framework.reading.shaping.context import Context
@@ -115,7 +116,7 @@ def read_keys(
         table = _fill_down(table, context)
     elif "location" in table and len(places := present(labels(table["location"]))) > 1 and "" in places:
         source.note("Rows without a location apply to every place. Note that pandas reads Namibia's NA as missing.")
-    table = drop_unknown(table, PARSERS, context)
+    table = _without_kinds_of_area(drop_unknown(table, PARSERS, context), roles, context)
     if not kept.all():
         table = table[kept[table["at"].to_numpy()]]
     if "cause" in table:
@@ -123,6 +124,23 @@ def read_keys(
     if "sex" in table and set(present(labels(table["sex"]))) & _SEX_CODES.keys():
         source.note("Sex codes were read as 1 for male, 2 for female and 3 for both.")
     return with_limits_beside(table, roles, context)
+
+
+def _without_kinds_of_area(table: pd.DataFrame, roles: Roles, context: Context) -> pd.DataFrame:
+    """Below a country, `Urban` and `500-999 inhabitants` are parts of it, and no places."""
+    column = roles.keys.get("location")
+    if column is None or column.heading.text == "location" or context.source._target(column.heading.text):
+        return table
+    places = labels(table["location"])
+    names = present(places)
+    kinds = [name for name in names if is_kind_of_area(name)] if len(names) < 500 else []
+    if not 1 < len(kinds) < len(names):
+        return table
+    context.source.note(
+        f"The rows for {listing(kinds, 3)} are of kinds of area, and were left out. To read them as places, name "
+        "their column `location`."
+    )
+    return table[~where(places, kinds.__contains__)]
 
 
 def _scaled_unit(unit: str, scale: str) -> str:
@@ -171,6 +189,10 @@ def _add_constants(keys: dict[str, pd.Categorical], roles: Roles, length: int, c
     for key in ("location", "year", *(["sex", "age"] if by_age else [])):
         if key not in keys and key not in across and (label := context.label(key)):
             keys[key] = constant(re.sub(r", place of \w+$", "", label), length)
+    corner = next((column.heading.text for column in roles.keys.values() if column.at == 0), "")
+    if "location" not in keys and len(corner) > 3 and not corner.islower() and is_place(corner):
+        source.note(f"The location, {corner}, was taken from the header of the first column.")
+        keys["location"] = constant(corner, length)
 
 
 def _fill_down(table: pd.DataFrame, context: Context) -> pd.DataFrame:

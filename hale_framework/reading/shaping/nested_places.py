@@ -10,6 +10,8 @@ from hale_framework.reading.parsing.headings import keys_in
 from hale_framework.reading.parsing.health_states import states_in
 from hale_framework.reading.parsing.labels import labels, row_keys
 from hale_framework.reading.parsing.patterns import deferred
+from hale_framework.reading.parsing.periods import parse_period
+from hale_framework.reading.parsing.place_names import is_kind_of_area
 from hale_framework.reading.shaping.breakdowns import (
     are_subgroups,
     holds_answers,
@@ -66,6 +68,10 @@ def _may_be_places(column: Column) -> bool:
     if any("." in cell and cell.replace(".", "").isdecimal() for cell in column.first(50)):
         return False
     found = column.distinct()
+    # Only a header that says so outright makes codes of numbers that are all years.
+    dated = sum(bool(parse_period(label)) for label in found[:300]) >= max(len(found[:300]) - 2, 2)
+    if dated and keys_in(header) & {"location", "year"} != {"location"}:
+        return False
     repeated = len(found) <= len(column.cells) / 4 or not found[0].isdecimal() if found else False
     return len(found) > 1 and repeated and not are_subgroups(found[:30])
 
@@ -118,7 +124,11 @@ def demote_false_places(roles: Roles, context: Context) -> None:
     rival = next((other for other in roles.others if _is_other_place(other)), None)
     occurred = rival and says("present", column.heading.text) and says("resident", rival.heading.text)
     split = central_among(found, "") or (are_subgroups(found) and total_among(found))
-    if occurred or split or (rival and is_urban_and_rural(found)):
+    # Under our own header `location`, they are the places that the user wants.
+    classes = is_urban_and_rural(found) and (
+        rival or (all(map(is_kind_of_area, found)) and column.heading.text != "location")
+    )
+    if occurred or split or classes:
         roles.others.append(roles.keys.pop("location").meaning(key=""))
         if rival:
             roles.others.remove(rival)

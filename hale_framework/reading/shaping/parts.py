@@ -12,6 +12,7 @@ from hale_framework.reading.parsing.captions import names_that_differ, rest_of_n
 from hale_framework.reading.parsing.labels import constant, labels, relabel, row_keys, stack
 from hale_framework.reading.shaping.breakdowns import are_subgroups
 from hale_framework.reading.shaping.repeats import without_repeats
+from hale_framework.reading.shaping.whole_places import with_the_whole_named
 
 _NO_KEYS = ("value", "lower", "upper", "row")
 
@@ -35,6 +36,8 @@ def joined(parts: list[Part], name: str, journal: Journal) -> pd.DataFrame:
     if len(parts) == 1:
         return parts[0].table
     parts = _with_places_like_the_others(parts, journal)
+    named = with_the_whole_named([part.table for part in parts], journal)
+    parts = [part._replace(table=table) for part, table in zip(parts, named, strict=True)]
     # A secondary table is never the one that others give way to.
     plain = iter(without_repeats([part.table for part in parts if not part.secondary], journal))
     parts = [part if part.secondary else part._replace(table=next(plain)) for part in parts]
@@ -87,7 +90,9 @@ def _without_secondary(parts: list[Part], rows: pd.DataFrame, journal: Journal) 
 
 def _with_levels_apart(parts: list[Part], rows: pd.DataFrame, journal: Journal) -> list[Part]:
     """A district may have the name of a region on another sheet."""
-    rows = _clashes(rows)
+    # The nation heads both sheets, and most of its figures agree.
+    agreeing = (rows["first_value"] == rows["own_value"])[rows["cell"].duplicated()].groupby(rows["location"]).mean()
+    rows = _clashes(rows[~rows["location"].isin(agreeing.index[agreeing > 0.5])])
     levels = pd.Series(np.array([part.level for part in parts], dtype=object)[rows["part"]], rows.index)
     first = levels.groupby(rows["cell"]).transform("first")
     rows = rows[(levels != first) & (levels != "") & (first != "")].dropna(subset="location")

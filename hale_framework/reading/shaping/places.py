@@ -71,10 +71,10 @@ def with_regions_apart(readings: list[Reading], agencies: Sequence[str], chosen:
 
 def with_provinces_apart(readings: list[Reading], chosen: Collection[str]) -> list[Reading]:
     """México among the states of Mexico is no country. It gets its ID in GBD, if another input has the country."""
-    if not any(name in _NAMESAKES for reading in readings for name in _names(reading)):
+    if not any(name in _NAMESAKES for reading in readings for name in place_names_in(reading)):
         return readings
     for name, (number, neighbours) in _NAMESAKES.items():
-        lists = [_names(reading) for reading in readings]
+        lists = [place_names_in(reading) for reading in readings]
         among = [name in names and len(neighbours & set(names)) > 1 for names in lists]
         if name in chosen or not any(among):
             continue
@@ -94,13 +94,13 @@ def with_provinces_apart(readings: list[Reading], chosen: Collection[str]) -> li
                 f'same, give `labels = {{ "{name}" = "{name}" }}` in a study file.'
             )
             readings = [
-                _relabelled(reading, {name: new}, note) if name in names and not countries else reading
+                relabelled(reading, {name: new}, note) if name in names and not countries else reading
                 for reading, names, countries in zip(readings, lists, of_countries, strict=True)
             ]
     return readings
 
 
-def _names(reading: Reading) -> list[str]:
+def place_names_in(reading: Reading) -> list[str]:
     return present(labels(reading.table["location"])) if "location" in reading.table else []
 
 
@@ -109,7 +109,7 @@ def _is_country(name: str) -> bool:
     return bool(place and place.iso3)
 
 
-def _relabelled(reading: Reading, names: dict[str, str], note: str) -> Reading:
+def relabelled(reading: Reading, names: dict[str, str], note: str) -> Reading:
     places = relabel(pd.Categorical(reading.table["location"]), lambda name: names.get(name, name))
     return attrs.evolve(reading, table=reading.table.assign(location=places), notes=(*reading.notes, note))
 
@@ -127,4 +127,4 @@ def _renamed(reading: Reading, names: dict[str, str]) -> Reading:
         f"Regions were kept apart from another agency's of the same name, as {listing(names.values())}, since their "
         f'countries differ. To join them all the same, give `labels = {{ "{first}" = "{first}" }}` in a study file.'
     )
-    return _relabelled(reading, names, note)
+    return relabelled(reading, names, note)
