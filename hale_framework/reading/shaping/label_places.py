@@ -1,6 +1,7 @@
 """Places that a table states only within the labels of its quantities, or at the head of its ages."""
 
 import re
+from typing import Any
 
 import pandas as pd
 
@@ -57,7 +58,7 @@ def _place_and_quantity(label: str) -> tuple[str, str] | None:
     return None
 
 
-def _with(table: pd.DataFrame, at: int, cells: pd.Categorical, places: pd.Categorical) -> pd.DataFrame:
+def _with(table: pd.DataFrame, at: int, cells: "pd.Categorical[Any]", places: pd.Categorical) -> pd.DataFrame:
     result = table.assign(location=places)
     result.isetitem(at, cells)
     return result
