@@ -103,3 +103,9 @@ def test_codes_that_tell_namesakes_apart_stay(lists):
 def test_counts_that_look_like_years(first):
     reading = table(["Population"], ["Age", 2019, 2020, 2021], *first, ["15-64", 600, 600, 600], ["65+", 400, 400, 400])
     assert cells(reading, "year", "age")["population", 2021, 0] == first[-1][-1]
+
+
+def test_a_code_of_life_expectancy_that_ends_in_its_age():
+    header = ["LOCATION", "INDICATOR", "MEASURE", "TIME", "Value"]
+    reading = table(header, ["AUS", "LIFEEXP65", "YR", 1960, 12.5], ["AUT", "LIFEEXP65", "YR", 1960, 12.0])
+    assert value(reading, "ex", location="AUS", age=65) == 12.5

@@ -24,6 +24,8 @@ from hale_framework.reading.parsing.words import fold, identifier, squash, unmar
 
 __all__ = ["AT_AGE", "JOINT", "Heading", "keys_in", "parse_heading", "quantities_in", "sexes_in"]
 
+#: As in `LIFEEXP65`.
+_NAME_AND_AGE = deferred(r"([A-Za-z_]{6,}?)_?(0|[4-8][05])")
 _LEVEL = re.compile(r"(?<!\d)(?:80|90|95|99) ?%|(?<![a-z])(?:ci|ui) ?95(?:\.0)?|95 ?(?=ci|ui)", flags=re.IGNORECASE)
 #: `Life expectancy - Sex: female - Age: 65`.
 _NAMED_FACET = deferred(r" - (?:Sex|Age|Variant|Type): |!!| ;(?: +|$)")
@@ -93,7 +95,9 @@ def parse_heading(text: str) -> Heading:
     measure = quantity_of(name)
     inner: dict[str, str] = {}
     stem = name
-    if measure is None:
+    if measure is None and (aged := _NAME_AND_AGE.fullmatch(name)) and quantity_of(aged[1]) in ("ex", "hale"):
+        measure, inner = quantity_of(aged[1]), {"age": aged[2]}
+    elif measure is None:
         stem, inner = take_facets(SYMBOL.sub(" ", name) if symbol_in(name) else name)
         measure = None if symbol_in(name) in words.DERIVED else quantity_of(stem)
     elif symbol_in(name) or re.search(r" x\b", name):
