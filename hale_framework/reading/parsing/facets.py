@@ -31,7 +31,12 @@ _SEX = deferred(
 _UNSPACED_KEY = deferred(lambda: any_of(word for word in words.KEYS if UNSPACED.search(word) and len(word) > 1))
 _OF_WHICH = deferred(lambda: rf"^{any_of(spellings('of_which'))} (?={_ONE_SEX.pattern}$)")
 _YEAR_ENDS = words.pattern("year_opens", "year_closes")
-_BIRTH = any_of(word for word in spellings("birth") if " " in word or UNSPACED.search(word))
+#: `At birth`, which some languages say in one long word, and not the bare noun.
+_BIRTH = any_of(
+    word
+    for word in spellings("birth")
+    if " " in word or UNSPACED.search(word) or (len(word) > 6 and word not in spellings("origin"))
+)
 AT_AGE = deferred(
     lambda: (
         rf"({_BIRTH})|{any_of(spellings('at_age'))} (?!0\d\d)(\d{{1,3}})\b(?! (?:jan|jun|jul|dec|000))"

@@ -1,9 +1,11 @@
 """Letters for the sexes, whose meaning depends on the letter beside them: `M` is women beside `H` for hombres."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 
 from hale_framework.reading.parsing import words
+from hale_framework.reading.parsing.key_names import JOINT
 from hale_framework.reading.parsing.patterns import deferred
 
 _LETTER = deferred(r"(?<![^\W\d_])[^\W\d_](?![^\W\d_])")
@@ -12,6 +14,7 @@ _WORD = deferred(r"[^\W\d_]+")
 _PAIRS = ("mf", "hf", "hm", "mk", "mž", "мж", "mw")
 #: What may be run together with another word: `mpop`, `POBMAS`.
 _GLUED = (*map(tuple, _PAIRS), ("ma", "fe"), ("mas", "fem"), ("male", "female"), ("male", "fem"))
+_VIETNAMESE = {"nam": "male", "nữ": "female"}
 _BOTH = frozenset("pt")
 #: For a sex that is unknown, indeterminate or other.
 _NEITHER = frozenset("uinxod")
@@ -34,7 +37,18 @@ def with_sex_letters(names: Sequence[str], every: bool = False) -> list[str]:
             sexes |= dict.fromkeys((_BOTH if every else {"p"}) & own.keys(), "total")
             lead, tail = re.sub(r"(?<=\d)$", " ", before), re.sub(r"^(?=\d)", " ", after)
             spelled |= {own[letter]: f"{lead}{sex}{tail}" for letter, sex in sexes.items()}
-    return [spelled.get(name, name) for name in names]
+    return _with_vietnamese([spelled.get(name, name) for name in names])
+
+
+def _with_vietnamese(names: Sequence[str]) -> list[str]:
+    """`Nam` is men only beside `Nữ`. Alone it is the south, a year, or a part of the country's name."""
+    parts = [[unicodedata.normalize("NFC", part).lower() for part in name.split(JOINT)] for name in names]
+    if not any("nữ" in own for own in parts):
+        return list(names)
+    return [
+        JOINT.join(_VIETNAMESE.get(key, part) for key, part in zip(own, name.split(JOINT), strict=True))
+        for own, name in zip(parts, names, strict=True)
+    ]
 
 
 def letters_in_column(found: Sequence[str], header: str) -> dict[str, str]:
@@ -50,7 +64,7 @@ def letters_in_column(found: Sequence[str], header: str) -> dict[str, str]:
             sexes = dict.fromkeys(_NEITHER, "Unknown") | dict.fromkeys((*_BOTH, "b"), "total")
             sexes |= dict(zip(pair, ("male", "female"), strict=True))
             return {label: sexes[letter] for letter, label in letters.items()}
-    return {}
+    return {label: sex for label, sex in zip(found, _with_vietnamese(found), strict=True) if sex != label}
 
 
 def with_sexes_unglued(names: Sequence[str], any_word: bool = False) -> list[str]:

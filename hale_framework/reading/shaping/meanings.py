@@ -18,6 +18,7 @@ from hale_framework.reading.parsing.words import identifier, squash
 from hale_framework.reading.shaping.columns import mapped
 from hale_framework.reading.shaping.context import Context
 from hale_framework.reading.shaping.error_columns import form_of
+from hale_framework.reading.shaping.hints import hinted_quantity, part_of_life
 from hale_framework.reading.shaping.prevalences import with_prevalence
 from hale_framework.reading.shaping.roles import Column, Roles
 from hale_framework.reading.shaping.shapes import RISING, shape_of
@@ -99,6 +100,8 @@ def meanings_of_labels(keys: pd.DataFrame, roles: Roles, context: Context) -> di
 
 def _quantity(header: str, bare: list[Column], keys: pd.DataFrame, context: Context) -> str:
     """The one column of a life table by single years is qx, though its course alone could be that of mx."""
+    if found := part_of_life(context) or hinted_quantity(bare, keys, context):
+        return found
     shape = shape_of(bare, keys)
     titled = any(LIFE_TABLE.search(words.fold(title)) for title in (*context.titles, context.sheet))
     if shape == RISING and titled and not context.suggested_quantity():

@@ -15,6 +15,7 @@ from hale_framework.reading.parsing.labels import labels, present, row_keys
 from hale_framework.reading.parsing.numbers import Number, parse_number
 from hale_framework.reading.parsing.words import spellings, squash
 from hale_framework.reading.shaping.context import Context
+from hale_framework.reading.shaping.hints import counts_some_years, name_abbreviations
 from hale_framework.reading.shaping.life_table_columns import know_by_numbers
 from hale_framework.reading.shaping.mid_year import days_in
 from hale_framework.reading.shaping.roles import Column, Roles
@@ -49,6 +50,8 @@ def name_columns(roles: Roles, keys: pd.DataFrame, context: Context) -> None:
     taken = {column.heading.measure or context.named_quantity() for column in roles.values}
     _name_after_their_total(roles, context)
     _name_rates(roles, context)
+    name_abbreviations(roles, keys, context)
+    _name_sexes_at_each_age(roles, context)
     _name_sums_of_sexes(roles, context)
     _name_sexes_of_a_total(roles, context)
     claims: dict[str, list[Column]] = {}
@@ -68,7 +71,7 @@ def name_columns(roles: Roles, keys: pd.DataFrame, context: Context) -> None:
         # The table's one column has a name of its own, and the title or the file's name says what it is.
         name = unknown[0].heading.text
         if not (claims or quantities_in(name) or names_another_subject(name) or states_in(name) or name.islower()):
-            claims = {context.suggested_quantity(): unknown}
+            claims = {} if any(map(counts_some_years, context.titles)) else {context.suggested_quantity(): unknown}
     for claim, own in claims.items():
         if claim and len({column.heading.measure for column in own}) == 1 and shape_of(own, keys, named=True) == claim:
             roles.values = [
@@ -140,6 +143,23 @@ def _name_sexes_of_a_total(roles: Roles, context: Context) -> None:
             return
 
 
+def _name_sexes_at_each_age(roles: Roles, context: Context) -> None:
+    """`men_0_4` and `women_0_4` hold what `pop_0_4` does, if they add up to it."""
+    bare = {(c.heading.sex, c.heading.age, c.heading.year): c for c in roles.values if not c.heading.measure}
+    named: dict[Column, Column] = {}
+    for total in roles.values if bare else ():
+        own = total.heading
+        men, women = (bare.get((sex, own.age, own.year)) for sex in ("male", "female"))
+        if men and women and own.age and own.measure in ("deaths", "population") and own.sex in ("", "both"):
+            parts = _first_numbers(men) + _first_numbers(women)
+            if np.nansum(parts) > 0 and np.allclose(parts, _first_numbers(total), rtol=1e-4, equal_nan=True):
+                named |= {c: c.meaning(measure=own.measure, known=True) for c in (men, women)}
+                named[total] = total.meaning(sex="both")
+    if named:
+        roles.values = [named.get(column, column) for column in roles.values]
+        context.source.note("The columns for men and women were read as the parts of the columns that they add up to.")
+
+
 def _first_numbers(column: Column) -> Array:
     """As counts, in which `1,234` is whole."""
     found = [parse_number(cell) or Number(math.nan) for cell in column.first(20)]
@@ -154,6 +174,7 @@ def _claim(name: str, taken: set[str]) -> str:
         or named & taken
         or names_another_subject(name)
         or states_in(name)
+        or counts_some_years(name)
         or (name.islower() and "_" in name)
     ):
         return ""
