@@ -117,3 +117,10 @@ def test_vietnamese_sexes():
     long = table(["Tuổi", "Giới tính", "Dân số"], ["0+", "Nam", 7], ["0+", "Nữ", 8])
     for reading in (wide, long):
         assert [value(reading, "population", sex=sex, age=0) for sex in ("male", "female")] == [7, 8]
+
+
+@pytest.mark.parametrize(
+    ("footer", "years"), [("Census of Population 2022", [2022]), ("Borders are those of the census of 2011", [])]
+)
+def test_the_name_of_a_census_below_the_table_gives_the_year(footer, years):
+    assert by_age(GROUPS, PEOPLE, footer=footer).table["year"].dropna().unique().tolist() == years

@@ -145,7 +145,9 @@ def remarked(footnote: str) -> dict[str, str]:
         return {"year": year}
     if words.KEYS.get(squash(name)) == "location" and _is_name(label := label.strip(" .")) and len(label.split()) < 5:
         return {} if re.search(r"[\d,;]", label) or keys_in(label) else {"location": label}
-    if is_footnote(footnote) and _CENSUS.search(fold(source := footnote.partition(":")[2])):
+    # A census's bare name is a source too, but a sentence about one is not.
+    is_name = not label and all(word[0].isupper() for word in re.findall(r"[^\W\d_]{4,}", footnote))
+    if _CENSUS.search(fold(source := label if is_footnote(footnote) else footnote if is_name else "")):
         year = (
             "" if re.search(r"pro[jy]e[ck]|estima|bas[ei]", fold(source).replace("basico", "")) else lone_year(source)
         )

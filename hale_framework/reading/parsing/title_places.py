@@ -215,4 +215,5 @@ def _vocabulary() -> frozenset[str]:
     """Every word that has a meaning in a table."""
     entries = {entry for language in words.LANGUAGES.values() for entry in language}
     entries -= {"places", "whole_country", "publisher", "off_centre", "middle"}
+    entries -= {"ex_short", "population_short", "deaths_short", "healthy", "some_years"}
     return frozenset((*MONTHS, *(word for phrase in spellings(*entries) for word in fold(phrase).split())))

@@ -46,7 +46,7 @@ def with_odd_sexes(
     lead = len(os.path.commonprefix(found)) if len(found) > 1 else 0  # noqa: RUF071
     short = {label[lead:]: label for label in found}
     letters = letters_in_column(list(short), roles.keys["sex"].heading.text)
-    read = {short[letter]: sex for letter, sex in letters.items()}
+    read = {short[letter]: sex for letter, sex in letters.items()} or letters_in_column(found, "")
     for label in found[:_MOST_LABELS]:
         if label not in read and not parse(label) and (sex := _in_words(label, parse)):
             read[label] = sex
