@@ -10,7 +10,7 @@ from reading.support import workbook
 
 AGES = [0, 1, *range(5, 90, 5)]
 SEXES, YEARS = ("male", "female"), (2018, 2019)
-#: Typed here, and not taken from the vocabulary. The last has Swahili headers, which it does not know.
+#: Typed here, and not taken from the vocabulary. The last has Hausa headers, which it does not know.
 WORDS = [
     ("cp1252", "Age|Sex|Year|Males|Females|Total|Deaths|Population|Survivors|Probability of dying|Life expectancy",
      "Under 1 year|{} to {} years|{} years and over|per 1,000|Source: made up|Number"),
@@ -37,7 +37,7 @@ WORDS = [
     ("cp932", "年齢|性別|年次|男|女|総数|死亡数|人口|生存数|死亡率|平均余命", "0歳|{}~{}歳|{}歳以上|‰|資料：x|人"),
     ("cp949", "연령별|성별|시점|남자|여자|계|사망자수|연앙인구|생존자|사망확률|기대여명",
      "0세|{} - {}세|{}세 이상|‰|자료: x|명"),
-    ("utf-8", "Umri|Sex|Year|Males|Females|Total|Deaths|Population|Walio hai|Uwezekano wa kufa|Matarajio ya kuishi",
+    ("utf-8", "Shekaru|Sex|Year|Males|Females|Total|Deaths|Population|Masu rai|Yiwuwar mutuwa|Tsawon rai",
      "0|{}-{}|{}+|‰|Note: x|Number"),
 ]  # fmt: skip
 _NAMES = ("age", "sex", "year", "male", "female", "total", "deaths", "population", "lx", "qx", "ex")

@@ -10,7 +10,7 @@ FIVES = [*((start, start + 5) for start in STARTS[:-1]), (85, float("inf"))]
 
 
 def test_ages_in_unknown_words():
-    ages = [*(f"miaka {start}-{start + 4}" for start in STARTS[:-1]), "miaka 85 na zaidi"]
+    ages = [*(f"shekara {start}-{start + 4}" for start in STARTS[:-1]), "shekara 85 da sama"]
     reading = table(["Age", "Population"], *zip(ages, PEOPLE, strict=True))
     assert groups(reading) == FIVES
     assert "by their numbers" in told(reading)

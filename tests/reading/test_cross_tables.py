@@ -96,9 +96,9 @@ def test_a_heading_that_is_not_understood_is_named_and_its_cure_works():
 
 
 def test_captions_in_an_unknown_language_can_be_declared_sexes():
-    name = write(",Wanaume,,Wanawake,\nage,deaths,population,deaths,population\n0-39,1,50,2,60\n40+,3,70,4,80\n")
-    assert 'labels = { "Wanaume" = "male" }' in told(read(name))
-    assert value(read(name, labels={"Wanaume": "male", "Wanawake": "female"}), "deaths", sex="female", age=40) == 4
+    name = write(",Maza,,Mata,\nage,deaths,population,deaths,population\n0-39,1,50,2,60\n40+,3,70,4,80\n")
+    assert 'labels = { "Maza" = "male" }' in told(read(name))
+    assert value(read(name, labels={"Maza": "male", "Mata": "female"}), "deaths", sex="female", age=40) == 4
 
 
 def test_a_population_at_the_year_s_end_is_averaged_with_the_year_before():

@@ -81,6 +81,7 @@ def test_sexes_hold_what_they_add_up_to():
     ("header", "measure"),
     [
         ("Angka Harapan Hidup (Tahun)", "ex"),
+        ("Angka Harapan Hidup (AHH) Menurut Provinsi dan Jenis Kelamin (Tahun)", "ex"),
         ("Doğuşta beklenen yaşam süresi (yıl)", "ex"),
         ("Születéskor várható átlagos élettartam", "ex"),
         ("توقع الحياة عند الولادة", "ex"),

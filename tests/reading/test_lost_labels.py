@@ -53,16 +53,16 @@ def test_other_columns_beside_ages_stay_indicators():
 
 
 def test_unknown_columns_by_age_are_named():
-    reading = table(["Age", "Population", "Wanaume", "Wanawake"], *BY_SEX)
-    assert "kept as indicators: 'Wanaume', 'Wanawake'" in told(reading)
+    reading = table(["Age", "Population", "Maza", "Mata"], *BY_SEX)
+    assert "kept as indicators: 'Maza', 'Mata'" in told(reading)
     assert not table(["age", "population", "smokers", "drinkers"], *BY_SEX).notes
 
 
 def test_a_title_with_no_column_for_its_quantity_is_refused_and_the_cure_works():
-    grid = [["Population by age and sex"], ["Age", "Wanaume", "Wanawake"], *([a, m, f] for a, _, m, f in BY_SEX)]
-    with pytest.raises(InputError, match='"Wanaume" = "population male"'):
+    grid = [["Population by age and sex"], ["Age", "Maza", "Mata"], *([a, m, f] for a, _, m, f in BY_SEX)]
+    with pytest.raises(InputError, match='"Maza" = "population male"'):
         table(*grid)
-    reading = table(*grid, columns={"Wanaume": "population male", "Wanawake": "population female"})
+    reading = table(*grid, columns={"Maza": "population male", "Mata": "population female"})
     assert value(reading, "population", sex="female", age=0) == PEOPLE[0] + 1
 
 
@@ -203,8 +203,8 @@ def test_a_title_that_is_repeated_in_merged_cells():
 
 
 def test_ages_in_codes_that_are_not_understood_are_named():
-    headers = [f"Wanaume{start:02}{start + 4:02}" for start in STARTS]
-    with pytest.raises(InputError, match="could not be taken apart: wanaume0_4"):
+    headers = [f"Maza{start:02}{start + 4:02}" for start in STARTS]
+    with pytest.raises(InputError, match="could not be taken apart: maza0_4"):
         table(["State", *headers], ["Ohio", *PEOPLE])
 
 

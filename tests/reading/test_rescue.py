@@ -10,18 +10,18 @@ from hale_framework.reading.opening import limits, text
 from reading.support import cells, read, refusal, told, value, workbook, write
 
 GRID = [
-    ["Jedwali 3", "", "", ""],
+    ["Jadawali 3", "", "", ""],
     ["", "", "", ""],
-    ["", "Umri", "Vifo", ""],
-    ["", "", "Wanaume", "Wanawake"],
-    ["", "wachanga", 12, 10],
+    ["", "Shekaru", "Mutuwa", ""],
+    ["", "", "Maza", "Mata"],
+    ["", "jarirai", 12, 10],
     ["", "1-64", 1, 30],
-    ["", "wazee", 70, 80],
-    ["", "jumla", 83, 120],
+    ["", "tsofaffi", 70, 80],
+    ["", "duka", 83, 120],
     ["", "", "", ""],
-    ["", "Mkoa", 5, 6],
+    ["", "Jiha", 5, 6],
 ]
-LABELS = {"wachanga": "0", "wazee": "65+", "jumla": "ignore", "Wanaume": "male", "Wanawake": "female"}
+LABELS = {"jarirai": "0", "tsofaffi": "65+", "duka": "ignore", "Maza": "male", "Mata": "female"}
 DEATHS = {
     ("deaths", sex, age): n
     for sex, row in (("male", (12, 1, 70)), ("female", (10, 30, 80)))
@@ -39,9 +39,9 @@ def saved(name):
 @pytest.mark.parametrize(
     "options",
     [
-        {"header_rows": [3, 4], "range": "B3:D8", "columns": {"Umri": "age", "Vifo": "deaths"}},
+        {"header_rows": [3, 4], "range": "B3:D8", "columns": {"Shekaru": "age", "Mutuwa": "deaths"}},
         {"header_rows": [3, 4], "range": "B5:D8", "columns": {"B": "age", "C": "deaths", "$D": "deaths"}},
-        {"range": "B3:D8", "columns": {"B": "age"}, "labels": {**LABELS, "Vifo": "deaths"}},
+        {"range": "B3:D8", "columns": {"B": "age"}, "labels": {**LABELS, "Mutuwa": "deaths"}},
     ],
 )
 def test_rows_cells_letters_and_labels(name, options):
@@ -59,7 +59,9 @@ def test_a_file_without_a_header_and_a_table_far_down():
 
 
 def test_one_file_can_be_given_twice_with_a_range_for_each_table(cli):
-    write("M,,,,W,,\numri,vifo,watu,,umri,vifo,watu\n60,1,100,,60,1,100\n65+,10,100,,65+,5,100\n", "t.csv")
+    write(
+        "M,,,,W,,\nshekaru,mutuwa,mutane,,shekaru,mutuwa,mutane\n60,1,100,,60,1,100\n65+,10,100,,65+,5,100\n", "t.csv"
+    )
     entry = """[[input]]
     path = "t.csv"
     range = "{0}2:{2}"
@@ -79,7 +81,7 @@ def test_a_unit_above_the_range_does_not_go_unremarked():
 
 
 def test_a_letter_keeps_the_headers_unit_and_yields_to_a_header_of_that_name():
-    file = write("age,Watu (thousands),B,Kiwango per 1000\n0,2,7,4\n")
+    file = write("age,Mutane (thousands),B,Kiwango per 1000\n0,2,7,4\n")
     reading = read(file, columns={"$B": "population", "B": "deaths", "D": "qx"})
     assert cells(reading) == {("population",): 2000, ("deaths",): 7, ("qx",): 0.004}
 
@@ -132,13 +134,13 @@ def followed(printed, **answers):
 
 
 def test_following_inspect_step_by_step_reads_the_file(cli):
-    write("Jedwali\nUmri;Vifo;Watu\nwachanga;10;1000\n1-64;100;64000\nwazee;500;10000\n", "t.csv")
+    write("Jadawali\nShekaru;Mutuwa;Mutane\njarirai;10;1000\n1-64;100;64000\ntsofaffi;500;10000\n", "t.csv")
     first = cli("inspect t.csv")
-    assert re.search(r"row +A +B +C\n +1 +Jedwali\n +2 +Umri +Vifo +Watu", first.out)
-    assert re.search(r"B +Vifo +numbers of no known quantity", first.out)
+    assert re.search(r"row +A +B +C\n +1 +Jadawali\n +2 +Shekaru +Mutuwa +Mutane", first.out)
+    assert re.search(r"B +Mutuwa +numbers of no known quantity", first.out)
     second = cli("inspect", followed(first.out, A="age", B="deaths", C="population"))
     assert second.status == 2
-    outcome = cli("run", followed(second.out, wachanga="0", wazee="65+"), "--sampler none --ages 65 --format csv")
+    outcome = cli("run", followed(second.out, jarirai="0", tsofaffi="65+"), "--sampler none --ages 65 --format csv")
     assert ",le,20.0," in outcome.out
 
 

@@ -98,7 +98,9 @@ def described_quantity(folded: str) -> str:
     for length in range(min(6, len(tokens)), 0, -1):
         for at in range(len(tokens) - length + 1):
             measure = words.QUANTITIES.get("".join(tokens[at : at + length]), "")
-            rest = " ".join([*tokens[:at], *tokens[at + length :]])
+            # Its abbreviation may follow a name.
+            after = [word for word in tokens[at + length :] if length == 1 or words.QUANTITIES.get(word) != measure]
+            rest = " ".join([*tokens[:at], *after])
             if measure and not NEUTRAL.sub("", rest).strip():
                 return measure if measure in _DESCRIBED and (length > 1 or len(tokens[at]) > 2) else ""
     return ""
