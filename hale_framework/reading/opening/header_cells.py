@@ -19,13 +19,20 @@ def join(rows: list[list[str]]) -> list[str]:
     if len(rows) > 1:
         columns = list(map(_unbroken, columns))
         _move_captions_left(columns)
+    last_sexed = max((level for cells in columns for level, x in enumerate(cells) if level and _is_sex(x)), default=0)
     for at in range(1, len(columns)):
         before, cells = columns[at - 1], columns[at]
         for level in range(len(rows) - 1):
             spans = any(before[level + 1 :]) or not parse_heading(before[level]).key
+            # Beside `Women`, the columns of `Urban` have their own men and women.
+            spans = spans and not (level < last_sexed and _is_sex(before[level]) and not any(before[level + 1 :]))
             if not cells[level] and any(cells[level + 1 :]) and cells[:level] == before[:level] and spans:
                 cells[level] = before[level]
     return [JOINT.join(dict.fromkeys(filter(None, cells))) for cells in columns]
+
+
+def _is_sex(cell: str) -> bool:
+    return words.SEXES.get(words.squash(cell)) in ("male", "female")
 
 
 def _are_codes_of(codes: list[str], names: list[str]) -> bool:

@@ -156,7 +156,9 @@ def _first_data_row(head: list[list[str]], filled: list[int]) -> int | None:
             # Beside figures, `T` is a total and no time.
             headings = [h for h in headings if not (len(h.text) == 1 and h.text.isascii())]
         keyed = any(h.key not in ("", "id", "derived") and not (numbers and squash(h.text) in PLACES) for h in headings)
-        groups = sum(isinstance(parse_age(cell), Group) for cell in cells if cell not in numbers)
+        ages = [cell for cell in cells if cell not in numbers and isinstance(parse_age(cell), Group)]
+        # Tables that stand side by side each give the row's age.
+        groups = 1 if len(set(ages)) == 1 and len(numbers) >= len(ages) else len(ages)
         only_years = all(map(parse_period, without_numbered_marks([numbers])[0])) or (
             len(set(numbers)) * 3 < len(numbers) and all(parse_moment(x) and not x.isdecimal() for x in numbers)
         )

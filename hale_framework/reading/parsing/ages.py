@@ -1,7 +1,5 @@
 """Age groups as people write them."""
 
-import calendar
-import datetime
 import math
 import re
 from collections.abc import Iterable
@@ -10,6 +8,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from hale_framework.core.text import plain
+from hale_framework.reading.parsing.age_dates import typed_before_date
+from hale_framework.reading.parsing.infancy import PERIODS, in_years
 from hale_framework.reading.parsing.patterns import deferred
 from hale_framework.reading.parsing.words import (
     ALL_AGES,
@@ -42,15 +42,11 @@ class NoGroup(Enum):
     MEAN = "mean or median ages"
 
 
-_DAY = 1 / 365
 _NAMED: dict[str, Group | NoGroup] = {
     **dict.fromkeys(map(squash, spellings("birth")), Group(0)),
     **dict.fromkeys(map(squash, spellings("infant")), Group(0, 1)),
     **dict.fromkeys(ALL_AGES, NoGroup.TOTAL),
-    **dict.fromkeys(("earlyneonatal", "早期新生儿"), Group(0, 7 * _DAY)),
-    **dict.fromkeys(("lateneonatal", "晚期新生儿"), Group(7 * _DAY, 28 * _DAY)),
-    **dict.fromkeys(("neonatal", "新生儿"), Group(0, 28 * _DAY)),
-    **dict.fromkeys(("postneonatal", "新生儿后期"), Group(28 * _DAY, 1)),
+    **{name: Group(*edges) for name, edges in PERIODS.items()},
     **dict.fromkeys(UNKNOWN, NoGroup.UNKNOWN),
     **dict.fromkeys(map(squash, spellings("mean_age")), NoGroup.MEAN),
 }
@@ -77,13 +73,15 @@ _UNDER = "|".join(["<", *(re.escape(_bare(word)) for word in spellings("under"))
 _OVER = rf">|{any_of(spellings('over'), _bare)}"
 _TO = rf"(?:-+|~|_|\.\.\.?|{any_of(spellings('to'), _bare)})"
 _SHORT_UNITS = {unaccented(word): entry for entry in ("days", "weeks", "month_unit") for word in spellings(entry)}
-_INFANT = deferred(rf"(?:({_UNDER}) ?|(?:de )?(\d+) ?{_TO} ?)?(\d+) ?({'|'.join(_SHORT_UNITS)})龄?")
-_MONTHS = {
-    **{name.lower(): number for number, name in enumerate(calendar.month_abbr) if name},
-    **{"jan": 1, "apr": 4, "may": 5, "sep": 9, "oct": 10, "okt": 10, "mai": 5, "avr": 4, "abr": 4, "ene": 1},
-}
-#: The groups that Excel takes for dates, the commonest first.
-_DATE_LIKE = ((1, 4), (5, 9), (10, 14), (5, 14), (10, 19), (1, 14), (2, 4), (1, 9), (10, 24), (5, 19))
+_SHORT = deferred(lambda: any_of(_SHORT_UNITS, str))
+_YEARS = deferred(lambda: rf"(?<=\d) ?{any_of(spellings('age_unit'), unaccented)}")
+_A_UNIT = deferred(lambda: rf"{_ONE}(?= (?:{_SHORT.pattern}|{any_of(spellings('age_unit'), unaccented)}))")
+#: A number with its unit, where § stands for years.
+_SPAN = rf"(\d+) ?(§|{'|'.join(map(re.escape, _SHORT_UNITS))})?"
+_INFANT = deferred(
+    rf"(?:({_UNDER}) ?|(?:de |{_SINCE} )?{_SPAN} ?(?:((?:{_TO}|and|but) ?(?:{_UNDER})|{_UNTIL})|{_TO}) ?)?"
+    rf"{_SPAN} ?({_UNDER_AFTER})?"
+)
 
 
 @lru_cache(maxsize=8192)
@@ -94,6 +92,7 @@ def parse_age(label: str) -> Group | NoGroup | None:
     if found := re.fullmatch(r'="(.*)"|\(([^(),;]*)\)|\[([^][,;]*)\]|infants? \((.*)\)', text):
         text = found[found.lastindex or 0]
     text = re.sub(r"^age[a-z ]*[,:] ", "", text)
+    text = re.sub(r"^- ?d[e'] ?(?=\d|un)", "< ", text)
     word = "total" if text == "_t" else squash(text)
     if word in _NAMED:
         return _NAMED[word]
@@ -104,7 +103,9 @@ def parse_age(label: str) -> Group | NoGroup | None:
     group = _in_years(_uncoded(text))
     if group and group.start <= OLDEST and not group.end <= group.start:
         return group
-    return _from_date(text) or _said_twice(text) or _without_remarks(text)
+    if typed := typed_before_date(text):
+        return Group(typed[0], typed[1] + 1, "date")
+    return _said_twice(text) or _without_remarks(text)
 
 
 def _without_remarks(text: str) -> Group | NoGroup | None:
@@ -215,37 +216,17 @@ def _interval(opening: str, low: float, high: float, closing: str) -> Group:
 
 def _infant(text: str) -> Group | None:
     """Groups in days, weeks or months. The first month is 28 days, so that all their edges meet."""
-    if not (found := _INFANT.fullmatch(unaccented(text))):
+    if not _SHORT.search(text := unaccented(text).replace("龄", "")):
         return None
-
-    def years(count: int) -> float:
-        if _SHORT_UNITS[found[4]] == "month_unit":
-            return 28 * _DAY if count == 1 else count / 12
-        days = count * 7 if _SHORT_UNITS[found[4]] == "weeks" else count
-        return 1 if 364 <= days <= 366 else days * _DAY
-
-    last = int(found[3])
-    start, end = (0, years(last)) if found[1] else (years(int(found[2] or last)), years(last + 1))
+    if not (found := _INFANT.fullmatch(_bare(_YEARS.sub("§", _A_UNIT.sub("1", text))))) or not found[6]:
+        return None
+    under, first, first_unit, until, last, unit, under_after = found.groups()
+    start = 0 if (under or under_after) and not first else in_years(int(first or last), _unit(first_unit or unit))
+    # Infancy ends at 1 year or 12 months, however the label puts it.
+    ends_infancy = first and in_years(int(last), _unit(unit)) == 1
+    end = in_years(int(last) + (not (under or until or under_after or ends_infancy)), _unit(unit))
     return Group(start, end) if start < end <= OLDEST else None
 
 
-def _from_date(text: str) -> Group | None:
-    """`4-Jan`, `Oct-14`, `2024-05-09` or a date's serial number, back to the group that was typed."""
-    text = re.sub(r"[ t]00:00(:00)?$", "", text)
-    if re.fullmatch(r"[345]\d{4}", text):
-        text = (datetime.date(1899, 12, 30) + datetime.timedelta(int(text))).isoformat()
-    words = re.findall(r"\d+|[^\W\d_年月日]+", text)
-    numbers = [int(word) if word.isdecimal() else _MONTHS.get(word[:3], -1) for word in words]
-    if -1 in numbers or ")" in text or len(numbers) not in (2, 3):
-        return None
-    if len(numbers) == 2 and all(word.isdecimal() for word in words) and "月" not in text:
-        return None
-    if len(numbers) == 3 and len(words[0]) < 2 and len(words[2]) < 2:
-        return None
-    if len(numbers) == 2:
-        pairs = [sorted(number % 100 for number in numbers)]
-    else:
-        year = numbers.pop(0 if numbers[0] > 31 else 2) % 100
-        # What can't be a day and a month, such as 10-14 outside America, becomes the first of a month.
-        pairs = [sorted(numbers), *([[max(numbers), year]] if 1 in numbers else [])]
-    return next((Group(a, b + 1, "date") for a, b in _DATE_LIKE if [a, b] in pairs), None)
+def _unit(word: str) -> str:
+    return _SHORT_UNITS.get(word, "years")

@@ -37,7 +37,8 @@ _HEALTH = deferred(r"\b(?:health|sante|salud|saude|salute|gesundheit\w*|gezondhe
 #: One disease or one function is not health as a whole.
 _PARTICULAR = deferred(
     r"\b(?:mental|oral|dental|diseases?|dementia|hearing|seeing|vis\w+|walking|learning|intellectual|cognitive"
-    r"|mobility|sensory|physical|auditiv\w+|motor\w*|motriz|care|insurance|benefits?|pensions?|allowance|parents?)\b"
+    r"|independent living|communication|mobility|sensory|physical|auditiv\w+|motor\w*|motriz|care"
+    r"|insurance|benefits?|pensions?|allowance|parents?)\b"
 )
 _VERY = r"(?:very|tres|muy|muito|molto|sehr|zeer|mycket|meget)"
 _WELL = rf"(?:{_VERY} )?(?:good|excellente?|bon|bonne|buen[oa]|boa|bom|bene|gut|goed|bra|godt?)"

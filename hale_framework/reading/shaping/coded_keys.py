@@ -10,15 +10,18 @@ import pandas as pd
 from hale_framework.contracts.source import Source
 from hale_framework.core.ages import Array
 from hale_framework.errors import InputError
-from hale_framework.reading.parsing.headings import JOINT
+from hale_framework.reading.parsing.facets import split_case
+from hale_framework.reading.parsing.headings import JOINT, Heading
 from hale_framework.reading.parsing.labels import Mask, combine, from_codes, labels, lookup, present, relabel, where
-from hale_framework.reading.parsing.words import SEXES, fold, squash
+from hale_framework.reading.parsing.words import KEYS, SEXES, fold, spellings, squash
 from hale_framework.reading.shaping.coded_sexes import decode_sexes
 from hale_framework.reading.shaping.roles import Column, Roles
 
 #: The ages that may stand for a total. Other tables use the same ones for "not stated".
 _TOTAL_CODES = ("999", "9999", "-1")
 _GROUP = re.compile("gro?u?p|cat|class|band|code|cod$")
+_TAGS = ("quin", "quinq", "quinquenal", "kat", "klasse", "grp", "cat", "cod")
+_YEARS = frozenset(("x", *map(squash, spellings("age_unit"))))
 _WIDTHS = ("n", "nx", "width", "agegrpspan")
 
 
@@ -62,24 +65,42 @@ def apply_legend_of_sexes(roles: Roles) -> None:
         roles.keys["sex"] = _with_labels(column, relabel(labels(column.cells), lambda code: legend.get(code, code)))
 
 
+def _is_tagged_age(header: str) -> bool:
+    """`EDAT_Q`, `age5` and `Alter_kl`: the word for age, with a tag that only the agency's notes explain."""
+    tokens = re.findall(r"[^\W\d]+|\d+", fold(split_case(header)))
+    tags = [token for token in tokens if len(token) < 3 or KEYS.get(token) != "age"]
+    return len(tokens) == 2 and len(tags) == 1 and (len(tags[0]) < 3 or tags[0] in _TAGS) and tags[0] not in _YEARS
+
+
+def adopt_tagged_ages(roles: Roles, stated: set[int]) -> None:
+    """Where nothing else is the age, a column with such a header is, if its numbers count up from 0 or 1."""
+    for column in (*roles.values, *roles.others):
+        if "age" in roles.keys or column.at in stated or not _is_tagged_age(column.heading.text):
+            continue
+        found = column.distinct()
+        ages = sorted(map(int, found)) if all(map(str.isdecimal, found)) else []
+        if len(ages) > 7 and ages[0] < 2 and set(np.diff(ages[:8])) in ({1}, {5}, {1, 4, 5}):
+            roles.keys["age"] = attrs.evolve(column, heading=Heading(column.heading.text, key="age"))
+            roles.values = [other for other in roles.values if other is not column]
+            roles.others = [other for other in roles.others if other is not column]
+
+
 def refuse_numbered_groups(roles: Roles, source: Source, name: str) -> None:
     """Under `AGEGRP`, the numbers 1 to 18 are codes, and only the agency's notes say of which ages."""
     column = roles.keys.get("age")
-    if (
-        column is None
-        or not _GROUP.search(squash(column.heading.text))
-        or not all(map(str.isdecimal, column.first(50)))
-    ):
+    if column is None or not all(map(str.isdecimal, column.first(50))):
+        return
+    if not (_GROUP.search(squash(column.heading.text)) or _is_tagged_age(column.heading.text)):
         return
     if source._target(column.heading.text):
         return
     codes = sorted(int(label) for label in column.distinct() if label.isdecimal() and int(label) < 98)
     if 7 < len(codes) < 27 and codes[0] < 2 and codes[-1] - codes[0] == len(codes) - 1:
-        header = column.heading.text
+        header, example = column.heading.text, f'"{codes[0]}" = "0-4", "{codes[1]}" = "5-9"'
         raise InputError(
             f"The column {header!r} of {name} numbers its age groups from {codes[0]} to {codes[-1]}, and does not say "
             "which ages they hold.",
-            f'Say so in a study file, as in `labels = {{ "{header}" = {{ "1" = "0-4", "2" = "5-9" }} }}`. If they are '
+            f'Say so in a study file, as in `labels = {{ "{header}" = {{ {example} }} }}`. If they are '
             "single years of age, name the column `age`.",
         )
 

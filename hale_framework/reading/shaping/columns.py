@@ -18,7 +18,12 @@ from hale_framework.reading.parsing.units import stated_unit
 from hale_framework.reading.parsing.words import fold, squash
 from hale_framework.reading.shaping.breakdowns import are_subgroups, total_among
 from hale_framework.reading.shaping.causes import find_causes
-from hale_framework.reading.shaping.coded_keys import apply_legend_of_sexes, close_last_groups, name_coded_totals
+from hale_framework.reading.shaping.coded_keys import (
+    adopt_tagged_ages,
+    apply_legend_of_sexes,
+    close_last_groups,
+    name_coded_totals,
+)
 from hale_framework.reading.shaping.context import Context
 from hale_framework.reading.shaping.error_columns import adopt_errors
 from hale_framework.reading.shaping.function_columns import find_functions, take_quantity_from_corner
@@ -133,6 +138,7 @@ def assign_roles(table: pd.DataFrame, source: Source, context: Context | None = 
     find_causes(roles, context)
     take_quantity_from_corner(roles, stated, source)
     find_keys_by_content(roles, source, context.titles)
+    adopt_tagged_ages(roles, stated)
     find_functions(roles, stated, source)
     find_prevalences(roles, stated, context)
     apply_legend_of_sexes(roles)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from hale_framework.contracts.source import Source
 from hale_framework.reading.parsing.ages import parse_age
 from hale_framework.reading.parsing.captions import is_place
-from hale_framework.reading.parsing.headings import parse_heading, sexes_in
+from hale_framework.reading.parsing.headings import keys_in, parse_heading, sexes_in
 from hale_framework.reading.parsing.labels import combine, labels, present
 from hale_framework.reading.parsing.periods import parse_period
 from hale_framework.reading.parsing.words import squash
@@ -38,6 +38,7 @@ def find_keys_by_content(roles: Roles, source: Source, titles: Sequence[str]) ->
         "year": lambda found: all(parse_period(label, in_cell=True) for label in found),
         "location": are_places,
     }
+    _demote_ages_among_values(roles)
     settle_stubs(roles)
     drop_codes(roles, named=False)
     prefer_named_measures(roles)
@@ -82,6 +83,14 @@ def find_keys_by_content(roles: Roles, source: Source, titles: Sequence[str]) ->
     find_places(roles, taken, source, titles)
     prefer_names_to_numbers(roles, source)
     drop_codes(roles, named=True)
+
+
+def _demote_ages_among_values(roles: Roles) -> None:
+    """`Age_2` over `1-4` and `5-9` is a second column of ages, and no column of figures at the age 2."""
+    for column in [c for c in roles.values if c.heading.age and not c.is_typed() and "age" in keys_in(c.heading.text)]:
+        if len(found := column.distinct()[:300]) > 3 and are_age_groups(found):
+            roles.values.remove(column)
+            roles.others.append(column.meaning(age=""))
 
 
 def _has_ages(roles: Roles) -> bool:

@@ -110,10 +110,13 @@ def _adopt_answers(roles: Roles, bare: list[Column], context: Context) -> bool:
     if len(kinds) > 1 and (len(shares) != 1 or "unit" in roles.keys or quantities_in(" ; ".join(kinds)) - {*_BESIDE}):
         return False
     said = " ".join(kinds) if len(kinds) == 1 else ""
-    for column in [c for c in roles.others if not c.is_typed() and 1 < len(c.distinct()) < _MOST_ANSWERS]:
+    columns = [c for c in roles.others if not c.is_typed() and 1 < len(c.distinct()) < _MOST_ANSWERS]
+    # `Disability status` and `Disability type` only name the kinds of answer in another column.
+    for column in sorted(columns, key=lambda c: not any(_side(label, "") == "good" for label in c.distinct())):
         asked = f"{column.heading.text} {_around(context)}"
         sides = [side for label in column.distinct() if (side := _side(label, asked))]
-        if len(sides) < 2 or (len(sides) * 2 < len(column.distinct()) and not speaks_of_health(asked)):
+        few = max(len(sides), sum(map(speaks_of_health, column.distinct()))) * 2 < len(column.distinct())
+        if len(sides) < 2 or (few and not speaks_of_health(asked)):
             continue
         # In `Deaths by disability status`, the answers split the deaths.
         if parse_heading(said).measure not in _BESIDE and parse_heading(said).known:

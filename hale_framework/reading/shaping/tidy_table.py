@@ -33,6 +33,7 @@ from hale_framework.reading.shaping.nested_labels import with_whole_labels
 from hale_framework.reading.shaping.other_columns import check_other_columns, refuse_hidden_keys
 from hale_framework.reading.shaping.outlines import unfolded
 from hale_framework.reading.shaping.panels import split_panels
+from hale_framework.reading.shaping.part_panels import without_part_panels
 from hale_framework.reading.shaping.parts import Part
 from hale_framework.reading.shaping.parts_of_years import in_whole_years, refuse_parts_of_years
 from hale_framework.reading.shaping.places_across import carries_on, split_places
@@ -50,7 +51,7 @@ def make_tidy(frame: pd.DataFrame, source: Source) -> Part:
     if frame.empty:
         raise NothingToRead(f"{name} has no rows of data.", "Check that it was saved or downloaded whole.")
     panels = list(map(with_whole_labels, without_side_tables(split_panels(frame), source)))
-    panels = [with_keys_apart(panel, source) for panel in panels]
+    panels = [with_keys_apart(panel, source) for panel in without_part_panels(panels, source)]
     panels = [
         own for panel in panels for own in (split_places(panel, source) if carries_on(panel, panels[0]) else [panel])
     ]

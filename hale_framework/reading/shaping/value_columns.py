@@ -10,7 +10,7 @@ from hale_framework.contracts.source import Source
 from hale_framework.errors import listing
 from hale_framework.reading.parsing import words
 from hale_framework.reading.parsing.header_runs import is_total_of_years
-from hale_framework.reading.parsing.headings import JOINT, Heading
+from hale_framework.reading.parsing.headings import JOINT, Heading, parse_heading
 from hale_framework.reading.parsing.labels import texts
 from hale_framework.reading.parsing.periods import parse_period
 from hale_framework.reading.shaping.breakdowns import are_subgroups
@@ -21,7 +21,7 @@ from hale_framework.reading.shaping.symbols import tell_survivors_from_years_liv
 def without_clashes(columns: list[Column], source: Source) -> list[Column]:
     """Columns that only repeat another go. So do namesakes that are no known quantity, since none can be asked for."""
     alike: dict[object, list[Column]] = {}
-    columns = _without_spare_totals(_without_subgroups(columns, source), source)
+    columns = _without_spare_totals(_without_subgroups(_without_unstated(columns, source), source), source)
     known = Counter(attrs.evolve(column.heading, text="") for column in columns)
     # Beside `Population`, `Census population` is a column like any other.
     columns = [
@@ -46,6 +46,26 @@ def without_clashes(columns: list[Column], source: Source) -> list[Column]:
         c.heading.measure for c in columns if c not in gone and not c.heading.bound
     }
     return [column for column in columns if column not in gone and column.heading.measure not in lost]
+
+
+def _without_unstated(columns: list[Column], source: Source) -> list[Column]:
+    """Beside columns of sexes or of ages, `Not stated` is one more of them, and no indicator."""
+    sexed = {"male", "female"} <= {column.heading.sex for column in columns}
+    if not sexed and len({column.heading.age for column in columns}) < 4:
+        return columns
+    gone = [column for column in columns if _is_unstated(column.heading) and not source._target(column.heading.text)]
+    if gone:
+        names = listing(dict.fromkeys(repr(column.heading.text) for column in gone), 3)
+        source.note(f"Columns for people whose sex or age is not stated were left out: {names}.")
+    return [column for column in columns if column not in gone]
+
+
+def _is_unstated(heading: Heading) -> bool:
+    """`Ign`, `Men | Age unknown` and `deaths_unknown`."""
+    first, _, rest = heading.measure.partition("_")
+    names = [*heading.text.split(JOINT), heading.measure, rest if first in words.QUANTITIES else ""]
+    names += [rest] if words.KEYS.get(first) in ("sex", "age") else []
+    return any(words.squash(words.unmarked(name)) in words.UNKNOWN for name in names)
 
 
 def _without_spare_totals(columns: list[Column], source: Source) -> list[Column]:
@@ -74,11 +94,14 @@ def _without_subgroups(columns: list[Column], source: Source) -> list[Column]:
     """`Urban | qx` goes, if the table has qx for everyone too."""
 
     def group(column: Column) -> str:
-        captions = column.heading.text.split(JOINT)[:-1] if column.heading.known else []
-        return next((caption for caption in captions if are_subgroups([caption])), "")
+        return next((x for x in column.heading.text.split(JOINT)[:-1] if are_subgroups([x])), "")
+
+    def measure(column: Column) -> str:
+        rest = [part for part in column.heading.text.split(JOINT) if part != group(column)]
+        return (column.heading if column.heading.known else parse_heading(JOINT.join(rest))).measure
 
     whole = {column.heading.measure for column in columns if column.heading.known and not group(column)}
-    parts = [column for column in columns if group(column) and column.heading.measure in whole]
+    parts = [column for column in columns if group(column) and measure(column) in whole]
     if parts:
         source.note(f"The columns under {listing(dict.fromkeys(repr(group(c)) for c in parts), 4)} were left out.")
     return [column for column in columns if column not in parts]

@@ -14,6 +14,7 @@ from hale_framework.reading.parsing.headings import Heading
 from hale_framework.reading.parsing.labels import Mask, first_row, labels, lookup, present, where
 from hale_framework.reading.parsing.numbers import Number, parse_number, split_interval
 from hale_framework.reading.shaping.roles import Column
+from hale_framework.reading.shaping.separators import decimal_mark_of_counts
 
 _MARKS = {".": "point", ",": "comma"}
 _EMPTY = Number(math.nan)
@@ -57,6 +58,7 @@ def read_values(columns: list[Column], source: Source, name: str) -> list[Values
     elif any((column.cells % 1 > 0).any() for column in columns if column.is_typed()):
         shown.add(".")
     shown = shown or {mark for one in parsed.values() for mark in _beside_whole_numbers(one)}
+    shown = shown or decimal_mark_of_counts([(one.column.heading, one.cells, one.numbers) for one in parsed.values()])
     results = [_numbers(parsed[c.at], shown, source, name) if c.at in parsed else _typed(c, name) for c in columns]
     marks = {cell for one in parsed.values() for cell, number in one.numbers.items() if number.suppressed}
     if marks:
