@@ -97,3 +97,20 @@ def test_panels_of_parts_give_way_to_the_whole():
     ]
     found = cells(read(workbook("a.xlsx", {"a": grid})), "sex", "age")
     assert list(found.values()) == [50, 10, 60, 20]
+
+
+def test_three_places_side_by_side_are_all_read():
+    head = [["Population"], ["Age", "Kenya", "", "Age", "Mali", "", "Age", "Togo"], ["", "Men", "Women"] * 3]
+    lines = [[age, n, n + 1, age, n + 2, n + 3, age, n + 4, n + 5] for age, n in zip(GROUPS, PEOPLE, strict=True)]
+    reading = read(workbook("a.xlsx", {"a": [*head, *lines]}))
+    assert value(reading, "population", location="Togo", sex="female", age=0) == PEOPLE[0] + 5
+
+
+def test_a_value_has_the_unit_that_is_named_after_it():
+    lines = [
+        [age, *answer]
+        for age in ("18-64", "65+")
+        for answer in (["Disabled", "%", 20, 7], ["No disability", "%", 80, 9])
+    ]
+    reading = table(["Age", "Stratum", "Data_Value_Unit", "Data_Value", "Number"], *lines)
+    assert value(reading, "prevalence", age=65) == pytest.approx(0.2)

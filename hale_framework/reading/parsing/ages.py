@@ -92,6 +92,7 @@ def parse_age(label: str) -> Group | NoGroup | None:
     if found := re.fullmatch(r'="(.*)"|\(([^(),;]*)\)|\[([^][,;]*)\]|infants? \((.*)\)', text):
         text = found[found.lastindex or 0]
     text = re.sub(r"^age[a-z ]*[,:] ", "", text)
+    text = re.sub(r" ?\(\*+\)$", "", text)
     text = re.sub(r"^- ?d[e'] ?(?=\d|un)", "< ", text)
     word = "total" if text == "_t" else squash(text)
     if word in _NAMED:

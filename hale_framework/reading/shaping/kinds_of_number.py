@@ -9,7 +9,8 @@ from hale_framework.errors import listing
 from hale_framework.reading.parsing import words
 from hale_framework.reading.parsing.captions import names_another_subject
 from hale_framework.reading.parsing.categories import is_only, says
-from hale_framework.reading.parsing.headings import parse_heading, quantities_in
+from hale_framework.reading.parsing.facets import split_case
+from hale_framework.reading.parsing.headings import Heading, parse_heading, quantities_in
 from hale_framework.reading.parsing.labels import Mask, labels, present, relabel, row_keys, where
 from hale_framework.reading.parsing.units import PERCENT, stated_unit, take_unit
 from hale_framework.reading.shaping.breakdowns import tells_rows_apart
@@ -24,8 +25,25 @@ def find_kinds_of_number(roles: Roles, taken: set[str], source: Source) -> None:
         if key and key not in taken and tells_rows_apart(column, roles):
             adopt_key(key, column, roles, source)
             taken.add(key)
+    _find_unit_of_shares(roles, taken, source)
     if (units := roles.keys.get("unit")) and not units.is_typed() and _are_units(units.distinct()[:40]):
         roles.keys["unit"] = _in_english(units)
+
+
+def _find_unit_of_shares(roles: Roles, taken: set[str], source: Source) -> None:
+    """`Data_Value_Unit` is the unit of `Data_Value`. Where it is always %, a `Number` beside them is something else."""
+    bare = [column for column in roles.values if column.heading == Heading(column.heading.text)]
+    for column in [c for c in roles.others if "unit" not in taken and not c.is_typed()]:
+        name, _, last = words.fold(split_case(column.heading.text)).rpartition(" ")
+        own = [c for c in bare if words.squash(c.heading.text) == words.squash(name) != ""]
+        if own and words.KEYS.get(last) == "unit" and set(map(stated_unit, column.distinct())) == {PERCENT}:
+            if any(c.heading.known for c in roles.values):
+                return
+            adopt_key("unit", column, roles, source)
+            taken.add("unit")
+            if counts := [c for c in bare if c not in own and is_only("number", c.heading.text)]:
+                source.note(f"{counts[0].name} stands beside percentages, and was not used.")
+                roles.values = [c for c in roles.values if c not in counts]
 
 
 def _are_components(found: list[str]) -> bool:

@@ -81,7 +81,13 @@ def split_places(table: pd.DataFrame, source: Source) -> list[pd.DataFrame]:
 
 def carries_on(table: pd.DataFrame, first: pd.DataFrame) -> bool:
     """Later tables of a sheet are often of subgroups. But a list of indicators is repeated for further places."""
+    if table.index.equals(first.index) and _without_names(table) == _without_names(first):
+        return True
     return list(table) == list(first) or (table.columns[0] == first.columns[0] and _lists_expectancies(table))
+
+
+def _without_names(table: pd.DataFrame) -> list[list[str]]:
+    return [[part for part in header.split(JOINT) if part != _name(header)] for header in map(str, table.columns)]
 
 
 def _is_word_for_places(text: str) -> bool:
