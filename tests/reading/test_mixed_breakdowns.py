@@ -114,3 +114,9 @@ def test_a_value_has_the_unit_that_is_named_after_it():
     ]
     reading = table(["Age", "Stratum", "Data_Value_Unit", "Data_Value", "Number"], *lines)
     assert value(reading, "prevalence", age=65) == pytest.approx(0.2)
+
+
+def test_small_counts_under_an_age_are_no_ages():
+    lines = [[2000 + n, n, n + 20, n + 40] for n in range(9)]
+    reading = table(["Year", "Age 0", "Age 1", "Age 2"], *lines, name="deaths.csv")
+    assert value(reading, "deaths", year=2003, age=0) == 3

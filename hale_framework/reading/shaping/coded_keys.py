@@ -74,6 +74,9 @@ def _is_tagged_age(header: str) -> bool:
 
 def adopt_tagged_ages(roles: Roles, stated: set[int]) -> None:
     """Where nothing else is the age, a column with such a header is, if its numbers count up from 0 or 1."""
+    if sum(bool(c.heading.age) or _is_tagged_age(c.heading.text) for c in roles.values) > 1:
+        # The ages run across the columns.
+        return
     for column in (*roles.values, *roles.others):
         if "age" in roles.keys or column.at in stated or not _is_tagged_age(column.heading.text):
             continue
