@@ -128,7 +128,7 @@ def _is_made_up(ages: Array, values: Array) -> bool:
     """Shares and a life table's dx add up to a round number, and its Lx starts just below one."""
     if values.sum() < 1500 or any(abs(values.sum() / radix - 1) < 0.002 for radix in _RADIXES):
         return True
-    courses = [values[:-1] / np.diff(ages)]
+    courses: list[Array] = [values[:-1] / np.diff(ages)]
     if ages[0]:
         # Most of a life table's young adults are still there at 55.
         courses = [own for own in (*courses, values[:-1]) if own[ages[:-1] <= 55][-1] > 0.6 * own[0]]
