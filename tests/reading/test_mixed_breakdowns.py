@@ -18,6 +18,7 @@ MONTH = 28 / 365
         ("1か月未満", 0, MONTH),
         ("1 bis unter 7 Tage", 1 / 365, 7 / 365),
         ("Neonatal precoce", 0, 7 / 365),
+        ("0-27 дней", 0, MONTH),
         ("28-364 days", MONTH, 1),
         ("De 28 días a 11 meses", MONTH, 1),
         ("28 days to under 1 year", MONTH, 1),

@@ -1,16 +1,11 @@
 """The parts of the first year of life, in years."""
 
-from hale_framework.reading.parsing.words import squash
+from hale_framework.reading.parsing.words import spellings, squash
 
 _DAY = 1 / 365
-_PERIODS = {
-    "early neonatal, néonatale précoce, neonatal precoz, neonatal temprana, neonatal precoce, 早期新生儿": (0, 7),
-    "late neonatal, néonatale tardive, neonatal tardía, neonatal tardio, 晚期新生儿": (7, 28),
-    "neonatal, néonatale, 新生儿": (0, 28),
-    "postneonatal, post-néonatale, posneonatal, 新生儿后期": (28, 365),
-}
+_PERIODS = {"early_neonatal": (0, 7), "late_neonatal": (7, 28), "neonatal": (0, 28), "postneonatal": (28, 365)}
 #: A period's name → its start and end.
-PERIODS = {squash(x): (start * _DAY, end * _DAY) for names, (start, end) in _PERIODS.items() for x in names.split(",")}
+PERIODS = {squash(x): (start * _DAY, end * _DAY) for name, (start, end) in _PERIODS.items() for x in spellings(name)}
 
 
 def in_years(count: int, unit: str) -> float:
