@@ -121,3 +121,12 @@ def test_small_counts_under_an_age_are_no_ages():
     lines = [[2000 + n, n, n + 20, n + 40] for n in range(9)]
     reading = table(["Year", "Age 0", "Age 1", "Age 2"], *lines, name="deaths.csv")
     assert value(reading, "deaths", year=2003, age=0) == 3
+
+
+@pytest.mark.parametrize("form", ["{sex} {age} years", "{age}, {sex}"])
+def test_a_column_of_sexes_with_their_ages(form):
+    ages = ("0-14", "15-64", "65+")
+    lines = [[form.format(sex=x, age=age), n + len(x)] for x in ("Female", "Male") for n, age in enumerate(ages)]
+    reading = table(["Group", "Deaths"], *lines, ["Total", 36])
+    assert len(reading.table) == 6
+    assert value(reading, "deaths", sex="male", age=65) == 6

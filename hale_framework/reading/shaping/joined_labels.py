@@ -1,14 +1,17 @@
 """Gives each key its own place in a table that has run several together, across its header or down a column."""
 
+import re
+
 import pandas as pd
 
 from hale_framework.contracts.source import Source
 from hale_framework.reading.parsing import words
+from hale_framework.reading.parsing.ages import parse_age
 from hale_framework.reading.parsing.captions import by_clause
 from hale_framework.reading.parsing.crossed_headers import uncrossed
 from hale_framework.reading.parsing.header_runs import among_ages
 from hale_framework.reading.parsing.headings import JOINT, keys_in, parse_heading
-from hale_framework.reading.parsing.labels import cell_text
+from hale_framework.reading.parsing.labels import cell_text, labels, present
 from hale_framework.reading.parsing.sex_letters import letters_in_column
 from hale_framework.reading.shaping.breakdowns import is_breakdown_header
 from hale_framework.reading.shaping.label_places import with_places_from_labels
@@ -18,7 +21,43 @@ _MOST_ROWS = 20_000
 
 def with_keys_apart(table: pd.DataFrame, source: Source) -> pd.DataFrame:
     """Any other table comes back as it is."""
-    return with_places_from_labels(_with_sexes_in_their_column(_with_headers_parted(table, source)), source)
+    return with_places_from_labels(
+        _with_sex_and_age_apart(_with_sexes_in_their_column(_with_headers_parted(table, source)), source), source
+    )
+
+
+def _with_sex_and_age_apart(table: pd.DataFrame, source: Source) -> pd.DataFrame:
+    """One column may hold both, as `Female 5-9 years` does."""
+    headings = [parse_heading(str(name)) for name in table.columns]
+    if source.by or len(table) > _MOST_ROWS or any(h.sex in ("male", "female") or h.key == "sex" for h in headings):
+        return table
+    for at, heading in enumerate(headings[:8]):
+        if pd.api.types.is_numeric_dtype(table.iloc[:, at]) or source._target(heading.text):
+            continue
+        found = list(filter(None, present(cells := labels(table.iloc[:, at]))))
+        pairs = {label: pair for label in found if (pair := _sex_and_age(label))} if len(found) < 400 else {}
+        sexes = {words.SEXES[words.squash(sex)] for sex, _ in pairs.values()}
+        if len(pairs) < max(6, 0.8 * len(found)) or not {"male", "female"} <= sexes:
+            continue
+        if any(other.age or other.key == "age" for other in headings if other is not heading):
+            return table
+        # Any other label stays among the ages, where it is a total or is refused by name.
+        result = table.set_axis(pd.Index([*table.columns[:at], "age", *table.columns[at + 1 :]], dtype=object), axis=1)
+        result.isetitem(at, pd.Categorical([pairs.get(x, ("", x))[1] for x in cells]))
+        who = pd.Categorical([pairs.get(x, ("both" if x else "",))[0] for x in cells])
+        result.insert(at, "sex", pd.Series(who, index=table.index))
+        source.note(f"The labels of column {at + 1}, such as {next(iter(pairs))!r}, were read as a sex and an age.")
+        return result
+    return table
+
+
+def _sex_and_age(label: str) -> tuple[str, str] | None:
+    for gap in re.finditer(r"[ ,:;_]+(?:- )?", label):
+        halves = label[: gap.start()], label[gap.end() :]
+        for sex, age in (halves, halves[::-1]):
+            if words.squash(sex) in words.SEXES and parse_age(age):
+                return sex, age
+    return None
 
 
 def _with_headers_parted(table: pd.DataFrame, source: Source) -> pd.DataFrame:
