@@ -26,6 +26,7 @@ if TYPE_CHECKING:
         where as where,
     )
     from hale_framework.reading.parsing.periods import parse_period as parse_period
+    from hale_framework.reading.parsing.place_names import name_places as name_places
     from hale_framework.reading.parsing.words import fold as fold
 
 _MODULES = {
@@ -38,6 +39,7 @@ _MODULES = {
     "reading.parsing.headings": "parse_heading quantities_in sexes_in",
     "reading.parsing.labels": "combine labels present relabel where",
     "reading.parsing.periods": "parse_period",
+    "reading.parsing.place_names": "name_places",
     "reading.parsing.words": "fold",
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}

@@ -7,8 +7,7 @@ import attrs
 
 from hale_framework import InputError, Reader, Source
 from hale_framework.reading.parsing.periods import IN_TEXT
-from hale_framework.reading.parsing.place_names import name_places
-from hale_framework.toolkit import NoTable, listing, parse_heading, quantities_in, sexes_in
+from hale_framework.toolkit import NoTable, listing, name_places, parse_heading, quantities_in, sexes_in
 from hale_plugins.readers.common import sex_of, with_keys
 
 if TYPE_CHECKING:

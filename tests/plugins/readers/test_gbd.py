@@ -93,8 +93,14 @@ def test_life_tables_and_hale_for_all_ages():
         (HEADER + NUMBER.replace("Number", "Percent"), "only percentages"),
         (HEADER + RATE.replace("95+ years", "Age-standardized"), "age-standardised"),
         (HEADER + "1,6,1,9999,294,1,2021,5,6,4\n", "age IDs that are not known: 9999"),
-        (f"population_group,{HEADER}Rural,{NUMBER}Urban,{NUMBER}", "--by"),
+        (f"population_group,{HEADER}Rural,{NUMBER}Migrants,{NUMBER}", "--by"),
     ],
 )
 def test_exports_without_totals_are_refused_with_their_cause(text, cause):
     assert cause in refusal(write(text))
+
+
+def test_rural_and_urban_counts_are_added_up():
+    reading = read(write(f"population_group,{HEADER}Rural,{NUMBER}Urban,{NUMBER}"))
+    assert value(reading, "deaths") == 100
+    assert "were taken to cover everyone" in told(reading)
