@@ -97,9 +97,9 @@ def test_years_of_life_in_other_languages(header, measure):
 @pytest.mark.parametrize(
     "name",
     [
-        "Disability-free life expectancy",
-        "Espérance de vie sans incapacité",
-        "Levensverwachting zonder beperkingen",
+        "Severe disability-free life expectancy",
+        "Espérance de vie sans incapacité sévère",
+        "Levensverwachting zonder ernstige beperkingen",
         "Life expectancy in poor health",
         "Working life expectancy",
     ],

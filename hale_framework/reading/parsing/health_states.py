@@ -101,6 +101,13 @@ def is_share_in_state(title: str) -> bool:
     return not _OPENING.sub(" ", before).strip()
 
 
+def counts_people_in_state(title: str) -> bool:
+    """True of `Persons with disability, by age`, which does not speak of shares."""
+    return is_share_in_state(re.sub(r"(?i)\bnumbers? of\b", " ", title)) and not re.search(
+        r"(?i)%|per ?cent|proportion|share|rate|prevalence", title
+    )
+
+
 def states_in(text: str) -> set[str]:
     """`good`, `ill`, both or neither. `Without disability` is good, and `less than good health` is ill."""
     found = set()

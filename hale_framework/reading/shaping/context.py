@@ -22,7 +22,7 @@ from hale_framework.reading.parsing.captions import (
     stated,
 )
 from hale_framework.reading.parsing.headings import parse_heading, quantities_in
-from hale_framework.reading.parsing.health_states import states_in
+from hale_framework.reading.parsing.health_states import counts_people_in_state, states_in
 from hale_framework.reading.parsing.patterns import deferred
 from hale_framework.reading.parsing.periods import IN_TEXT, parse_period
 from hale_framework.reading.parsing.title_places import place_below_title, place_in_title
@@ -42,6 +42,7 @@ _OF_A_POPULATION = deferred(
 )
 #: The days on which populations are counted. Another date in a sheet's name may be that of the download.
 _DAY_AND_MONTH = deferred(r"(?<![\d.])(?:0?1[._-]0?[17]|30[._-]0?6|31[._-]12)[._-](?=\d{4})")
+_AS_SHARES = 'For shares, give `constants = { measure = "prevalence" }` in a study file.'
 _PERIOD = deferred(r"\bperiod\b")
 _ASIDE = deferred(r"[\[(].*[)\]]$|.*https?://")
 #: How the note on a year or a place ends, if it may give way to those of other inputs.
@@ -70,7 +71,7 @@ class Context:
     laid_out: bool
 
     def _texts(self) -> list[tuple[str, str]]:
-        stem = re.sub(r"(?<=[a-zA-Z]{3})(?=(?:19|20)\d\d)", " ", PurePath(self.source.name).stem)
+        stem = re.sub(r"(?<=[a-zA-Z]{3})(?=\d{4})", " ", PurePath(self.source.name).stem)
         return [
             ("sheet's name", self.sheet),
             ("title", re.sub(r"https?://\S+", "", " ; ".join(self.titles))),
@@ -208,9 +209,15 @@ class Context:
         several = f" Its {where} names several: {listing(sorted(found))}." if found else ""
         # A sheet for one sex, year or place is like the others, and must not go missing.
         aside = (self.titles or not re.match(r"(?i)sheet|\d", self.sheet)) and not mentioned(self.sheet)
-        raise (Aside if aside and len(self.source.sheets) > 1 else InputError)(
-            f"Nothing in {self.name} says what quantity the column {header!r} holds.{several}", _NAME_IT
-        )
+        error = Aside if aside and len(self.source.sheets) > 1 else InputError
+        if not found and (title := next(filter(counts_people_in_state, self.titles[::-1]), "")):
+            raise error(
+                f"The title of {self.name}, {title[:80]!r}, is of people in one state of health, and nothing says "
+                "that the figures are shares. A prevalence needs the number of all people of each age too.",
+                "If they are counts, use the publisher's table of proportions, or divide each by the population of "
+                f"its age and sex. {_AS_SHARES}",
+            )
+        raise error(f"Nothing in {self.name} says what quantity the column {header!r} holds.{several}", _NAME_IT)
 
     def _allows(self, shape: str, named: set[str]) -> bool:
         """Healthy life expectancy has the shape of ex, and the people of any group have that of a population."""

@@ -14,6 +14,7 @@ from hale_framework.reading.parsing.patterns import deferred
 from hale_framework.reading.parsing.sex_letters import with_sex_letters
 from hale_framework.reading.parsing.words import fold, spellings
 from hale_framework.reading.shaping.context import Context
+from hale_framework.reading.shaping.health_expectancies import titles_hale
 from hale_framework.reading.shaping.roles import Column, Roles
 from hale_framework.reading.shaping.shapes import SHAPES, could_be, is_years_left
 
@@ -65,6 +66,8 @@ def part_of_life(context: Context) -> str:
     line = next(filter(counts_some_years, lines), "") if context.suggested_quantity() == "ex" else ""
     if not line:
         return ""
+    if titles_hale(line, context):
+        return "hale"
     name = words.identifier(re.sub(r"^\w+ [\d.]+\W*|[,(;].*", "", line))
     name = name if counts_some_years(name) else words.identifier(line)
     context.source.note(

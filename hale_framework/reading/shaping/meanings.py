@@ -18,7 +18,9 @@ from hale_framework.reading.parsing.words import identifier, squash
 from hale_framework.reading.shaping.columns import mapped
 from hale_framework.reading.shaping.context import Context
 from hale_framework.reading.shaping.error_columns import form_of
+from hale_framework.reading.shaping.health_expectancies import as_hale
 from hale_framework.reading.shaping.hints import hinted_quantity, part_of_life
+from hale_framework.reading.shaping.keys import sex_of
 from hale_framework.reading.shaping.prevalences import with_prevalence
 from hale_framework.reading.shaping.roles import Column, Roles
 from hale_framework.reading.shaping.shapes import RISING, shape_of
@@ -87,7 +89,9 @@ def meanings_of_labels(keys: pd.DataFrame, roles: Roles, context: Context) -> di
     measures = labels(keys["measure"])
     headings = named_by_numbers({x: _of_label(x, context.source) for x in present(measures)}, keys, roles, context)
     headings = with_prevalence(headings, roles, context)
+    headings = dict(zip(headings, as_hale(list(headings.values()), context), strict=True))
     if "sex" in keys:
+        headings = _with_paired_sexes(headings)
         headings = {x: attrs.evolve(own, sex="") if own.sex == "both" else own for x, own in headings.items()}
     # `Males` or `Number` among the measures is of the quantity that the other labels or the title name.
     if bare and (silent := [x for x, own in headings.items() if own.key == _SILENT]):
@@ -96,6 +100,14 @@ def meanings_of_labels(keys: pd.DataFrame, roles: Roles, context: Context) -> di
         measure = named.pop() if len(named) == 1 else _quantity(silent[0], bare, rows, context)
         headings |= {label: attrs.evolve(headings[label], key="", measure=measure) for label in silent}
     return headings
+
+
+def _with_paired_sexes(headings: dict[str, Heading]) -> dict[str, Heading]:
+    """Indicators that differ only in naming men or women are of that sex, wherever the stub has its labels."""
+    parsed = {label: parse_heading(label) for label, own in headings.items() if own.measure and not own.known}
+    named = {(own.measure, sex_of(own.sex)) for own in parsed.values() if own.sex}
+    paired = {x: own.sex for x, own in parsed.items() if {(own.measure, "male"), (own.measure, "female")} <= named}
+    return {x: attrs.evolve(own, sex=paired[x]) if x in paired else own for x, own in headings.items()}
 
 
 def _quantity(header: str, bare: list[Column], keys: pd.DataFrame, context: Context) -> str:

@@ -35,7 +35,7 @@ def joined(parts: list[Part], name: str, journal: Journal) -> pd.DataFrame:
     """Without the rows that an earlier part has exactly."""
     if len(parts) == 1:
         return parts[0].table
-    parts = _with_places_like_the_others(parts, journal)
+    parts = _with_places_like_the_others(_with_age_at_birth(parts), journal)
     named = with_the_whole_named([part.table for part in parts], journal)
     parts = [part._replace(table=table) for part, table in zip(parts, named, strict=True)]
     # A secondary table is never the one that others give way to.
@@ -54,6 +54,18 @@ def joined(parts: list[Part], name: str, journal: Journal) -> pd.DataFrame:
     if len(repeats):
         journal.notes.append(f"{len(repeats):,} values that an earlier part or sheet also has were left out.")
     return table.drop(index=repeats) if len(repeats) else table
+
+
+def _with_age_at_birth(parts: list[Part]) -> list[Part]:
+    """Beside a sheet of life expectancy at 65, one that has no age is given the age 0."""
+    years = [part.table["measure"].isin(("ex", "hale")) for part in parts]
+    ages = pd.concat([part.table["age"][own] for part, own in zip(parts, years, strict=True)])
+    if not (ages.min() > 0 and ages.isna().any()):
+        return parts
+    return [
+        part._replace(table=part.table.assign(age=part.table["age"].mask(own & part.table["age"].isna(), 0)))
+        for part, own in zip(parts, years, strict=True)
+    ]
 
 
 def _shared(parts: list[Part]) -> tuple[pd.DataFrame, pd.DataFrame]:

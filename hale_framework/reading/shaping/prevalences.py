@@ -62,6 +62,9 @@ def with_prevalence(headings: dict[str, Heading], roles: Roles, context: Context
     sides = {label: side for label in headings if not context.source._target(label) and (side := _side(label, asked))}
     if not sides or ("age" not in roles.keys and not any(column.heading.age for column in roles.values)):
         return headings
+    # A number of people may stand beside the same as a percentage.
+    if len(set(sides.values())) == 1:
+        sides = {label: side for label, side in sides.items() if _is_relative(label)} or sides
     if len(sides) > 1:
         totals = [label for label in headings if words.squash(label) in words.ALL_AGES]
         headings = headings | {label: Heading(label, measure="all_answers") for label in totals}

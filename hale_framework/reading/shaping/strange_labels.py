@@ -43,13 +43,23 @@ def drop_unreadable(table: pd.DataFrame, parsers: Parsers, roles: Roles, context
         if numeric.any():
             at = int(np.flatnonzero(wrong)[numeric.argmax()])
             header = roles.keys[key].heading.text if key in roles.keys else key
+            entry = f'"{column[at]}" = ...'
+            if is_number(str(column[at])):
+                # A number is relabelled only within a column, or values would change too.
+                codes = ", ".join(f'"{label}" = "..."' for label in present(column[wrong])[:3])
+                name = header or (f"${_letters(roles.keys[key].at)}" if key in roles.keys else key)
+                entry = f'"{name}" = {{ {codes} }}'
             raise InputError(
                 f"Row {table.index[at]} of {context.name} has {str(column[at])[:60]!r} in the column {header!r}, "
                 f"which is not understood as {'an age' if key == 'age' else 'a ' + key}.",
-                f'{_EXAMPLES[key]} Or say what it means in a study file: `labels = {{ "{column[at]}" = ... }}`.',
+                f"{_EXAMPLES[key]} Or say what it means in a study file: `labels = {{ {entry} }}`.",
             )
         table = source.leave_out(table, wrong, "text without numbers")
     return table
+
+
+def _letters(at: int) -> str:
+    return (_letters(at // 26 - 1) if at >= 26 else "") + chr(ord("A") + at % 26)
 
 
 def _why_unused(key: str, label: str) -> str:

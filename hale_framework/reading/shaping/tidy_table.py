@@ -17,6 +17,7 @@ from hale_framework.reading.parsing.labels import constant, labels, lookup, rela
 from hale_framework.reading.parsing.periods import Period
 from hale_framework.reading.shaping.age_rows import place_ages
 from hale_framework.reading.shaping.age_sections import only_by_age
+from hale_framework.reading.shaping.appendages import without_appendages
 from hale_framework.reading.shaping.blocks import check_unread_headings
 from hale_framework.reading.shaping.coded_keys import refuse_numbered_groups
 from hale_framework.reading.shaping.columns import assign_roles, note_stray_text
@@ -50,6 +51,7 @@ def make_tidy(frame: pd.DataFrame, source: Source) -> Part:
     name = frame.attrs.get("name", source.name)
     if frame.empty:
         raise NothingToRead(f"{name} has no rows of data.", "Check that it was saved or downloaded whole.")
+    frame = without_appendages(frame, source)
     panels = list(map(with_whole_labels, without_side_tables(split_panels(frame), source)))
     panels = [with_keys_apart(panel, source) for panel in without_part_panels(panels, source)]
     panels = [

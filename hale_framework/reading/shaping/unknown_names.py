@@ -15,6 +15,7 @@ from hale_framework.reading.parsing.labels import labels, present, row_keys
 from hale_framework.reading.parsing.numbers import Number, parse_number
 from hale_framework.reading.parsing.words import spellings, squash
 from hale_framework.reading.shaping.context import Context
+from hale_framework.reading.shaping.health_expectancies import as_hale
 from hale_framework.reading.shaping.hints import counts_some_years, name_abbreviations
 from hale_framework.reading.shaping.life_table_columns import know_by_numbers
 from hale_framework.reading.shaping.mid_year import days_in
@@ -47,6 +48,10 @@ def named_by_numbers(
 
 def name_columns(roles: Roles, keys: pd.DataFrame, context: Context) -> None:
     """`Population in private dwellings` is the population, if it has that shape and no other column is."""
+    headings = as_hale([column.heading for column in roles.values], context)
+    roles.values = [
+        c if c.heading is new else attrs.evolve(c, heading=new) for c, new in zip(roles.values, headings, strict=True)
+    ]
     taken = {column.heading.measure or context.named_quantity() for column in roles.values}
     _name_after_their_total(roles, context)
     _name_rates(roles, context)
