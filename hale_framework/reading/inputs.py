@@ -30,6 +30,7 @@ from hale_framework.reading.shaping.parts import Part, joined
 from hale_framework.reading.shaping.places import with_one_place_column, with_provinces_apart, with_regions_apart
 from hale_framework.reading.shaping.sheet_names import with_places_in_full, without_subgroups
 from hale_framework.reading.shaping.side_sheets import Unread, check_unread_sheets, without_side_sheets
+from hale_framework.reading.shaping.sister_sheets import with_titles_of_sisters
 from hale_framework.reading.shaping.survivors import add_probabilities
 from hale_framework.reading.shaping.tidy_table import make_tidy
 
@@ -145,7 +146,7 @@ def _read_sources(
         except NothingToRead as error:
             empty.append((reader, error))
             continue
-        cover = cover_of(source, frames)
+        cover, frames = cover_of(source, frames), with_titles_of_sisters(frames, source)
         for frame in with_titles_from_cover(with_places_in_full(without_subgroups(frames, source)), cover):
             try:
                 tables.append(_read_table(frame, source))

@@ -25,6 +25,7 @@ _CAUSE, _ICD = words.pattern("cause_word"), words.pattern("icd")
 _EVERY = deferred(lambda: words.any_of(x for x in words.spellings("all_causes") if " " in x and "applic" not in x))
 _BUT = deferred(r"\b(?:other|excl\w*|except\w*|without|non|minus|otras|outras|autres|sauf|hors|ohne|sin|external)\b")
 _CODE = deferred(r"(?<![A-Za-z\d])[A-Z]\d\d(?:\.\d)?(?![A-Za-z\d])")
+_BARE_CODES = deferred(r"[A-Z]\d\d(?:\.?[\dX])?[*+†]?(?: ?[-,] ?[A-Z]?\d\d(?:\.?\d)?)*")
 _WHOLE_RANGE = deferred(r"A00 ?- ?(?:Y89|Y98|Y99|Z99|U99|U85)|^AAA$")
 _RANGE = deferred(r"\b([A-Z]\d\d) ?- ?([A-Z]\d\d)\b")
 _COMMON_CAUSES = "A41 B20 C34 C91 E11 F03 G30 I21 I64 J18 J44 K70 M80 N18 P07 Q24 R99 V89 W19 X70 Y09"
@@ -86,11 +87,21 @@ def _are_every_chapter(found: Sequence[str]) -> bool:
     return once and all(_CODE.search(label) for label in found) and not holding_others(list(found))
 
 
+def are_icd_codes(found: Sequence[str]) -> bool:
+    """Codes of places may be a letter and digits too, but have no points or ranges, nor the letters of the chapters."""
+    codes = [label for label in found[:5000] if _BARE_CODES.fullmatch(plain(label))]
+    letters = {code[0] for code in codes}
+    marked = len(letters) > 2 and sum(not code.isalnum() for code in codes) * 2 > len(codes)
+    return len(codes) * 2 > len(found[:5000]) and (marked or letters >= set("CIJ"))
+
+
 def _holds_causes(column: Column) -> bool:
     found = column.distinct()[:300]
     if len(found) < 2 or column.heading.key not in ("", "id"):
         return False
     if _ICD.search(fold(column.heading.text)) or "cause" in keys_in(column.heading.text):
+        return True
+    if are_icd_codes(column.distinct()):
         return True
     coded = [code for label in found if " " in label and (code := _CODE.search(label))]
     named = sum(bool(_CAUSE.search(fold(label))) for label in found)

@@ -26,6 +26,7 @@ from hale_framework.reading.shaping.coded_keys import (
 )
 from hale_framework.reading.shaping.context import Context
 from hale_framework.reading.shaping.error_columns import adopt_errors
+from hale_framework.reading.shaping.false_codes import demote_false_codes, note_codes_as_places
 from hale_framework.reading.shaping.function_columns import find_functions, take_quantity_from_corner
 from hale_framework.reading.shaping.header_meanings import read_headers
 from hale_framework.reading.shaping.key_columns import find_keys_by_content
@@ -135,6 +136,7 @@ def assign_roles(table: pd.DataFrame, source: Source, context: Context | None = 
         _check_twins(best, rest, source)
         roles.others += [column for column in rest if not _is_twin(best, column)]
     find_statistics(roles, stated, source)
+    demote_false_codes(roles, stated)
     find_causes(roles, context)
     take_quantity_from_corner(roles, stated, source)
     find_keys_by_content(roles, source, context.titles)
@@ -148,6 +150,7 @@ def assign_roles(table: pd.DataFrame, source: Source, context: Context | None = 
     adopt_errors(roles, stated, context)
     roles.values = without_clashes(settled_values(roles, source), source)
     name_coded_totals(roles, source)
+    note_codes_as_places(roles, stated, source)
     return roles
 
 

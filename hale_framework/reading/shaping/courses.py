@@ -1,5 +1,7 @@
 """A title names a table's subject loosely. Its numbers must also run with age as that quantity does."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -13,6 +15,7 @@ from hale_framework.reading.shaping.roles import Roles
 
 def check_course(table: pd.DataFrame, roles: Roles, context: Context) -> pd.DataFrame:
     """`Gains in life expectancy` are no life expectancies, and `Death rates relative to England` no rates."""
+    _note_thousands(table, roles, context)
     if roles.keys.keys() & {"measure", "cause", "by:cause"} or "measure" in context.source.options.constants:
         return table
     if any(column.heading.measure for column in roles.values) or len(named := present(labels(table["measure"]))) != 1:
@@ -34,6 +37,23 @@ def check_course(table: pd.DataFrame, roles: Roles, context: Context) -> pd.Data
             "study file.",
         )
     return table
+
+
+def _note_thousands(table: pd.DataFrame, roles: Roles, context: Context) -> None:
+    """People are counted whole, and a mean of two counts ends in a half. Person-years have any decimals."""
+    journal = context.source._journal
+    if not context.laid_out or "population" in journal.units or journal.scaled:
+        return
+    some = table.iloc[:20_000]
+    counts = some["value"][some["measure"] == "population"].dropna()
+    if len(counts) < 10 or counts.max() > 200_000 or (counts * 2 % 1 > 0).mean() < 0.5:
+        return
+    said = " ".join((*context.titles, *(column.heading.text for column in roles.values)))
+    if np.allclose(counts, counts.round(3), rtol=0, atol=1e-7) and not re.search(r"(?i)expos|person.?years", said):
+        context.source.note(
+            f"The population has decimals, as in {counts[counts % 1 > 0].iloc[0]:,}, and no unit. It was read as "
+            'persons. If it is in thousands, give `units = { population = "thousands" }` in a study file.'
+        )
 
 
 def _is_stationary(by_age: "pd.Series[float]") -> bool:

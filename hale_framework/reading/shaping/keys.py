@@ -9,27 +9,18 @@ import pandas as pd
 from hale_framework.core.tidy import BY, QUANTITIES
 from hale_framework.errors import InputError, listing
 from hale_framework.reading.parsing import words
-from hale_framework.reading.parsing.ages import NoGroup, parse_age
+from hale_framework.reading.parsing.ages import parse_age
 from hale_framework.reading.parsing.captions import is_place, stated
 from hale_framework.reading.parsing.headings import parse_heading
 from hale_framework.reading.parsing.label_codes import without_code
-from hale_framework.reading.parsing.labels import (
-    Mask,
-    cell_text,
-    combine,
-    constant,
-    first_row,
-    labels,
-    present,
-    relabel,
-    where,
-)
+from hale_framework.reading.parsing.labels import Mask, cell_text, combine, constant, labels, present, relabel, where
 from hale_framework.reading.parsing.numbers import is_number
 from hale_framework.reading.parsing.periods import Period, parse_period
 from hale_framework.reading.parsing.place_names import is_kind_of_area
 from hale_framework.reading.parsing.words import squash
 from hale_framework.reading.shaping.causes import keep_all_causes
 from hale_framework.reading.shaping.context import Context
+from hale_framework.reading.shaping.empty_keys import fill_down
 from hale_framework.reading.shaping.key_labels import (
     are_gbd_ids,
     gbd_name,
@@ -42,7 +33,7 @@ from hale_framework.reading.shaping.namesakes import tell_namesakes_apart, with_
 from hale_framework.reading.shaping.odd_labels import with_odd_ages, with_odd_sexes
 from hale_framework.reading.shaping.roles import Roles
 from hale_framework.reading.shaping.spanners import is_everyone
-from hale_framework.reading.shaping.statistic_rows import STATISTIC, with_limits_beside
+from hale_framework.reading.shaping.statistic_rows import with_limits_beside
 from hale_framework.reading.shaping.strange_labels import Parsers, drop_unknown, drop_unreadable
 from hale_framework.reading.shaping.stubs import ages_written_once
 
@@ -113,7 +104,7 @@ def read_keys(
         table = source.leave_out(table, weeks_before_age_0(keys["age"]), "weeks and months within age 0")
     table = drop_unreadable(table, PARSERS, roles, context)
     if context.laid_out:
-        table = _fill_down(table, context)
+        table = fill_down(table, kept, roles, context)
     elif "location" in table and len(places := present(labels(table["location"]))) > 1 and "" in places:
         source.note("Rows without a location apply to every place. Note that pandas reads Namibia's NA as missing.")
     table = _without_kinds_of_area(drop_unknown(table, PARSERS, context), roles, context)
@@ -193,35 +184,3 @@ def _add_constants(keys: dict[str, pd.Categorical], roles: Roles, length: int, c
     if "location" not in keys and len(corner) > 3 and not corner.islower() and is_place(corner):
         source.note(f"The location, {corner}, was taken from the header of the first column.")
         keys["location"] = constant(corner, length)
-
-
-def _fill_down(table: pd.DataFrame, context: Context) -> pd.DataFrame:
-    """A label that is written once for a block of rows, as in merged cells, holds for the whole block."""
-    for key in table.columns.drop(["at", "age", "unit", STATISTIC], errors="ignore"):
-        column = labels(table[key])
-        blank = where(column, lambda label: not label)
-        if not blank.any() or blank.all():
-            continue
-        wanted = blank.copy()
-        if key == "sex":
-            # An indicator without a sex is meant for every sex.
-            wanted &= where(labels(table["age"]), bool) if "age" in table else False
-        if not wanted.any():
-            continue
-        above = np.maximum.accumulate(np.where(blank, -1, np.arange(len(table))))
-        # Blocks have their label once. Where labels stand in row after row, an empty one is an omission.
-        repeated = (column.codes[1:] == column.codes[:-1]) & ~blank[1:]
-        if (above[wanted] < 0).any() or repeated.any():
-            if "age" not in table or key.startswith(BY):
-                context.source.note(f"Rows whose {key.removeprefix(BY)} is empty apply to every one.")
-                continue
-            wanted &= where(labels(table["age"]), lambda label: label and not isinstance(parse_age(label), NoGroup))
-            if not wanted.any():
-                continue
-            raise InputError(
-                f"Row {first_row(table, wanted)} of {context.name} has no {key}.",
-                "Fill in the cell, or remove the row.",
-            )
-        table = table.assign(**{key: column[np.where(wanted, above, np.arange(len(table)))]})
-        context.source.note(f"Empty cells of {key.removeprefix(BY)} were filled from the row above.")
-    return table

@@ -42,7 +42,13 @@ def add_probabilities(readings: list[Reading]) -> list[Reading]:
             _as("ax", rows[last], _years_left(every)[rows.index[last]]).dropna(subset="value"),
         ]
         kept = table[(table["measure"] != "lx") | table.index.isin(rows.index)]
-        notes = (*reading.notes, "qx was worked out from lx, as 1 - l(x+n) / l(x).")
+        notes: tuple[str, ...] = (*reading.notes, "qx was worked out from lx, as 1 - l(x+n) / l(x).")
+        if (cut := every.drop(index=rows.index)["value"] > 0).any():
+            first = every["age"][cut.index[cut]].min()
+            notes += (
+                f"lx under {_FEWEST} is too coarsely rounded to give qx, and was left out, from age {first:g} at the "
+                "earliest. The last age before it is the open age group.",
+            )
         result[at] = attrs.evolve(reading, table=stack([kept, *added]), notes=notes)
     return result
 
