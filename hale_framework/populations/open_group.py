@@ -156,9 +156,17 @@ def _refuse_impossible_counts(panel: Panel) -> None:
             who[deaths[:, -1] < FEW_DEATHS],
             "deaths",
         )
+        # Crude death rates lie between 1 and 40 per 1,000. Swapped columns have more deaths at every age.
+        died, lived = np.nansum(deaths, 1), np.nansum(population, 1)
+        in_thousands = (lived < died) & (died < 40 * lived) & ~more.all(axis=1)
         for wrong, why in (
             (
-                more & (ages.x < EMPTY_FROM),
+                more & (ages.x < EMPTY_FROM) & in_thousands[:, None],
+                "There are more deaths than people at age {}, so the population may be in thousands. If it is, write "
+                'its header as "population (thousands)", or give its `units` in a study file.',
+            ),
+            (
+                more & (ages.x < EMPTY_FROM) & ~in_thousands[:, None],
                 "There are more deaths than people at age {}. Check the columns and their units.",
             ),
             (population == 0, "The population at age {} is zero. Pool age groups, years or areas."),

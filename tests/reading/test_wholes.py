@@ -73,3 +73,8 @@ def test_a_population_with_decimals_may_be_in_thousands():
 def test_the_cut_of_the_last_survivors_is_noted():
     reading = read(write("age,lx\n0,100000\n1,99000\n50,90000\n100,900\n105,60\n110,4\n"))
     assert "left out, from age 110" in told(reading)
+
+
+def test_a_period_that_ends_in_2010_is_no_unit():
+    reading = read(write("age,mx 2008/09,mx 2009/10\n0,0.004,0.003\n1,0.001,0.001\n70+,0.08,0.07\n"))
+    assert sorted(rows(reading, "mx", age=0)["value"]) == [0.003, 0.004]

@@ -36,7 +36,8 @@ _WHOM = r"population|pop\b|persons?|people|inhabitants|live births|births|surviv
 _OF = rf"(?: ?(?:mid-year )?(?:{_WHOM})(?:[- ]years?)?)?"
 _PER = re.compile(
     rf"(?:(?<![a-z])(?:(?<=[a-z] \()deaths )?(?:{'|'.join(spellings('per'))}) ?(?:one )?|1?/ ?|每)"
-    rf"({_SIZE})(?![\da-z]){_OF}",
+    # `2009/10` is a period.
+    rf"({_SIZE})(?<!\d\d/10)(?<!\d\d/ 10)(?<!\d\d / 10)(?![\da-z]){_OF}",
     flags=re.IGNORECASE,
 )
 _SIGNS = re.compile(r"(?<!\d)(?:in )?(%|‰|‱|\bpercent(?:age)?\b|\bpct\b|\bpromille\b|百分比)", flags=re.IGNORECASE)
