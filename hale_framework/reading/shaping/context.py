@@ -28,6 +28,7 @@ from hale_framework.reading.parsing.periods import IN_TEXT, parse_period
 from hale_framework.reading.parsing.title_places import place_below_title, place_in_title
 from hale_framework.reading.parsing.words import fold
 from hale_framework.reading.shaping.shapes import SHAPES
+from hale_framework.reading.shaping.sister_sheets import is_of_everyone
 
 _ONE_CAUSE = deferred(
     r"(?i)\b(?:deaths?|mortality)(?: rates?)? (?:from|due to|attributable to) (?!all|any|the|\d)"
@@ -143,7 +144,10 @@ class Context:
     def _named(self) -> tuple[str, set[str]]:
         """The first place that names any quantity, and those. Empty if it speaks of their ratios or changes."""
         heading = next((x for x in reversed(self.titles) if parse_heading(x.rpartition(": ")[2]).known), None)
-        for where, text in [("title", heading), *self._texts()] if heading else self._texts():
+        texts = self._texts()
+        if quantities_in(self.sheet) and is_of_everyone(self.sheet, self.source.sheets):
+            texts = [*texts[1:], texts[0]]
+        for where, text in [("title", heading), *texts] if heading else texts:
             found = quantities_in(text)
             if found and re.search(
                 r"(?i)\b(ratios?|changes? in|differences? in|excess)\b", " ".join((text, *self.titles))
