@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from reading.support import read, refusal, rows, told, value, write
+from reading.support import read, refusal, rows, told, value, workbook, write
 
 AGES = [*map(str, range(11)), "11 and over"]
 MAIN = "Population by age and sex\nAge,Males,Females,,\n" + "".join(
@@ -82,3 +82,12 @@ def test_disability_free_life_expectancy_keeps_its_bounds():
 def test_a_gain_in_disability_free_life_expectancy_is_not_hale():
     text = "Years gained in disability-free life expectancy\nYear,Men,Women\n2019,0.5,1\n2020,0.1,1\n"
     assert rows(read(write(text)), "hale").empty
+
+
+def test_a_sheet_of_standard_errors_is_left_out():
+    def sheet(title, figure):
+        return [[title], ["Age", "Male", "Female"], [0, figure, figure], [1, figure / 2, figure / 2]]
+
+    sheets = {"q": sheet("Probability of dying", 0.004), "se": sheet("Standard errors of probability of dying", 0.0002)}
+    workbook("tables.xlsx", sheets)
+    assert value(read("tables.xlsx"), "qx", sex="male", age=0) == 0.004

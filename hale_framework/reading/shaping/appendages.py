@@ -1,9 +1,10 @@
-"""What stands by a sheet's table and adds nothing to it: a short summary below, or a chart's copy beside."""
+"""What stands by a sheet's table and adds nothing to it: a summary below, a chart's copy, a sheet of errors."""
 
 import math
 
 import pandas as pd
 
+from hale_framework.contracts.reader import NothingToRead
 from hale_framework.contracts.source import Source
 from hale_framework.reading.opening.layout import Head
 from hale_framework.reading.parsing.ages import Group, parse_age
@@ -11,9 +12,14 @@ from hale_framework.reading.parsing.captions import mentioned
 from hale_framework.reading.parsing.headings import JOINT, quantities_in
 from hale_framework.reading.parsing.labels import cell_text
 from hale_framework.reading.parsing.numbers import is_number
+from hale_framework.reading.parsing.patterns import deferred
+from hale_framework.reading.shaping.context import Context
 
 _MOST_CELLS = 20_000
 _LONGEST_SUMMARY = 12
+_OF_ERRORS = deferred(
+    r"(?i)(?:table \S+\W+)?(?:(?:relative )?standard errors?|margins? of error|coefficients? of variation) (?:of|for) "
+)
 _Grid = list[list[str]]
 
 
@@ -33,6 +39,16 @@ def without_appendages(frame: pd.DataFrame, source: Source) -> pd.DataFrame:
         frame = frame.iloc[[at for at, row in enumerate(grid) if any(row[:width])], :width]
         frame.attrs = {**frame.attrs, "head": Head([row[:width] for row in head.rows], headers[:width])}
     return frame
+
+
+def refuse_sheet_of_errors(context: Context) -> None:
+    """`Standard errors of the probability of dying` are not the quantity that the title names."""
+    if len(context.source.sheets) > 1 and "measure" not in context.source.options.constants:
+        for title in filter(_OF_ERRORS.match, context.titles[:2]):
+            raise NothingToRead(
+                f"The title of {context.name}, {title[:80]!r}, says that it holds errors, and not the figures.",
+                "Name the `sheet` of the figures in a study file.",
+            )
 
 
 def _has_figures(row: list[str]) -> bool:

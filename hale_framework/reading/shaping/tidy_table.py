@@ -17,7 +17,7 @@ from hale_framework.reading.parsing.labels import constant, labels, lookup, rela
 from hale_framework.reading.parsing.periods import Period
 from hale_framework.reading.shaping.age_rows import place_ages
 from hale_framework.reading.shaping.age_sections import only_by_age
-from hale_framework.reading.shaping.appendages import without_appendages
+from hale_framework.reading.shaping.appendages import refuse_sheet_of_errors, without_appendages
 from hale_framework.reading.shaping.blocks import check_unread_headings
 from hale_framework.reading.shaping.coded_keys import refuse_numbered_groups
 from hale_framework.reading.shaping.columns import assign_roles, note_stray_text
@@ -122,6 +122,8 @@ def _tidy(body: Body, roles: Roles, context: Context) -> pd.DataFrame:
         )
     if "cause" not in roles.keys or roles.keys["cause"].heading.key != "cause":
         context.warn_of_one_cause()
+    if not any(column.heading.known or column.heading.bound for column in roles.values):
+        refuse_sheet_of_errors(context)
     context.warn_of_cohorts()
     _advise_on_health_states(roles, source)
     refuse_numbered_groups(roles, source, name)
