@@ -29,7 +29,12 @@ def test_codes_of_the_classes_beside_them_are_no_places():
 def test_bare_codes_are_places_with_a_note():
     reading = read(write("Code,age,deaths\n" + "".join(f"{x},{age},5\n" for x in ("R11", "R24") for age in AGES)))
     assert value(reading, "deaths", location="R24", age=0) == 5
-    assert "taken for codes of places" in told(reading)
+    assert "taken for places" in told(reading)
+
+
+def test_unknown_names_with_a_total_are_places_with_a_note():
+    text = ",0-14,15-64,65+\nTotal,30,60,900\nHill,10,20,300\nDale,20,40,600\n"
+    assert "taken for places" in told(read(write(text, "deaths.csv")))
 
 
 def _with_blanks(key, first, second, count):

@@ -38,7 +38,7 @@ def find_causes(roles: Roles, context: Context) -> None:
     """Knows a column of causes by its cells. Causes that make up the whole of ICD-10 are to be added up."""
     if f"{BY}cause" in roles.keys:
         return
-    if "cause" not in roles.keys and (found := [c for c in roles.others if not c.is_typed() and _holds_causes(c)]):
+    if "cause" not in roles.keys and (found := [c for c in roles.others if not c.is_typed() and holds_causes(c)]):
         measures = {column.heading.measure for column in roles.values}
         if "" in measures:
             texts = [c for c in (*roles.keys.values(), *roles.others) if not c.is_typed()]
@@ -95,7 +95,7 @@ def are_icd_codes(found: Sequence[str]) -> bool:
     return len(codes) * 2 > len(found[:5000]) and (marked or letters >= set("CIJ"))
 
 
-def _holds_causes(column: Column) -> bool:
+def holds_causes(column: Column) -> bool:
     found = column.distinct()[:300]
     if len(found) < 2 or column.heading.key not in ("", "id"):
         return False
