@@ -72,3 +72,8 @@ def test_only_public_views_are_offered(cli, result):
 
 def test_an_analysis_shows_its_notes_in_a_notebook(result):
     assert "raises death rates" in hale.plan("deaths.csv", le=40, sampler="none")._repr_html_()
+
+
+def test_a_study_files_warning_is_said_once(cli, tmp_path):
+    (tmp_path / "slip.toml").write_text('inputs = ["missing.csv"]\nstrict = "true"\n')
+    assert cli("run", tmp_path / "slip.toml").err.count("Warning: `strict`") == 1

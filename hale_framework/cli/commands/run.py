@@ -1,5 +1,6 @@
 """`hale run`."""
 
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -60,7 +61,9 @@ def _give_head_start(options: dict[str, Any]) -> None:
     from hale_framework.engine.head_start import expect_by_size
     from hale_framework.studies.study_file import make_study
 
-    expect_by_size(make_study(**options))
+    with warnings.catch_warnings(action="ignore"):  # the run makes the study again, and warns then
+        study = make_study(**options)
+    expect_by_size(study)
 
 
 def _repeat(run: str, db: Path, **options: Any) -> None:
