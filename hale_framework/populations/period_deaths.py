@@ -1,4 +1,4 @@
-"""Deaths for a period, beside the population of one year. As sums, they would give rates several times too high."""
+"""Deaths for a period, beside a population for another time. As sums, they would give rates several times too high."""
 
 from collections.abc import Mapping, Sequence
 
@@ -14,6 +14,8 @@ from hale_framework.populations.rows import Inputs
 
 #: A Gompertz curve below the death rates of any country: the rate at age 70, and its growth in a year of age.
 _LOWEST_AT_70, _GROWTH = 0.004, 0.125
+#: Yearly means are not whole numbers by chance in so many age groups.
+_TOO_MANY_WHOLE = 15
 
 
 def refuse_summed_deaths(inputs: Inputs, panel: Panel, sources: Mapping[str, Sequence[Key | None]]) -> None:
@@ -22,24 +24,28 @@ def refuse_summed_deaths(inputs: Inputs, panel: Panel, sources: Mapping[str, Seq
         return
     own, years = inputs.periods_of("population"), np.ones(len(panel.keys))
     for i, (deaths, people) in enumerate(zip(sources["deaths"], sources["population"], strict=True)):
-        if deaths in periods and people and people[YEAR] is not None and people not in own:
-            years[i] = len(period_years(periods[deaths]))
-    yearly = fewest = 0.0
+        if deaths in periods and people:
+            span = period_years(periods[deaths])
+            years[i] = 1 if people in own and period_years(own[people]) == span else len(span)
+    yearly, fewest, filled, fractions = np.zeros((4, len(years)))
     for who, found in panel.groups(["deaths", "population"], among=(years > 1) & ~panel.has("mx", "qx", "lx", "ex")):
-        if np.nansum(found["deaths"].value % 1) > 0:
-            return
-        yearly += float(np.nansum(found["deaths"].value / years[who, None]))
-        fewest += float(np.nansum(_fewest_deaths(found["population"])))
-    if yearly > fewest:
-        first = int(np.argmax(years > 1))
+        counts = np.nan_to_num(found["deaths"].value)
+        yearly[who], fewest[who] = counts.sum(axis=1) / years[who], _fewest_deaths(found["population"])
+        filled[who], fractions[who] = (counts > 0).sum(axis=1), (counts % 1).sum(axis=1)
+    doubtful = (fractions == 0) & (filled >= (_TOO_MANY_WHOLE if fractions.any() else 0))
+    if yearly[doubtful].sum() > fewest[doubtful].sum():
+        first = int(np.argmax(doubtful & (yearly > fewest)))
         period, year, times = periods[sources["deaths"][first] or ()], panel.keys[first][YEAR], years[first]
+        people = sources["population"][first] or ()
+        when = f"is for {own.get(people, f'the single year {year}')}" if people[YEAR] else "has no year"
         raise InputError(
-            f"The deaths are for {period}, and the population is for the single year {year}. If the deaths "
-            f"are sums over those {times:g} years, the death rates would be {times:g} times too high.",
-            f"If they are sums, add up the population of the same years, and label it {period} too. If they are "
-            f"yearly means, label them with the middle year, {year}.",
+            f"The deaths are for {period}, and the population {when}. If the deaths are sums over those {times:g} "
+            f"years, the death rates would be {'up to ' * (people in own)}{times:g} times too high.",
+            f"If they are sums, add up the population of the same years, and label it {period} too, in place of the "
+            f"population that you gave. If they are yearly means, label them with the middle year, {year}.",
         )
 
 
 def _fewest_deaths(population: Series) -> Array:
-    return np.asarray(population.value * _LOWEST_AT_70 * np.exp(_GROWTH * (population.grid.x.clip(max=100) - 70)))
+    rates = _LOWEST_AT_70 * np.exp(_GROWTH * (population.grid.x.clip(max=100) - 70))
+    return np.asarray(np.nansum(population.value * rates, axis=1))

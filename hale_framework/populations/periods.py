@@ -82,6 +82,7 @@ def find_periods(panel: Panel, inputs: Inputs, sources: Sources, defining: Seque
             summed += [i] * (inputs.pool.years == 1)
         elif inputs.pool.years == 1:
             short.setdefault(label, []).append(i)
+            mixed += [i] * ("population" in texts and texts["population"][i] is not None)
     panel.note(_MIXED, mixed)
     panel.note("Some inputs are for a period, so the result labelled with that period pools its years' deaths.", summed)
     for label, who in short.items():

@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 
 import hale_framework as hale
@@ -31,3 +32,20 @@ def test_fractions_and_deaths_too_few_for_a_sum_are_yearly_means(deaths, period)
     found = run(deaths, period)
     assert value(found, "le") == pytest.approx(value(run(deaths, 2020), "le"), abs=1e-9)
     assert "yearly means" in told(found)
+
+
+@pytest.mark.parametrize(("in_", "said"), [(None, "has no year"), ("2019-2021", "is for 2019-2021")])
+def test_sums_are_not_divided_by_a_population_of_no_year_or_another_period(in_, said):
+    with pytest.raises(hale.InputError, match=f"deaths are for 2018-2022, and the population {said}"):
+        run(5, "2018-2022", in_=in_)
+
+
+def test_fractions_in_one_place_do_not_excuse_the_sums_of_another():
+    both = pd.concat([ONE_YEAR.assign(location="A"), counts(location="B")])
+    deaths = both.drop(columns="population").assign(deaths=both["deaths"] * 3, year="2019-2021")
+    with pytest.raises(hale.InputError, match="3 times too high"):
+        hale.run([deaths, both.drop(columns="deaths").assign(year=2020)], sampler="none")
+
+
+def test_one_years_deaths_beside_the_population_of_a_period_are_pointed_out():
+    assert "both yearly means, or both sums" in told(run(1, 2020, in_="2019-2021"))
