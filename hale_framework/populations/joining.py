@@ -23,7 +23,7 @@ from hale_framework.populations.keys import LOCATION, SEX, YEAR, Key, expand, ma
 from hale_framework.populations.levels import places_in_order
 from hale_framework.populations.open_group import close_tables
 from hale_framework.populations.panel import Panel
-from hale_framework.populations.period_deaths import refuse_summed_deaths, refuse_summed_population
+from hale_framework.populations.period_deaths import refuse_summed_deaths
 from hale_framework.populations.periods import Periods, find_periods, other_years, pool_years
 from hale_framework.populations.pooling import Aggregates
 from hale_framework.populations.regions import members_by_key
@@ -73,7 +73,6 @@ def join(
     sources = {measure: _attach(panel, inputs, measure, blocks[measure], nearest) for measure in by_age}
     _check_denominators(inputs, panel, sources)
     refuse_summed_deaths(inputs, panel, sources)
-    refuse_summed_population(inputs, panel, sources)
     _note_open_keys(panel, sources, defining, inputs.by)
     panel.uncounted = _uncounted(sources, inputs.by)
     if "deaths" in defining:

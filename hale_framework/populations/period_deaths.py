@@ -1,4 +1,4 @@
-"""Deaths and a population of which only one is summed over a period. The rates would be several times off."""
+"""Deaths for a period, beside a population for another time. As sums, they would give rates several times too high."""
 
 from collections.abc import Mapping, Sequence
 
@@ -44,23 +44,6 @@ def refuse_summed_deaths(inputs: Inputs, panel: Panel, sources: Mapping[str, Seq
             f"If they are sums, add up the population of the same years, and label it {period} too, in place of the "
             f"population that you gave. If they are yearly means, label them with the middle year, {year}.",
         )
-
-
-def refuse_summed_population(inputs: Inputs, panel: Panel, sources: Mapping[str, Sequence[Key | None]]) -> None:
-    """That of a period passes as a yearly mean, unless one year's deaths are then too few for it."""
-    if "deaths" not in sources or not (periods := inputs.periods_of("population")):
-        return
-    own, pairs = inputs.periods_of("deaths"), zip(sources["deaths"], sources["population"], strict=True)
-    unlike = np.array([people in periods and deaths not in own for deaths, people in pairs])
-    for who, found in panel.groups(["deaths", "population"], among=unlike & ~panel.has("mx", "qx", "completeness")):
-        fewest, deaths = _fewest_deaths(found["population"]).sum(), found["deaths"].value.sum()
-        if deaths < fewest - 3 * np.sqrt(fewest):
-            period = periods[sources["population"][who[0]] or ()]
-            raise InputError(
-                f"The population is for {period}, and the deaths are too few for it. It seems to be the sum of those "
-                "years, while the deaths are for one year.",
-                "Give the yearly mean of the population, or the deaths of the same period.",
-            )
 
 
 def _fewest_deaths(population: Series) -> Array:

@@ -49,8 +49,3 @@ def test_fractions_in_one_place_do_not_excuse_the_sums_of_another():
 
 def test_one_years_deaths_beside_the_population_of_a_period_are_pointed_out():
     assert "both yearly means, or both sums" in told(run(1, 2020, in_="2019-2021"))
-
-
-def test_a_population_that_can_only_be_a_sum_is_not_used_for_one_years_deaths():
-    with pytest.raises(hale.InputError, match="population is for 2018-2022, and the deaths are too few"):
-        run(1, 2020, people=5, in_="2018-2022")
