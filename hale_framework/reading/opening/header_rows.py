@@ -70,6 +70,7 @@ def header_rows(head: list[list[str]], bottom: int, used: list[bool]) -> tuple[i
             is_pair(row)
             or _is_title(row, below)
             or _is_remark(row, stacked)
+            or (len(stacked) > 2 and _is_bilingual_caption(row))
             or not (_qualifies(row, left) or _lacks_stub(head, top, stacked, left) or needed)
         ):
             break
@@ -100,6 +101,14 @@ def _is_title(row: list[str], below: list[str]) -> bool:
         over_keys = any(parse_heading(name).key not in ("", "id", "derived") for name in below[row.index(cells[0]) :])
         return over_keys and len(cells[0].split()) > 4
     return len(cells) == 2 and len(cells[1]) > 40 and bool(re.fullmatch(r"\D{0,8}\d[\d.-]*\w?", cells[0]))
+
+
+def _is_bilingual_caption(row: list[str]) -> bool:
+    """One caption over all the columns may stand in Latin letters at one end, and in another script at the other."""
+    cells = [cell for cell in row if cell]
+    if len(cells) != 2 or sum(bool(re.search("[A-Za-z]", cell)) for cell in cells) != 1:
+        return False
+    return all(h.measure and not (h.known or h.sex or h.year or h.age or h.unit) for h in map(parse_heading, cells))
 
 
 def _is_remark(row: list[str], stacked: list[list[str]]) -> bool:

@@ -29,6 +29,11 @@ _OF = deferred(lambda: rf"(?:^| ){any_of(spellings('within', 'of'))}(?: {any_of(
 _GOES_ON = deferred(lambda: any_of(spellings("by", "within", "before_year", "life_table", "census", "age", "year")))
 _AT_BIRTH = deferred(lambda: "(?i)" + any_of((word for word in spellings("birth") if " " in word), str.lower))
 _AND = deferred(r"\b(?:and|y|e|et|und|og|och|и)$|&$")
+#: Czech and Slovak inflect a country's name. Beside a region or a town, it is not the table's own place.
+_INFLECTED = deferred(
+    r"^(?!.*\b(?:kraj|okres|ob[ec]|m[eě]st))(.*\b(?:[Oo]byvate\w+|v) )"
+    r"(Česk|Slovensk)(?:é|ej) republi(?:ky|[ck]e)\b"
+)
 #: A city or a county.
 _UNSPACED_PLACE = deferred(
     r"(?:^|[\s\d年(（])(?![各全分按])([\u4e00-\u9fff]{2,3}?(?<![城都各全分别別按及和地年])[市县縣])"
@@ -42,6 +47,7 @@ def place_in_title(title: str) -> str:
     text = _AT_BIRTH.sub("", unmarked(plain(title)))
     if is_footnote(text) or len(text) > 300 or "://" in text:
         return ""
+    text = _INFLECTED.sub(r"\1, \2á republika,", text)
     if is_unspaced(text) and (place := _unspaced_place(text)):
         return place
     has_subject = bool(quantities_in(text) or sexes_in(text) or _SUBJECT.search(fold(text)))

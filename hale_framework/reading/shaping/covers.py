@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from itertools import islice
+from itertools import islice, takewhile
 
 import numpy as np
 import pandas as pd
@@ -28,7 +28,7 @@ def cover_of(source: Source, frames: Sequence[pd.DataFrame]) -> list[list[str]]:
     if len(source.sheets) < 2:
         return []
     tables = {frame.attrs.get("sheet") for frame in frames}
-    return [row for name, rows in _before(source.sheets, tables) for row in _text_rows(rows)]
+    return [row for name, rows in _before(source.sheets, tables) for row in _text_rows(name, rows)]
 
 
 def _before(sheets: Mapping[str, Rows], tables: set[object]) -> list[tuple[str, Rows]]:
@@ -36,9 +36,13 @@ def _before(sheets: Mapping[str, Rows], tables: set[object]) -> list[tuple[str, 
     return list(islice(sheets.items(), min(first, 3)))
 
 
-def _text_rows(rows: Rows) -> list[list[str]]:
+def _text_rows(name: str, rows: Rows) -> list[list[str]]:
     filled = [cells for row in rows[:150] if (cells := [" ".join(cell.split()) for cell in row if cell])]
-    return [] if sum(sum(map(is_number, cells)) > 1 for cells in filled) > 2 else filled
+    if sum(sum(map(is_number, cells)) > 1 for cells in filled) < 3:
+        return filled
+    # An index of series has numbers of its own, below the title of the whole workbook.
+    titles = list(takewhile(lambda cells: len(cells) == 1, filled))
+    return titles if squash(name) in ("index", "contents") and len(titles) <= _TITLE_LINES else []
 
 
 def with_titles_from_cover(frames: list[pd.DataFrame], cover: Sequence[Sequence[str]]) -> list[pd.DataFrame]:

@@ -16,6 +16,8 @@ from hale_framework.reading.parsing.labels import labels, present, relabel, row_
 from hale_framework.reading.parsing.words import any_of, fold, pattern, spellings
 
 _DAYS = {"1 January": "year_opens", "31 December": "year_closes"}
+_FIGURES = {"1 January": "0?1 0?1", "31 December": "31 12"}
+_MEAN = re.compile(r"\b(?:mid|mean|average|durchschnitt|jahresdurchschnitt|mittlere|moyenne|stredn|sredni)")
 _ANY_DAY = pattern(*_DAYS.values())
 _STOCK = r"popul|pobla|popol|bevolk|befolk|folketal|folkmangd|\bbestand|\beffectif"
 _NUMBERS = ["value", "lower", "upper"]
@@ -39,6 +41,8 @@ def with_mean_population(table: pd.DataFrame, attrs: Mapping[Any, Any], source: 
         return _averaged(_as_population(table, name), day, False, source)
     texts = (*attrs.get("titles", ()), PurePath(source.name).stem)
     days = {day for text in texts for day in days_in(text)}
+    if not days and "deaths" not in measures and not any(_MEAN.search(fold(text)) for text in texts):
+        days = {day for text in attrs.get("titles", ()) for day in _DAYS if _day_alone(day).fullmatch(fold(text))}
     return _averaged(table, days.pop(), False, source) if len(days) == 1 else table
 
 
@@ -51,6 +55,12 @@ def days_in(text: str) -> list[str]:
 def _dated(day: str) -> re.Pattern[str]:
     population = rf"(?:{_STOCK}|{any_of(spellings('population'))})"
     return re.compile(rf"{population}(?:(?!from|mid|mean|average|\d).){{0,40}}{any_of(spellings(_DAYS[day]))}(?!\d)")
+
+
+@cache
+def _day_alone(day: str) -> re.Pattern[str]:
+    """A line of the title that only dates the table: `(as at 31 December)`, `Stichtag 31.12.2020`."""
+    return re.compile(rf"{any_of(spellings('as_at'))} (?:{any_of(spellings(_DAYS[day]))}|{_FIGURES[day]})(?: \d{{4}})?")
 
 
 def _as_population(table: pd.DataFrame, name: str) -> pd.DataFrame:

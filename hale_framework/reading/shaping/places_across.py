@@ -15,7 +15,7 @@ from hale_framework.reading.parsing.joined_headers import parted
 from hale_framework.reading.parsing.labels import cell_text, constant
 from hale_framework.reading.parsing.numbers import is_number
 from hale_framework.reading.parsing.periods import parse_period
-from hale_framework.reading.parsing.place_names import is_coded_name, name_places
+from hale_framework.reading.parsing.place_names import is_coded_name, name_places, names_a_place
 from hale_framework.reading.parsing.words import ALL_AGES, PLACES, squash, unmarked
 from hale_framework.reading.shaping.breakdowns import are_subgroups, is_breakdown_header
 from hale_framework.reading.shaping.spanners import is_everyone
@@ -57,7 +57,7 @@ def split_places(table: pd.DataFrame, source: Source) -> list[pd.DataFrame]:
         # The user has said what the numbers are, so the names beside `Belgium` are no other quantities.
         by_place = by_place or any("location" in stated(name) and len(name) > 3 for name in places)
     groups = [name for name in places if are_subgroups([name])]
-    if not _are_places(places, titled, by_place, source.name):
+    if not _are_places(places, titled, by_place, source.name) or _are_classes(list(places), said):
         return [table]
     if groups and are_subgroups(list(places)):
         places = {name: columns for name, columns in places.items() if name not in groups}
@@ -123,6 +123,13 @@ def _is_by_place(title: str, labels: list[str]) -> bool:
         for label in labels
     )
     return "location" in keys_in(rest) and (sexed or "sex" not in keys_in(rest)) and not is_breakdown_header(rest)
+
+
+def _are_classes(names: list[str], said: str) -> bool:
+    """Under the title `by religion, sex and age`, names that are not known as places are those of religions."""
+    split = re.sub(r"at birth|a la naissance", "", " ".join(map(by_clause, said.split(" ; "))))
+    placed = any(names_a_place(name) or "location" in stated(name) for name in names)
+    return is_breakdown_header(split) and "location" not in keys_in(split) and not placed
 
 
 def _total(header: str) -> str:
