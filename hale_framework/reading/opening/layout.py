@@ -37,8 +37,8 @@ HEAD_ROWS = 200
 _ONLY_MARKS = re.compile(r"(?:\d\) ?)+")
 _THOUSANDS = ("'000", "\u2019000", "000'", "(000)", "('000)")
 _ROWS_AT_ONCE = 20_000
-#: A value that is flagged or withheld still makes a row one of data.
-_MARKED = re.compile(r":( [a-z]+)?|\.\.\.?|Suppressed|[\d.]+ [bcdefnprsuz]{1,3}")
+#: A value that is flagged or withheld still makes a row one of data. `2019p` may be a header, and `84.6p` is not.
+_MARKED = re.compile(r":( [a-z]+)?|\.\.\.?|Suppressed|([\d.]+ |\d+\.\d+)[bcdefnprsuz]{1,3}")
 
 
 @attrs.frozen

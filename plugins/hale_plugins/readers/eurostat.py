@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _BULK = re.compile(r".+,.+\\time(_period)?", flags=re.IGNORECASE)
-_FLAGGED = re.compile(r"(?<=[\d:]) +(?:[a-z]{1,4}|@[A-Z])$")
+#: With no space before them, only Eurostat's own letters are flags: `5k` is not 5.
+_FLAGGED = re.compile(r"(?<=[\d:])(?: +(?:[a-z]{1,4}|@[A-Z])|[bcdefnprsuz]{1,3})$")
 _DATASETS = {
     r"demo_(r_)?mlexpec|demo_r_mlifexp": "ex",
     r"demo_(r_)?magec|demo_m(aeduc|arstac|acbc|aczc)": "deaths",

@@ -130,6 +130,16 @@ def test_eurostat_bulk_file_ends_each_country_at_its_own_open_group():
     assert "does not say what it counts" in refusal(write(text, "download.tsv"))
 
 
+def test_eurostat_flag_may_be_joined_to_its_number():
+    text = "unit,sex,age,geo\\time\t2018 \t2017 \nYR,F,Y_LT1,EL\t84.6p\t83.9bep\nYR,F,Y_LT1,UK\t83.1 \t83.2 \n"
+    reading = read(write(text, "demo_mlexpec.tsv"))
+    assert cells(reading, "location", "year") == {
+        ("ex", "EL", 2018): 84.6, ("ex", "EL", 2017): 83.9, ("ex", "UK", 2018): 83.1, ("ex", "UK", 2017): 83.2,
+    }  # fmt: skip
+    assert "2 values carry a flag" in told(reading)
+    assert "'84.6k'" in refusal(write(text.replace("6p", "6k"), "demo_mlexpec.tsv"))
+
+
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
