@@ -33,6 +33,18 @@ def test_a_main_sheet_that_fails_stops_the_reading(title):
     assert "(sheet Table 2)" in refusal(beside_the_main(sheet(title, BROKEN)))
 
 
+def test_a_sheet_of_shares_that_fails_gives_way_only_to_the_full_counts():
+    title = "Age groups as a proportion of population"
+    wide = [("0-14", 0.2), ("15-64", 0.6), ("65+", 0.2)]
+    shares = [[title], ["Year", "Age group", "Proportion of population"]]
+    shares += [[year, *pair] for year in (2010, 2020) for pair in wide]
+    book = {"Figure 1": shares, "Figure 2": sheet(title, wide)}
+    assert "(sheet Figure 1)" in refusal(workbook("shares.xlsx", book))
+    reading = read(workbook("book.xlsx", {"Table 1": sheet("Population by age", SINGLE), **book}))
+    assert reading.table["value"].tolist() == PEOPLE.tolist()
+    assert "Figure 1" in told(reading)
+
+
 def test_one_cause_is_not_joined_to_all_causes():
     assert rows(read(beside_the_main(sheet("Female deaths from cancer", GROUPED))), "deaths", sex="female").empty
 

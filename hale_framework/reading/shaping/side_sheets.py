@@ -136,10 +136,24 @@ def _is_needed(sheet: Unread, main: Sequence[Part]) -> bool:
         return _is_of_other_people(lines, main) or any(_is_twin(lines, part) for part in main)
     if not _have(have, named):
         return True
+    if _holds_only_shares(frame) and any(named <= _counts_in(part) for part in main):
+        return False
     if any(_is_twin(lines, part) for part in main):
         return True
     split = other or any(map(_is_split, lines))
     return not split and (bool(named & have) or _is_of_other_people(lines, main))
+
+
+def _holds_only_shares(frame: pd.DataFrame) -> bool:
+    """Whether every column but the keys has a header such as `Proportion of population`."""
+    headers = [fold(str(name)) for name in frame.columns if not parse_heading(str(name)).key]
+    return bool(headers) and all(map(_SHARE.search, headers))
+
+
+def _counts_in(part: Part) -> set[str]:
+    """The counts that a sheet gives in full, and not as shares."""
+    full = part.table["age"].nunique() > 9 and not _SHARE.search(fold(part.title))
+    return set(present(labels(part.table["measure"]))) & {"deaths", "population"} if full else set()
 
 
 def _heading(sheet: str, titles: Sequence[str]) -> list[str]:
