@@ -64,6 +64,12 @@ def test_lx_alone_gives_the_life_expectancy_of_its_constant_rate():
     assert estimates.query("measure == 'le' and age == 60")["value"].item() == pytest.approx(4.5, abs=0.005)
 
 
+def test_deaths_by_the_age_reached_in_the_year_are_refused_unless_the_age_is_named():
+    file = write("Âge atteint dans l'année,Décès\n0,10\n1,3\n2,2\n")
+    assert "half a year" in refusal(file)
+    assert value(read(file, columns={"Âge atteint dans l'année": "age"}), "deaths", age=1) == 3
+
+
 def test_qx_by_the_age_reached_in_the_year_is_moved_to_birthdays():
     reading = read(write("Quotients de mortalité\nÂge atteint dans l'année,Femmes\n0,0.1\n1,0.19\n2,0.36\n3,0.36\n"))
     assert list(rows(reading, "qx")["value"]) == pytest.approx([1 - 0.9 * 0.9, 1 - 0.9 * 0.8, 0.36, 0.36])

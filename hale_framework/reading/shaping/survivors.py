@@ -87,9 +87,12 @@ def _in_order(table: pd.DataFrame, measure: str) -> pd.DataFrame:
 
 def between_birthdays(table: pd.DataFrame, headers: list[str], context: Context) -> pd.DataFrame:
     """qx by the age reached during the year runs from x − ½ to x + ½. As it stands, it adds half a year to life."""
-    if set(present(labels(table["measure"]))) != {"qx"}:
-        return table
     if not any(_ATTAINED.search(fold(text)) for text in (*headers[:5], *context.titles)):
+        return table
+    measures = set(present(labels(table["measure"])))
+    if measures & {"deaths", "mx"} and not measures & {"qx", "lx"} and table["age"].notna().any():
+        _refuse_age_reached(context)
+    if measures != {"qx"}:
         return table
     rows = _in_order(table.reset_index(drop=True), "qx")
     following = rows.groupby("who")[["age", "value"]].shift(-1)
@@ -102,3 +105,12 @@ def between_birthdays(table: pd.DataFrame, headers: list[str], context: Context)
         "qx is given by the age reached during the year. It was moved half a year, to run between birthdays."
     )
     return rows.drop(columns="who").assign(value=qx, lower=np.nan, upper=np.nan).sort_index()
+
+
+def _refuse_age_reached(context: Context) -> None:
+    if "age" not in context.source.options.columns.values():
+        raise InputError(
+            f"{context.name} gives deaths by the age reached during the year. They would add half a year to life.",
+            "Use the table by age at the last birthday (in completed years). If this file has that age, map its "
+            "column to `age` under `columns` in a study file.",
+        )
