@@ -13,7 +13,6 @@ from hale_framework.reading.parsing.ages import Group, NoGroup, parse_age
 from hale_framework.reading.parsing.headings import JOINT, Heading, parse_heading
 from hale_framework.reading.parsing.patterns import deferred
 from hale_framework.reading.parsing.periods import IN_TEXT, parse_moment
-from hale_framework.reading.parsing.sex_letters import with_sex_letters as with_sex_letters
 from hale_framework.reading.parsing.words import squash
 
 _ACTUARIAL = deferred(r"([qpldeLT])[_ (]?([xy])\)?")

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 
-import attrs
 import numpy as np
 import pandas as pd
 
@@ -74,7 +73,7 @@ def _find_their_total(roles: Roles, context: Context) -> None:
     total = sum_of_all(figures)
     if total is not None and not (_CODE.search(total) or _CAUSE.search(fold(total))):
         cells = relabel(written_out(column), lambda label: "All causes" if label == total else label)
-        roles.keys["cause"] = attrs.evolve(column, cells=pd.Series(cells, index=column.cells.index))
+        roles.keys["cause"] = column.with_cells(cells)
         context.source.note(f"The cause {total!r} was read as all causes, since its counts are the sums of the others.")
     elif total is None and counts and _are_every_chapter(found):
         roles.add_up(roles.keys.pop("cause"))

@@ -25,10 +25,6 @@ _YEARS = frozenset(("x", *map(squash, spellings("age_unit"))))
 _WIDTHS = ("n", "nx", "width", "agegrpspan")
 
 
-def _with_labels(column: Column, cells: pd.Categorical) -> Column:
-    return attrs.evolve(column, cells=pd.Series(cells, index=column.cells.index))
-
-
 def name_coded_totals(roles: Roles, source: Source) -> None:
     """The age 999 or the sex 0 is a total, if its counts are the sums of the others."""
     counts = [c for c in roles.values if c.heading.measure in ("deaths", "population", "") and not c.heading.bound]
@@ -46,11 +42,11 @@ def name_coded_totals(roles: Roles, source: Source) -> None:
         return
     coded = where(cells, code.__eq__)
     if all(_is_sum(count.numbers(), coded) for count in counts):
-        roles.keys["age"] = _with_labels(column, _relabelled(cells, code, "Total"))
+        roles.keys["age"] = column.with_cells(_relabelled(cells, code, "Total"))
         said = f"The age {code}" if code else "An empty age"
         source.note(f"{said} was read as the total, since its counts are the sums of the others.")
     elif code not in ("", "-1") and all(_is_small(count.numbers(), coded) for count in counts):
-        roles.keys["age"] = _with_labels(column, _relabelled(cells, code, "Unknown"))
+        roles.keys["age"] = column.with_cells(_relabelled(cells, code, "Unknown"))
         source.note(f"The age {code} was read as not stated, since its counts are a small part of the whole.")
 
 
@@ -62,7 +58,7 @@ def apply_legend_of_sexes(roles: Roles) -> None:
     sexes = [SEXES[token] for token in tokens if token in SEXES]
     if column and len(codes) == len(sexes) == len(set(sexes)) > 1:
         legend = dict(zip(codes, sexes, strict=True))
-        roles.keys["sex"] = _with_labels(column, relabel(labels(column.cells), lambda code: legend.get(code, code)))
+        roles.keys["sex"] = column.with_cells(relabel(labels(column.cells), lambda code: legend.get(code, code)))
 
 
 def _is_tagged_age(header: str) -> bool:
@@ -84,8 +80,7 @@ def adopt_tagged_ages(roles: Roles, stated: set[int]) -> None:
         ages = sorted(map(int, found)) if all(map(str.isdecimal, found)) else []
         if len(ages) > 7 and ages[0] < 2 and set(np.diff(ages[:8])) in ({1}, {5}, {1, 4, 5}):
             roles.keys["age"] = attrs.evolve(column, heading=Heading(column.heading.text, key="age"))
-            roles.values = [other for other in roles.values if other is not column]
-            roles.others = [other for other in roles.others if other is not column]
+            roles.drop(column)
 
 
 def refuse_numbered_groups(roles: Roles, source: Source, name: str) -> None:
@@ -143,7 +138,7 @@ def close_last_groups(roles: Roles, derived: list[Column]) -> list[Column]:
     ends = np.where(closed, ages + n, 0)
     codes, distinct = pd.factorize(ends.astype(np.int64))
     limits = from_codes(codes, [f"-<{end}" if end else "+" for end in distinct.tolist()])
-    roles.keys["age"] = _with_labels(roles.keys["age"], combine(cells, limits, str.__add__))
+    roles.keys["age"] = roles.keys["age"].with_cells(combine(cells, limits, str.__add__))
     return [column for column in derived if column is not width]
 
 

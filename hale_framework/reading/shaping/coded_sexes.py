@@ -1,8 +1,6 @@
 """Codes for the sexes, and the code or empty cell whose counts show it to be their total."""
 
-import attrs
 import numpy as np
-import pandas as pd
 
 from hale_framework.contracts.source import Source
 from hale_framework.reading.parsing.labels import present, relabel
@@ -39,7 +37,7 @@ def decode_sexes(roles: Roles, source: Source) -> None:
                 source.note(f"{said} was read as not stated, since its counts are a small part of the whole.")
     if any(label != own for label, own in new.items()):
         cells = relabel(cells, lambda label: new.get(label, label))
-        roles.keys["sex"] = attrs.evolve(column, cells=pd.Series(cells, index=column.cells.index))
+        roles.keys["sex"] = column.with_cells(cells)
 
 
 def _without_prefix(found: list[str]) -> dict[str, str]:

@@ -142,7 +142,7 @@ class _Splits:
 
     def by_adding(self, column: Column, found: list[str]) -> bool:
         header, named = column.heading.text, self.context.suggested_quantity()
-        measures = {c.heading.measure or named for c in self.roles.values if c.heading.known or not c.heading.measure}
+        measures = self.roles.measures(named)
         if not count_columns(self.roles) or measures - {"", "deaths", "population", "mx", "yld", "yll"}:
             return False
         months = measures == {"deaths"} and "measure" not in self.roles.keys and make_a_year(found, header)

@@ -25,8 +25,7 @@ def is_stub(column: Column, roles: Roles) -> bool:
 
 def adopt_key(key: str, column: Column, roles: Roles, source: Source) -> None:
     roles.keys[key] = column
-    roles.others = [other for other in roles.others if other is not column]
-    roles.values = [other for other in roles.values if other is not column]
+    roles.drop(column)
     source.note(f"{column.name} was read as {key}, going by its cells.")
 
 

@@ -1,8 +1,6 @@
 """A column that says what each row's number is: a component of the population's change, or a count or a share."""
 
-import attrs
 import numpy as np
-import pandas as pd
 
 from hale_framework.contracts.source import Source
 from hale_framework.errors import listing
@@ -72,7 +70,7 @@ def _are_units(found: list[str]) -> bool:
 
 def _in_english(column: Column) -> Column:
     cells = relabel(labels(column.cells), lambda x: "number" if _is_count(x) else "%" if says("percent", x) else x)
-    return attrs.evolve(column, cells=pd.Series(cells, index=column.cells.index))
+    return column.with_cells(cells)
 
 
 def _counts_beside_shares(column: Column, roles: Roles, source: Source) -> Mask:

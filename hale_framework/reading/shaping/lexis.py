@@ -16,13 +16,12 @@ _SHAPES = {"RR": 3, "TL": 1, "TU": 2, ".": 3, "": 3}
 
 def add_up_cohorts(roles: Roles, context: Context) -> None:
     named = context.suggested_quantity()
-    measures = {c.heading.measure or named for c in roles.values if c.heading.known or not c.heading.measure}
+    measures = roles.measures(named)
     if measures != {"deaths"} or not roles.keys.keys() >= {"age", "year"} or "measure" in roles.keys:
         return
     for column in [c for c in (*roles.others, *roles.values) if c.heading.measure and not c.heading.known]:
         if (_are_births(column, roles) or _are_shapes(column, roles)) and tells_rows_apart(column, roles):
-            roles.others = [other for other in roles.others if other is not column]
-            roles.values = [other for other in roles.values if other is not column]
+            roles.drop(column)
             roles.add_up(column)
             context.source.note(f"{column.name} parts the deaths of each age and year between two years of birth.")
             return

@@ -1,8 +1,6 @@
 """Columns for the parts of a population, such as `Urban` and `Rural`, with none for their total."""
 
-import attrs
 import numpy as np
-import pandas as pd
 
 from hale_framework.errors import listing
 from hale_framework.reading.parsing.captions import is_place
@@ -73,4 +71,4 @@ def _without_common_words(names: list[str]) -> list[str]:
 
 
 def _sum(columns: list[Column], values: list[np.ndarray]) -> Column:
-    return attrs.evolve(columns[0], cells=pd.Series(np.sum(values, axis=0), index=columns[0].cells.index))
+    return columns[0].with_cells(np.sum(values, axis=0))

@@ -39,8 +39,7 @@ def refuse_parts_of_years(roles: Roles, name: str) -> None:
         if "year" in roles.keys and not measures & {"deaths", "mx"} and dated:
             dates = combine(labels(roles.keys["year"].cells), labels(column.cells), form.format)
             roles.keys["year"] = attrs.evolve(roles.keys["year"], cells=pd.Series(dates, column.cells.index))
-            roles.values = [other for other in roles.values if other is not column]
-            roles.others = [other for other in roles.others if other is not column]
+            roles.drop(column)
         else:
             raise _refusal(name, f"each {column.heading.text.lower()}", found)
 

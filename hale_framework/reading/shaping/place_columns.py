@@ -3,9 +3,6 @@
 import re
 from collections.abc import Sequence
 
-import attrs
-import pandas as pd
-
 from hale_framework.contracts.source import Source
 from hale_framework.reading.parsing.captions import by_clause
 from hale_framework.reading.parsing.headings import keys_in, parse_heading
@@ -72,7 +69,7 @@ def prefer_names_to_numbers(roles: Roles, source: Source) -> None:
     beside = (codes.at + 1, codes.at - guessed)
     for column in [c for c in roles.others if c.at in beside and not c.is_typed() and are_names(c.distinct())]:
         names = combine(labels(column.cells), labels(codes.cells), lambda name, code: name or code)
-        named = attrs.evolve(column, cells=pd.Series(names, index=column.cells.index))
+        named = column.with_cells(names)
         if correspond(codes, named) and not are_subgroups(column.distinct()[:30]):
             roles.others.remove(column)
             roles.keys["location"] = named

@@ -15,7 +15,7 @@ def add_up_registrations(roles: Roles, context: Context, length: int) -> Mask:
     """The rows to keep. The second year is never on both sides of the first, and is the same for most deaths."""
     rows = np.ones(length, dtype=bool)
     named = context.suggested_quantity()
-    measures = {c.heading.measure or named for c in roles.values if c.heading.known or not c.heading.measure}
+    measures = roles.measures(named)
     if measures != {"deaths"} or "year" not in roles.keys or "measure" in roles.keys:
         return rows
     spare = [*roles.others, *(c for c in roles.values if c.heading.measure and not c.heading.known)]
@@ -28,8 +28,7 @@ def add_up_registrations(roles: Roles, context: Context, length: int) -> Mask:
         if deaths[other == year].sum() * 2 <= deaths[np.isfinite(other - year)].sum():
             continue
         if not total_among(column.distinct()):
-            roles.others = [own for own in roles.others if own is not column]
-            roles.values = [own for own in roles.values if own is not column]
+            roles.drop(column)
             roles.add_up(column)
             _blanks_as_zeros(roles, context)
         context.source.note(

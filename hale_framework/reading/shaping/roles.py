@@ -28,6 +28,9 @@ class Column:
     def meaning(self, **changes: Any) -> "Column":
         return attrs.evolve(self, heading=attrs.evolve(self.heading, **changes))
 
+    def with_cells(self, cells: "pd.Categorical[Any] | Array") -> "Column":
+        return attrs.evolve(self, cells=pd.Series(cells, index=self.cells.index))
+
     def is_typed(self) -> bool:
         return pd.api.types.is_numeric_dtype(self.cells) and not pd.api.types.is_bool_dtype(self.cells)
 
@@ -61,6 +64,15 @@ class Roles:
     others: list[Column] = attrs.field(factory=list)
     #: The keys over which the counts are to be added up.
     parts: list[str] = attrs.field(factory=list)
+
+    def measures(self, unnamed: str) -> set[str]:
+        """The standard quantities among the values. A column that names none holds `unnamed`."""
+        return {c.heading.measure or unnamed for c in self.values if c.heading.known or not c.heading.measure}
+
+    def drop(self, column: Column) -> None:
+        """From the values and the others."""
+        self.values = [other for other in self.values if other is not column]
+        self.others = [other for other in self.others if other is not column]
 
     def add_up(self, column: Column) -> None:
         self.parts.append(f"{BY}column {column.at + 1}")

@@ -1,6 +1,5 @@
 """Places that share a name, where no column of wider places or of codes tells them apart."""
 
-import attrs
 import numpy as np
 import pandas as pd
 
@@ -23,7 +22,7 @@ def with_namesakes_apart(places: Column, column: Column, rows: Mask, source: Sou
     what = f"their {column.heading.text}" if column.heading.text else f"the labels of column {column.at + 1}"
     source.note(f"Places that share a name were given {what}: {listing(sorted(shared))}.")
     cells = combine(names, kinds, lambda name, kind: f"{name} ({kind})" if name in shared and kind else name)
-    return attrs.evolve(places, cells=pd.Series(cells, index=places.cells.index))
+    return places.with_cells(cells)
 
 
 def number_namesakes(roles: Roles, rows: Mask, source: Source) -> None:
@@ -46,4 +45,4 @@ def number_namesakes(roles: Roles, rows: Mask, source: Source) -> None:
     source.note(f"Places that share a name were numbered in the order of their rows: {listing(sorted(shared))}.")
     order = labels(turns.reindex(range(len(rows)), fill_value=0) + 1)
     numbered = combine(names, order, lambda name, turn: f"{name} ({turn})" if name in shared else name)
-    roles.keys["location"] = attrs.evolve(places, cells=pd.Series(numbered, index=places.cells.index))
+    roles.keys["location"] = places.with_cells(numbered)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hale_framework.errors import InputError, listing
+from hale_framework.reading.opening.stated_layout import column_letters
 from hale_framework.reading.parsing import words
 from hale_framework.reading.parsing.ages import Group, NoGroup, parse_age, parse_ages
 from hale_framework.reading.parsing.labels import Mask, labels, present, where
@@ -47,7 +48,7 @@ def drop_unreadable(table: pd.DataFrame, parsers: Parsers, roles: Roles, context
             if is_number(str(column[at])):
                 # A number is relabelled only within a column, or values would change too.
                 codes = ", ".join(f'"{label}" = "..."' for label in present(column[wrong])[:3])
-                name = header or (f"${_letters(roles.keys[key].at)}" if key in roles.keys else key)
+                name = header or (f"${column_letters(roles.keys[key].at + 1)}" if key in roles.keys else key)
                 entry = f'"{name}" = {{ {codes} }}'
             raise InputError(
                 f"Row {table.index[at]} of {context.name} has {str(column[at])[:60]!r} in the column {header!r}, "
@@ -56,10 +57,6 @@ def drop_unreadable(table: pd.DataFrame, parsers: Parsers, roles: Roles, context
             )
         table = source.leave_out(table, wrong, "text without numbers")
     return table
-
-
-def _letters(at: int) -> str:
-    return (_letters(at // 26 - 1) if at >= 26 else "") + chr(ord("A") + at % 26)
 
 
 def _why_unused(key: str, label: str) -> str:

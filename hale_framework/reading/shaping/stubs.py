@@ -3,7 +3,6 @@
 import re
 from itertools import pairwise
 
-import attrs
 import numpy as np
 import pandas as pd
 
@@ -55,7 +54,7 @@ def _without_code(label: Column, code: Column) -> Column:
         return label
     if sum(bool(parse_age(x)) for x in present(bare)) < sum(bool(parse_age(x)) for x in present(texts)):
         return label
-    return attrs.evolve(label, cells=pd.Series(bare, index=label.cells.index))
+    return label.with_cells(bare)
 
 
 def _filled(outer: Column, inner: Column) -> Column:
@@ -64,7 +63,7 @@ def _filled(outer: Column, inner: Column) -> Column:
     repeated = (column.codes[1:] == column.codes[:-1]) & ~blank[1:]
     if blank[0] or not blank.any() or repeated.any() or not where(labels(inner.cells), bool)[blank].all():
         return outer
-    return attrs.evolve(outer, cells=pd.Series(filled_down(column), index=outer.cells.index))
+    return outer.with_cells(filled_down(column))
 
 
 def ages_written_once(ages: pd.Categorical, roles: Roles, source: Source) -> pd.Categorical:

@@ -11,10 +11,10 @@ from hale_framework.core.tidy import BY, QUANTITIES
 from hale_framework.errors import InputError, listing
 from hale_framework.reading.opening import limits
 from hale_framework.reading.parsing.captions import mentioned
-from hale_framework.reading.parsing.header_runs import with_sex_letters
 from hale_framework.reading.parsing.health_states import states_in
 from hale_framework.reading.parsing.labels import constant, labels, lookup, relabel, stack
 from hale_framework.reading.parsing.periods import Period
+from hale_framework.reading.parsing.sex_letters import with_sex_letters
 from hale_framework.reading.shaping.age_rows import place_ages
 from hale_framework.reading.shaping.age_sections import only_by_age
 from hale_framework.reading.shaping.appendages import refuse_sheet_of_errors, without_appendages

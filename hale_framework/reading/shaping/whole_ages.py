@@ -25,8 +25,7 @@ def prefer_whole_ages(roles: Roles, stated: set[int], source: Source) -> None:
         later = ages[rows] - own
         if ((own % 1 == 0) & (later >= 0) & (later <= 5)).mean() > 0.85 and later[0] < 3:
             roles.keys["age"] = column
-            roles.values = [other for other in roles.values if other is not column]
-            roles.others = [other for other in roles.others if other is not column]
+            roles.drop(column)
             source.note(f"{column.name} was read as age. {means.name} has mean ages or mid-points, and was not used.")
             return
 
